@@ -1,0 +1,134 @@
+"""Project populations and their households with the two-sex model of Zeng, Vaupel and Wang.
+
+The names in `__all__` are the public API; the subpackages are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "core.errors": ("FamsimError", "InputError", "InvariantError"),
+    "core.flows": ("Flows",),
+    "core.invariants": ("check_invariants",),
+    "core.population": ("Population",),
+    "core.process": ("Observer", "Process"),
+    "core.space": ("StateSpace",),
+    "core.steps": ("Steps",),
+    "core.year": ("Input", "Year"),
+    "estimation.tabulation": ("Tabulation", "tabulate"),
+    "io.bases": ("open_base", "save_base"),
+    "io.results": ("open_results", "write_results"),
+    "io.result_tables": ("household_table", "summary_table"),
+    "observers.marker_accounting": ("MarkerAccounting",),
+    "processes.ageing": ("Ageing",),
+    "processes.children": ("ChildrenAtHome",),
+    "processes.coresidence": ("Coresidence", "coresidence_share"),
+    "processes.dissolution": ("Dissolution",),
+    "processes.fertility": ("Births",),
+    "processes.formation": ("Formation",),
+    "processes.migration": ("Migration",),
+    "processes.mortality": ("Mortality",),
+    "processes.parental_home": ("ParentalHome",),
+    "processes.reconciliation": ("Reconciliation", "reconcile"),
+    "processes.standard": ("standard_steps",),
+    "processes.urbanisation": ("Urbanisation",),
+    "scenario.file": ("load_scenario",),
+    "scenario.hooks": ("hookimpl",),
+    "scenario.layouts": ("load_layout",),
+    "scenario.scenario": ("Scenario",),
+    "schedules.calendar": ("prepare_year",),
+    "schedules.schedule": ("Counts", "Probabilities", "Rates", "Values"),
+}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+if TYPE_CHECKING:
+    from famsim.core.errors import FamsimError, InputError, InvariantError
+    from famsim.core.flows import Flows
+    from famsim.core.invariants import check_invariants
+    from famsim.core.population import Population
+    from famsim.core.process import Observer, Process
+    from famsim.core.space import StateSpace
+    from famsim.core.steps import Steps
+    from famsim.core.year import Input, Year
+    from famsim.estimation.tabulation import Tabulation, tabulate
+    from famsim.io.bases import open_base, save_base
+    from famsim.io.result_tables import household_table, summary_table
+    from famsim.io.results import open_results, write_results
+    from famsim.observers.marker_accounting import MarkerAccounting
+    from famsim.processes.ageing import Ageing
+    from famsim.processes.children import ChildrenAtHome
+    from famsim.processes.coresidence import Coresidence, coresidence_share
+    from famsim.processes.dissolution import Dissolution
+    from famsim.processes.fertility import Births
+    from famsim.processes.formation import Formation
+    from famsim.processes.migration import Migration
+    from famsim.processes.mortality import Mortality
+    from famsim.processes.parental_home import ParentalHome
+    from famsim.processes.reconciliation import Reconciliation, reconcile
+    from famsim.processes.standard import standard_steps
+    from famsim.processes.urbanisation import Urbanisation
+    from famsim.scenario.file import load_scenario
+    from famsim.scenario.hooks import hookimpl
+    from famsim.scenario.layouts import load_layout
+    from famsim.scenario.scenario import Scenario
+    from famsim.schedules.calendar import prepare_year
+    from famsim.schedules.schedule import Counts, Probabilities, Rates, Values
+else:
+    # Names load on first use, so that `famsim --help` does not wait for numpy and xarray.
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'famsim' has no attribute '{name}'")
+        return getattr(import_module(f"famsim.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+
+__all__ = [
+    "Ageing",
+    "Births",
+    "ChildrenAtHome",
+    "Coresidence",
+    "Counts",
+    "Dissolution",
+    "FamsimError",
+    "Flows",
+    "Formation",
+    "Input",
+    "InputError",
+    "InvariantError",
+    "MarkerAccounting",
+    "Migration",
+    "Mortality",
+    "Observer",
+    "ParentalHome",
+    "Population",
+    "Probabilities",
+    "Process",
+    "Rates",
+    "Reconciliation",
+    "Scenario",
+    "StateSpace",
+    "Steps",
+    "Tabulation",
+    "Urbanisation",
+    "Values",
+    "Year",
+    "check_invariants",
+    "coresidence_share",
+    "hookimpl",
+    "household_table",
+    "load_layout",
+    "load_scenario",
+    "open_base",
+    "open_results",
+    "prepare_year",
+    "reconcile",
+    "save_base",
+    "standard_steps",
+    "summary_table",
+    "tabulate",
+    "write_results",
+]

@@ -1,0 +1,3 @@
+from famsim.cli.app import main
+
+main()

@@ -1,0 +1,72 @@
+"""`famsim run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import famsim
+from famsim.cli.output import Format, FormatOption, ScenarioArgument, print_table
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_HEADER = ("Year", "Population", "Aged 65+", "Households", "Mean size", "One-person", "65+ alone")
+
+
+def run(
+    scenario: ScenarioArgument,
+    out: Annotated[Path, typer.Option(help="The folder for results.nc and the tables.")],
+    until: Annotated[int | None, typer.Option(help="The last year, if not the scenario's.")] = None,
+    output: FormatOption = Format.TEXT,
+) -> None:
+    """Project a scenario and write its results."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    from famsim.io.results import check_output_folder
+
+    check_output_folder(out)
+    loaded = famsim.load_scenario(scenario)
+    first, last = loaded.base.year, loaded.until if until is None else until
+    label = TextColumn("{task.description}", markup=False)
+    with Progress(label, BarColumn(), TimeElapsedColumn(), console=Console(stderr=True)) as progress:
+        task = progress.add_task(loaded.name, total=last - first)
+
+        def reached(year: int) -> None:
+            progress.update(task, completed=year - first, description=f"{loaded.name} {year}")
+
+        results = loaded.run(until, reached)
+    famsim.write_results(results, out)
+
+    if output is Format.CSV:
+        typer.echo((out / "tables" / "summary.csv").read_text(encoding="utf-8"), nl=False)
+    else:
+        print_table(_HEADER, _summary(results))
+        typer.echo("\nOne-person is a share of households; 65+ alone, of persons aged 65 and over.")
+    for warning in results.attrs["warnings"].splitlines():
+        typer.echo(f"Warning: {warning}", err=True)
+    typer.echo(f"Wrote {out / 'results.nc'} and {out / 'tables'}.", err=output is Format.CSV)
+
+
+def _summary(results: "xr.Dataset") -> list[tuple[str, ...]]:
+    def divide(top: float, bottom: float, form: str) -> str:
+        return format(top / bottom, form) if bottom > 0 else "-"
+
+    rows: list[tuple[str, ...]] = []
+    for year in results["snapshot"].values.tolist():
+        counts = results.sel(year=year)
+        elderly = counts["living_arrangements"].sel(age=slice(65, None))
+        people, households = float(counts["persons"].sum()), float(counts["households"].sum())
+        rows.append(
+            (
+                str(year),
+                f"{people:,.0f}",
+                divide(float(elderly.sum()), people * (elderly.size > 0), ".1%"),
+                f"{households:,.0f}",
+                divide(float(counts["household_persons"].sum()), households, ".2f"),
+                divide(float(counts["households"].sel(size=1).sum()), households, ".1%"),
+                divide(float(elderly.sel(arrangement="alone").sum()), float(elderly.sum()), ".1%"),
+            )
+        )
+    return rows

@@ -1,0 +1,1 @@
+"""The state, the extension points, the invariants and the yearly loop."""

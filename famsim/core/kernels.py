@@ -1,0 +1,89 @@
+"""Array arithmetic that the processes share."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+# Below this a denominator is treated as empty, which keeps quotients finite.
+_EMPTY = 1e-150
+# Stands in for the infinite hazard of a certain event.
+CERTAIN = 1e12
+
+
+def ratio(top: Array | float, bottom: Array | float, default: Array | float = 0.0) -> Array:
+    """`top / bottom`, and `default` where there is nothing to divide by."""
+    filled = np.greater(bottom, _EMPTY)
+    return np.where(filled, top / np.where(filled, bottom, 1.0), default)
+
+
+def share(part: Array | float, whole: Array | float) -> Array:
+    """`part / whole`, held within 0 and 1."""
+    return np.clip(ratio(part, whole), 0.0, 1.0)
+
+
+def harmonic_mean(first: Array, second: Array) -> Array:
+    """The two-sex rule: the number of events that both sides can agree on."""
+    return ratio(2 * first * second, first + second)
+
+
+def probability(hazard: Array) -> Array:
+    """The chance of an event within a year at a constant hazard."""
+    chance: Array = -np.expm1(-hazard)
+    return chance
+
+
+def hazard_of(chance: Array) -> Array:
+    """The constant hazard that gives this chance of an event within a year."""
+    with np.errstate(divide="ignore"):
+        hazard: Array = np.minimum(-np.log1p(-chance), CERTAIN)
+    return hazard
+
+
+def compete(first: Array, second: Array) -> tuple[Array, Array]:
+    """The chances of two competing events, which share 1 - exp(-sum of hazards)."""
+    total = first + second
+    per_hazard = ratio(probability(total), total)
+    return first * per_hazard, second * per_hazard
+
+
+def allocate(total: Array, available: Array, weight: Array, axes: tuple[int, ...]) -> Array:
+    """Probabilities in proportion to `weight` that pick `total` of `available` along `axes`.
+
+    `total` keeps `axes` with length 1. No probability passes 1: what a full cell cannot give
+    falls on the others, and last on cells without weight. If too few are there, all are picked.
+    """
+    chance = np.zeros(available.shape)
+    left, missing = available, total
+    for preference in (weight, weight, weight, np.ones(1)):
+        scale = ratio(missing, (left * preference).sum(axes, keepdims=True))
+        chance += (1.0 - chance) * np.minimum(preference * scale, 1.0)
+        picked = available * chance
+        missing = np.maximum(total - picked.sum(axes, keepdims=True), 0.0)
+        if (missing <= 1e-13 * total).all():
+            break
+        left = available - picked
+    return chance
+
+
+def step_up(counts: Array, axis: int) -> Array:
+    """Everyone moves up one class along `axis`; the last class is open and keeps its own."""
+    moved = np.empty_like(counts)
+    source, target = np.moveaxis(counts, axis, 0), np.moveaxis(moved, axis, 0)
+    target[0] = 0.0
+    target[1:] = source[:-1]
+    target[-1] += source[-1]
+    return moved
+
+
+def per_residence(values: Array, like: Array) -> Array:
+    """One value for each residence, shaped to broadcast against `like`."""
+    return values.reshape((-1,) + (1,) * (like.ndim - 1))
+
+
+def residence_totals(values: Array) -> Array:
+    """The sum over every axis but the first."""
+    totals: Array = values.reshape(len(values), -1).sum(1)
+    return totals

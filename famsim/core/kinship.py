@@ -1,0 +1,110 @@
+"""The likely ages of a person's partner, parents and children, which the state does not hold."""
+
+from functools import cached_property
+from typing import Self
+
+import attrs
+import numpy as np
+
+from famsim.core.kernels import Array, ratio
+from famsim.core.population import Population
+from famsim.core.space import ADULT_AGE, FEMALE, MALE
+
+# The standard deviation of partners' age gaps is 5.5 in ENIGH 2010 and 5.1 in NHIS 2017.
+_AGE_GAP_SPREAD = 5.0
+_RAKING_ROUNDS = 12
+# Keeps every pair of ages possible, so that raking has a solution for any margins.
+_FLOOR = 1e-12
+
+
+def usual_fertility(ages: int) -> Array:
+    """A gamma curve of births by age, with mean 27 and standard deviation 6."""
+    since = np.maximum(np.arange(ages) - (ADULT_AGE - 1.0), 0.0)
+    curve = since**3.5 * np.exp(-since / 2.9) * (np.arange(ages) < 50)
+    shares: Array = curve / curve.sum()
+    return shares
+
+
+def partner_ages(population: Population) -> Array:
+    """[woman's age, man's age]: for each age of a man, the distribution of his partner's."""
+    ages = np.arange(population.space.top_age + 1)
+    gaps = np.arange(-ages[-1], ages[-1] + 1) - population.partner_age_gap
+    density = np.exp(-0.5 * (gaps / _AGE_GAP_SPREAD) ** 2) + _FLOOR
+    adult = population.space.is_adult
+    table = density[ages - ages[:, None] + ages[-1]] * adult[:, None]
+    distribution: Array = table * (adult / table.sum(0))
+    return distribution
+
+
+def mother_ages(fertility: Array) -> Array:
+    """[child's age, mother's age]: the fertility that she had when the child was born."""
+    ages = np.arange(len(fertility))
+    shape = fertility / fertility.sum()
+    table = np.append(np.zeros(len(ages)), shape)[ages - ages[:, None] + len(ages)]
+    table[:, -1] = np.cumsum(shape[::-1])  # the open group holds every older mother
+    return table
+
+
+@attrs.frozen
+class AgePairs:
+    """A table of pairs by both ages, raked to the known numbers on each side by residence."""
+
+    seed: Array
+    row_scale: Array
+    column_scale: Array
+
+    @classmethod
+    def rake(cls, seed: Array, rows: Array, columns: Array) -> Self:
+        seed = seed + _FLOOR
+        rows, columns = (
+            ratio(side, side.sum(1, keepdims=True)) + _FLOOR for side in (rows, columns)
+        )
+        column_scale = columns
+        for _ in range(_RAKING_ROUNDS):
+            row_scale = rows / (column_scale @ seed.T)
+            column_scale = columns / (row_scale @ seed)
+        return cls(seed, row_scale, column_scale)
+
+    def mean_by_column(self, by_row: Array) -> Array:
+        """For each column age, the mean of a value over the row ages paired with it."""
+        mean: Array = ((self.row_scale * by_row) @ self.seed) / (self.row_scale @ self.seed)
+        return mean
+
+    def mean_by_row(self, by_column: Array) -> Array:
+        """For each row age, the mean of a value over the column ages paired with it."""
+        return AgePairs(self.seed.T, self.column_scale, self.row_scale).mean_by_column(by_column)
+
+
+@attrs.frozen
+class Generations:
+    """Children at home by their own age and their mother's. A father stands at her likely age."""
+
+    population: Population
+    children: Array
+    """[residence, age]: the children whom the parents' `c` counts."""
+    fertility: Array
+
+    def mean_by_parent(self, by_child: Array) -> Array:
+        """[residence, sex, age]: the mean of `by_child[residence, age]` over a parent's children."""
+        mothers = self._pairs.mean_by_column(by_child)
+        weight = self.at_mothers_age(self.population.children_of_parents) + _FLOOR
+        fathers = ratio((mothers * weight) @ self.partners, weight @ self.partners)
+        return np.stack([mothers, fathers], axis=1)
+
+    def at_mothers_age(self, by_parent: Array) -> Array:
+        """[residence, age]: counts over [residence, sex, age], with men at their partners' ages."""
+        pooled: Array = by_parent[:, FEMALE] + by_parent[:, MALE] @ self.partners.T
+        return pooled
+
+    @cached_property
+    def partners(self) -> Array:
+        return partner_ages(self.population)
+
+    @cached_property
+    def mothers(self) -> Array:
+        return mother_ages(self.fertility)
+
+    @cached_property
+    def _pairs(self) -> AgePairs:
+        parents = self.at_mothers_age(self.population.children_of_parents)
+        return AgePairs.rake(self.mothers, self.children, parents)

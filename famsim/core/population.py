@@ -1,0 +1,186 @@
+"""A population at one moment."""
+
+from functools import cached_property
+from typing import Self
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.children import ChildClasses
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array, ratio, residence_totals
+from famsim.core.profile import HouseholdProfile
+from famsim.core.space import (
+    AT_HOME,
+    DIMS,
+    MALE,
+    MEMORY_DIMS,
+    PARTNERED,
+    StateSpace,
+)
+
+_USUAL_AGE_GAP = 2.5
+
+
+def _read_only(counts: Array) -> Array:
+    view = np.ascontiguousarray(counts, dtype=float).view()
+    view.flags.writeable = False
+    return view
+
+
+@attrs.frozen(eq=False, repr=False)
+class Population:
+    """Persons by age, sex, `k`, `m`, `p`, `c` and residence. It never changes in place.
+
+    Read it through `data` and change it through `with_data`. `counts` and the properties
+    below it are the inner arrays of the built-in processes, and their layout may change.
+    """
+
+    space: StateSpace
+    year: int
+    counts: Array = attrs.field(converter=_read_only)
+    children_ratio: Array
+    """R of eq. 3 in each residence: children at home by `k` over children at home by `c`."""
+    child_classes: ChildClasses
+    mean_top_parity: float
+    profile: HouseholdProfile
+    source: str = ""
+
+    @classmethod
+    def from_array(
+        cls,
+        persons: xr.DataArray,
+        year: int,
+        *,
+        mean_top_parity: float | None = None,
+        mean_top_children: float | None = None,
+        source: str = "",
+    ) -> Self:
+        """A base from counts over the seven dims, in any order. The labels set the state space.
+
+        The means of the open classes of `p` and `c` default to the top parity itself.
+        """
+        space = _space_of(persons)
+        top = space.top_parity
+        means = [top if mean is None else mean for mean in (mean_top_parity, mean_top_children)]
+        if not all(top <= mean <= top + 10 for mean in means):
+            raise InputError(f"The mean of the open class {top}+ must be from {top} to {top + 10}.")
+        population = cls(
+            space,
+            year,
+            space.unlabel(persons, MEMORY_DIMS, "The population").copy(),
+            np.ones(len(space.residences)),
+            ChildClasses(top, float(means[1])),
+            float(means[0]),
+            HouseholdProfile.neutral(space),
+            source,
+        )
+        by_children = residence_totals(population.children_at_home)
+        by_parents = residence_totals(population.children_of_parents)
+        # Where one side is empty there is no ratio to keep, and later children count once.
+        measured = ratio(by_children, by_parents * (by_children > 0), default=1.0)
+        return attrs.evolve(population, children_ratio=measured)
+
+    @classmethod
+    def from_dataset(cls, dataset: xr.Dataset) -> Self:
+        """The reverse of `to_dataset`."""
+        population = cls.from_array(
+            dataset["population"],
+            int(dataset.attrs["year"]),
+            mean_top_parity=float(dataset.attrs["mean_top_parity"]),
+            mean_top_children=float(dataset.attrs["mean_top_children"]),
+            source=str(dataset.attrs.get("source", "")),
+        )
+        profile = HouseholdProfile.from_dataset(dataset, population.space)
+        return attrs.evolve(population, profile=profile)
+
+    def to_dataset(self) -> xr.Dataset:
+        """The counts, as `population`, with all else that a base carries."""
+        dataset = self.profile.to_dataset(self.space).assign(population=self.data)
+        return dataset.assign_attrs(
+            year=self.year,
+            mean_top_parity=self.mean_top_parity,
+            mean_top_children=self.child_classes.top_mean,
+            source=self.source,
+        )
+
+    @property
+    def data(self) -> xr.DataArray:
+        """A labelled copy of the counts, with dims (age, sex, k, m, p, c, residence)."""
+        labelled = self.space.label(self.counts, MEMORY_DIMS)
+        return labelled.sel(m=list(self.space.labels("m"))).transpose(*DIMS).rename("population")
+
+    def with_data(self, persons: xr.DataArray) -> Self:
+        """The same population with other counts, over the seven dims in any order."""
+        _require_dims(persons)
+        return self.with_counts(self.space.align(persons, MEMORY_DIMS, "The population").copy())
+
+    def with_counts(self, counts: Array) -> Self:
+        """The same population with another inner array, which it takes over."""
+        return attrs.evolve(self, counts=counts)
+
+    def __repr__(self) -> str:
+        return f"<Population of {self.totals.sum():,.0f} in {self.year}: {self.space}>"
+
+    @cached_property
+    def family(self) -> Array:
+        """[residence, sex, m, k, c, age]: the counts without parity."""
+        return _read_only(self.counts.sum(0))
+
+    @cached_property
+    def units(self) -> Array:
+        """`family` with each couple counted once, through the woman."""
+        units = self.family.copy()
+        units[:, MALE, PARTNERED] = 0.0
+        return _read_only(units)
+
+    @cached_property
+    def by_status(self) -> Array:
+        """[residence, sex, m, age]."""
+        return _read_only(self.family.sum((3, 4)))
+
+    @cached_property
+    def totals(self) -> Array:
+        """[residence]."""
+        return _read_only(residence_totals(self.family))
+
+    @cached_property
+    def children_at_home(self) -> Array:
+        """[residence, age]: places filled in parents' homes, as `k` reports them."""
+        return _read_only(self.units[:, :, :, AT_HOME].sum((1, 2, 3, 4)))
+
+    @cached_property
+    def children_of_parents(self) -> Array:
+        """[residence, sex, age of the parent]: the same places, as `c` reports them."""
+        return _read_only(self.child_classes.count(self.units.sum((2, 3))))
+
+    @cached_property
+    def parity_values(self) -> Array:
+        """The mean number of children ever born in each class of `p`."""
+        return np.append(np.arange(self.space.top_parity), self.mean_top_parity)
+
+    @cached_property
+    def partner_age_gap(self) -> float:
+        """z of Appendix A: by how many years men are older than their partners, on average."""
+        partnered = self.by_status[:, :, PARTNERED].sum((0, 2))
+        if partnered.sum(1).min() <= 0:
+            return _USUAL_AGE_GAP
+        women, men = ratio(partnered @ np.arange(partnered.shape[1]), partnered.sum(1))
+        return float(np.clip(men - women, -10, 20))
+
+
+def _require_dims(persons: xr.DataArray) -> None:
+    if set(persons.dims) != set(DIMS):
+        raise InputError(f"A population has the dims {DIMS}, not {persons.dims}.")
+
+
+def _space_of(persons: xr.DataArray) -> StateSpace:
+    _require_dims(persons)
+    return StateSpace(
+        top_age=persons.sizes["age"] - 1,
+        top_parity=persons.sizes["p"] - 1,
+        residences=persons["residence"].values.tolist(),
+        cohabiting="cohabiting" in persons["m"].values.tolist(),
+        collective="collective" in persons["k"].values.tolist(),
+    )

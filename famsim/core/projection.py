@@ -1,0 +1,101 @@
+"""The yearly loop."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from itertools import chain
+
+import attrs
+import xarray as xr
+
+from famsim.core.errors import InputError, InvariantError
+from famsim.core.flows import Flows
+from famsim.core.invariants import (
+    count_breaches,
+    family_breaches,
+    flow_breaches,
+    household_breaches,
+)
+from famsim.core.population import Population
+from famsim.core.process import Observer
+from famsim.core.recorder import Recorder
+from famsim.core.steps import Steps
+from famsim.core.year import Year
+
+
+def project(
+    base: Population,
+    steps: Steps,
+    observers: Mapping[str, Observer],
+    calendar: Callable[[int], Year],
+    until: int,
+    snapshots: Collection[int],
+    progress: Callable[[int], None] | None = None,
+) -> xr.Dataset:
+    """Advance `base` to the year `until`, checking and observing it on the way."""
+    for breach in chain(count_breaches(base), family_breaches(base)):
+        raise InvariantError(f"The base breaks {breach} `famsim.reconcile` can mend a base.")
+    recorder = Recorder(base.space)
+    population = base
+    for number in range(base.year, until + 1):
+        year = calendar(number)
+        for name, observer in observers.items():
+            counts = observer.observe(population, year)
+            if "households" in counts:
+                for breach in household_breaches(population, counts):
+                    raise InvariantError(f"In {number}, the observer '{name}' broke {breach}")
+            recorder.add("year", number, counts, observer.labels())
+            if number in snapshots:
+                recorder.add("snapshot", number, observer.observe_snapshot(population, year))
+        if number in snapshots:
+            recorder.add("snapshot", number, {"population": population.data})
+        if number < until:
+            population = advance(population, steps, year)
+            recorder.add_flows(number, year.flows, population.totals)
+            if progress is not None:
+                progress(population.year)
+    return recorder.to_dataset()
+
+
+def advance(start: Population, steps: Steps, year: Year) -> Population:
+    """The population one year on. A breach of an invariant names the step that caused it."""
+    population = start
+    for name, population in _run(start, steps, year):
+        breaches = chain(count_breaches(population), flow_breaches(population, start, year.flows))
+        for breach in breaches:
+            raise InvariantError(f"In {year.number}, {_title(name, steps)} broke {breach}")
+    for breach in family_breaches(population):
+        culprit = _title(_last_to_unbalance(start, steps, year), steps)
+        raise InvariantError(
+            f"In {year.number}, {culprit} broke {breach} No later step restored it; "
+            "the step 'reconciliation' restores invariants 4 and 5 when it runs last."
+        )
+    return attrs.evolve(population, year=year.number + 1)
+
+
+def _run(population: Population, steps: Steps, year: Year) -> Iterator[tuple[str, Population]]:
+    for name, process in steps.items():
+        try:
+            population = process.apply(population, year)
+        except InputError as error:
+            raise InputError(f"In {year.number}, {_title(name, steps)}: {error}") from error
+        if not isinstance(population, Population):
+            raise InputError(f"{_title(name, steps)} must return a Population from `apply`.")
+        yield name, population
+
+
+def _last_to_unbalance(start: Population, steps: Steps, year: Year) -> str:
+    """Replay the year to find when the breach at its end began. Sound years pay nothing."""
+    replay = attrs.evolve(year, flows=Flows(year.space))
+    history = [
+        (name, [breach.partition(":")[0] for breach in family_breaches(population)])
+        for name, population in _run(start, steps, replay)
+    ]
+    culprit, at_end = history[-1]
+    for name, broken in reversed(history):
+        if not at_end or at_end[0] not in broken:
+            break
+        culprit = name
+    return culprit
+
+
+def _title(name: str, steps: Steps) -> str:
+    return f"the step '{name}' ({type(steps[name]).__name__})"

@@ -1,0 +1,146 @@
+"""The state space: its labels, its memory order, and the bridge between xarray and numpy."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import InputError, suggest
+from famsim.core.kernels import Array
+
+DIMS = ("age", "sex", "k", "m", "p", "c", "residence")
+SEXES = ("female", "male")
+HOMES = ("two_parents", "one_parent", "no_parent", "collective")
+STATUSES = ("single", "married", "widowed", "divorced", "cohabiting")
+ADULT_AGE = 15
+
+# Only births depend on parity, so it is outermost and every other factor broadcasts over it
+# for free. Every rate depends on age, so it is innermost and numpy's inner loop is long.
+MEMORY_DIMS = ("p", "residence", "sex", "m", "k", "c", "age")
+# The partnered come last, so that both groups are slices and neither needs a copy.
+_MEMORY_STATUSES = ("single", "widowed", "divorced", "married", "cohabiting")
+BY_STATUS = ("residence", "sex", "m", "age")
+BY_AGE = ("residence", "sex", "age")
+
+FEMALE, MALE = 0, 1
+SINGLE, WIDOWED, DIVORCED, MARRIED, COHABITING = range(5)
+UNPARTNERED, PARTNERED = slice(0, MARRIED), slice(MARRIED, None)
+TWO_PARENTS, ONE_PARENT, NO_PARENT, COLLECTIVE = range(4)
+AT_HOME, PRIVATE = slice(0, NO_PARENT), slice(0, COLLECTIVE)
+MINORS, ADULTS = slice(0, ADULT_AGE), slice(ADULT_AGE, None)
+
+
+def _labels(residences: Iterable[str]) -> tuple[str, ...]:
+    return (residences,) if isinstance(residences, str) else tuple(map(str, residences))
+
+
+@attrs.frozen
+class StateSpace:
+    """Which states a population distinguishes. The top age and top parity are open classes."""
+
+    top_age: int = 110
+    top_parity: int = 5
+    residences: tuple[str, ...] = attrs.field(default=("all",), converter=_labels)
+    cohabiting: bool = True
+    collective: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        if not 50 <= self.top_age <= 130:
+            raise InputError(f"The top age is {self.top_age}; choose one from 50 to 130.")
+        if not 1 <= self.top_parity <= 20:
+            raise InputError(f"The top parity is {self.top_parity}; choose one from 1 to 20.")
+        if not self.residences or len(set(self.residences)) < len(self.residences):
+            raise InputError(f"Residences must be one or more distinct labels: {self.residences}.")
+        if "total" in self.residences:
+            raise InputError("The residence 'total' is kept for the sum of all; rename it.")
+
+    def labels(self, dim: str) -> tuple[Any, ...]:
+        """The labels of a dim in their public order."""
+        return STATUSES[: 4 + self.cohabiting] if dim == "m" else self.memory_labels[dim]
+
+    @cached_property
+    def memory_labels(self) -> dict[str, tuple[Any, ...]]:
+        """The labels of each dim in the order of the inner arrays."""
+        return {
+            "p": tuple(range(self.top_parity + 1)),
+            "residence": self.residences,
+            "sex": SEXES,
+            "m": _MEMORY_STATUSES[: 4 + self.cohabiting],
+            "k": HOMES[: 3 + self.collective],
+            "c": tuple(range(self.top_parity + 1)),
+            "age": tuple(range(self.top_age + 1)),
+        }
+
+    def shape(self, dims: Sequence[str] = MEMORY_DIMS) -> tuple[int, ...]:
+        """The lengths of these dims."""
+        return tuple(len(self.memory_labels[dim]) for dim in dims)
+
+    def zeros(self) -> xr.DataArray:
+        """An empty labelled array to fill in and hand to `Population.from_array`."""
+        coords = {dim: list(self.labels(dim)) for dim in DIMS}
+        return xr.DataArray(np.zeros(self.shape(DIMS)), coords, DIMS)
+
+    @cached_property
+    def is_adult(self) -> Array:
+        """1 at the ages that can partner, bear children and head a household."""
+        return (np.arange(self.top_age + 1) >= ADULT_AGE).astype(float)
+
+    def label(self, values: Array, dims: tuple[str, ...]) -> xr.DataArray:
+        """Put labels on an inner array."""
+        return xr.DataArray(values, _coordinates(self, dims), dims)
+
+    def unlabel(
+        self, array: xr.DataArray | float, dims: tuple[str, ...], what: str, most: float = np.inf
+    ) -> Array:
+        """An inner array over `dims` from a number or a labelled array with any of those dims.
+
+        `what` names the values in the error that a value outside 0 to `most` raises.
+        """
+        values = self.align(array, dims, what)
+        if not (values.min() >= 0 and values.max() <= most and np.isfinite(values.max())):
+            wrong = np.argwhere(~((values >= 0) & (values <= most) & np.isfinite(values)))[0]
+            allowed = "finite and not negative" if most == np.inf else f"from 0 to {most:g}"
+            raise InputError(
+                f"{what} is {values[tuple(wrong)]:g} at {self.describe(dims, wrong)}; "
+                f"it must be {allowed}."
+            )
+        return values
+
+    def align(self, array: xr.DataArray | float, dims: tuple[str, ...], what: str) -> Array:
+        """Like `unlabel`, whatever the values are."""
+        if not isinstance(array, xr.DataArray):
+            return np.full(self.shape(dims), float(array))
+        expected = _coordinates(self, dims).xindexes
+        for dim in map(str, array.dims):
+            if dim not in dims:
+                raise InputError(f"{what} cannot vary by '{dim}'. {suggest(dim, dims)}")
+            if dim not in array.xindexes or not array.xindexes[dim].equals(expected[dim]):
+                array = self._in_memory_order(array, dim, what)
+        variable = array.variable
+        if variable.dims != dims:
+            variable = variable.set_dims(dict(zip(dims, self.shape(dims), strict=True)))
+        return np.asarray(variable.values, dtype=float)
+
+    def describe(self, dims: Sequence[str], index: Iterable[int]) -> str:
+        """A cell of an inner array in words."""
+        cells = zip(dims, index, strict=True)
+        return ", ".join(f"{dim} {self.memory_labels[dim][at]}" for dim, at in cells)
+
+    def _in_memory_order(self, array: xr.DataArray, dim: str, what: str) -> xr.DataArray:
+        wanted = self.memory_labels[dim]
+        given = array[dim].values.tolist()
+        for label in given:
+            if label not in wanted:
+                raise InputError(f"{what} has the unknown {dim} {label!r}. {suggest(label, wanted)}")
+        for label in wanted:
+            if given.count(label) != 1:
+                raise InputError(f"{what} must have {dim} {label!r} exactly once.")
+        return array.isel({dim: [given.index(label) for label in wanted]})
+
+
+@lru_cache(maxsize=256)
+def _coordinates(space: StateSpace, dims: tuple[str, ...]) -> xr.Coordinates:
+    return xr.Coordinates({dim: list(space.memory_labels[dim]) for dim in dims})

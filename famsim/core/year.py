@@ -1,0 +1,75 @@
+"""One projected year as a process sees it, and how a process asks for schedules."""
+
+from collections.abc import Mapping
+from typing import Literal, TypeAlias
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import InputError, suggest
+from famsim.core.flows import Flows
+from famsim.core.kernels import Array
+from famsim.core.space import BY_AGE, StateSpace
+
+Form: TypeAlias = Literal["hazard", "mortality", "fertility", "probability", "count", "value"]
+
+
+@attrs.frozen
+class Input:
+    """A schedule that a process or observer reads."""
+
+    name: str
+    form: Form = "hazard"
+    """`hazard` and `mortality` take rates or probabilities and give the hazard of a cohort."""
+    dims: tuple[str, ...] = BY_AGE
+    """The dims that it may vary by, besides the year."""
+    statuses: tuple[str, ...] | None = None
+    """The marital statuses that it acts on, if not all."""
+    default: float = 0.0
+    at_year_end: bool = False
+    """A target for a stock: a projected year reads the value of the year it leads to."""
+
+
+@attrs.frozen(eq=False)
+class Year:
+    """The year from `number` to the next, with its schedules and its flows so far.
+
+    The population is aged first, so within a year `age` is the age reached by its end.
+    """
+
+    number: int
+    space: StateSpace
+    inputs: Mapping[str, Input]
+    given: Mapping[str, Array]
+    """The scenario's schedules. A dim that one does not vary by has length 1."""
+    flows: Flows = attrs.field(
+        default=attrs.Factory(lambda year: Flows(year.space), takes_self=True)
+    )
+
+    def has(self, name: str) -> bool:
+        """Whether the scenario gives this schedule."""
+        return name in self.given
+
+    def schedule(self, name: str) -> xr.DataArray:
+        """This year's schedule over all its dims, or its default. Counts keep the dims given."""
+        spec = self._input(name)
+        if spec.form != "count" or not self.has(name):
+            return self.space.label(self.array(name), spec.dims)
+        values = self.given[name]
+        sizes = zip(spec.dims, values.shape, self.space.shape(spec.dims), strict=True)
+        dims = tuple(dim for dim, size, full in sizes if size == full)
+        return self.space.label(values.reshape(self.space.shape(dims)).copy(), dims)
+
+    def array(self, name: str) -> Array:
+        """`schedule` as an inner array over all its dims."""
+        spec = self._input(name)
+        return np.full(self.space.shape(spec.dims), self.given.get(name, spec.default))
+
+    def _input(self, name: str) -> Input:
+        if name not in self.inputs:
+            raise InputError(
+                f"The schedule '{name}' is not among the `inputs` of any step or observer. "
+                + suggest(name, self.inputs)
+            )
+        return self.inputs[name]

@@ -1,0 +1,1 @@
+"""From a person roster to a base population."""

@@ -1,0 +1,134 @@
+"""From a roster to a base population, with the model count beside the direct count."""
+
+from os import PathLike
+from pathlib import Path
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from famsim.core.errors import InputError
+from famsim.core.invariants import check_invariants
+from famsim.core.kernels import Array, ratio
+from famsim.core.population import Population
+from famsim.core.profile import HOUSEHOLD_TYPES
+from famsim.core.space import COHABITING, MARRIED, MEMORY_DIMS, StateSpace
+from famsim.estimation.families import Families, build_families
+from famsim.estimation.layout import Layout
+from famsim.estimation.profile_fit import cross_total, fit_profile
+from famsim.estimation.roster import read_roster
+from famsim.observers.marker_accounting import MarkerAccounting
+from famsim.processes.reconciliation import reconcile
+from famsim.schedules.calendar import prepare_year
+
+_TOP_SIZE = 7
+_GENERATIONS = {
+    "one_couple": slice(2, 3),
+    "two_generation": slice(3, 6),
+    "three_generation": slice(6, 12),
+}
+
+
+@attrs.frozen(eq=False)
+class Tabulation:
+    """A base, and the evidence of how well it stands for its roster."""
+
+    base: Population
+    notes: pd.DataFrame
+    """What was linked by rule, imputed, moved or left unplaced: rows, and weighted persons."""
+    _direct: "pd.Series[float]"
+
+    def compare(self, base: Population | None = None) -> pd.DataFrame:
+        """The model count of this base, or of another, beside the roster's direct count."""
+        base = base or self.base
+        accounting = MarkerAccounting(_TOP_SIZE)
+        counts = accounting.observe(base, prepare_year(base, accounting))
+        check_invariants(base, households=counts)
+        households, persons = (np.asarray(counts[n]) for n in ("households", "household_persons"))
+        model = _measures(households.sum(0), persons.sum())
+        return pd.DataFrame({"model": model, "direct": self._direct}).rename_axis("measure")
+
+
+def tabulate(
+    roster: str | PathLike[str],
+    layout: Layout,
+    year: int,
+    *,
+    top_age: int | None = None,
+    top_parity: int = 5,
+    cohabiting: bool | None = None,
+    use_pointers: bool = True,
+    drop_broken_pointers: bool = False,
+) -> Tabulation:
+    """Link a roster's persons into families and count them over the seven dims.
+
+    The top age defaults to the layout's, or 110. Cohabiting is a status if anyone has it;
+    with `cohabiting=False` those persons count as married.
+    """
+    top_age = top_age or layout.top_age or StateSpace().top_age
+    if layout.top_age is not None and top_age > layout.top_age:
+        raise InputError(
+            f"The layout's ages end at {layout.top_age} and over, so the top age cannot be {top_age}."
+        )
+    persons = read_roster(Path(roster), layout, use_pointers, drop_broken_pointers)
+    try:
+        families = build_families(persons)
+    except InputError as error:
+        raise InputError(f"{roster}: {error}") from None
+    cohabits = (families.persons["m"] == COHABITING).to_numpy()
+    if cohabiting is False:
+        families.persons.loc[cohabits, "m"] = MARRIED
+        persons.notes.add("moved", "cohabiting, to married", cohabits)
+    space = StateSpace(
+        top_age,
+        top_parity,
+        persons.residences,
+        cohabiting=bool(cohabits.any()) if cohabiting is None else cohabiting,
+        collective=persons.has_collective,
+    )
+    base = _count_base(families, space, year, layout.source or Path(roster).name)
+    unparented = base.children_at_home.sum(1) > 0
+    unparented &= base.children_of_parents.sum((1, 2)) == 0
+    if unparented.any():
+        base = reconcile(base)
+        who = families.persons["dependant"] & unparented[families.persons["residence"]]
+        persons.notes.add("moved", "no parents in the residence: given to adults", who.to_numpy())
+    return Tabulation(base, persons.notes.to_frame(), _direct_count(families.households))
+
+
+def _count_base(families: Families, space: StateSpace, year: int, source: str) -> Population:
+    persons, top = families.persons, space.top_parity
+
+    def mean_of_open_class(rows: pd.DataFrame, dim: str) -> float:
+        rows = rows[rows[dim] >= top]
+        mean = ratio((rows[dim] * rows["weight"]).sum(), rows["weight"].sum(), default=top)
+        return float(np.clip(mean, top, top + 10))
+
+    base = Population.from_array(
+        space.label(cross_total(persons, list(MEMORY_DIMS), space.shape()), MEMORY_DIMS),
+        year,
+        mean_top_parity=mean_of_open_class(persons[persons["leads"]], "p"),
+        mean_top_children=mean_of_open_class(persons[persons["leads"]], "c"),
+        source=source,
+    )
+    return fit_profile(families, base)
+
+
+def _direct_count(households: pd.DataFrame) -> "pd.Series[float]":
+    """Households as the roster shows them, each with its head's weight as published."""
+    households = households.assign(weight=households["heads_weight"])
+    counts = cross_total(households, ["type", "size"], (len(HOUSEHOLD_TYPES), _TOP_SIZE + 1))
+    return _measures(counts[:, 1:], (households["size"] * households["weight"]).sum())
+
+
+def _measures(households: Array, persons: float) -> "pd.Series[float]":
+    """The rows of the paper's Tables 3 and 4, from `households[type, size]`."""
+    sizes = [*(f"size_{size}" for size in range(1, _TOP_SIZE)), f"size_{_TOP_SIZE}plus"]
+    return pd.Series(
+        {
+            "households": households.sum(),
+            "mean_size": float(ratio(persons, households.sum(), default=np.nan)),
+            **dict(zip(sizes, households.sum(0), strict=True)),
+            **{name: households[types].sum() for name, types in _GENERATIONS.items()},
+        }
+    )

@@ -1,0 +1,1 @@
+"""Reading the files that people have; writing and opening bases and results."""

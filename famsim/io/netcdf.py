@@ -1,0 +1,57 @@
+"""famsim's NetCDF files, each marked with its kind and format version."""
+
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import xarray as xr
+
+import famsim
+from famsim.core.errors import InputError
+
+Kind: TypeAlias = Literal["base", "results"]
+FORMAT_VERSION = 1
+_UNREADABLE = (OSError, ValueError, KeyError, RuntimeError)
+
+
+def mark(dataset: xr.Dataset, kind: Kind) -> xr.Dataset:
+    """The dataset with the attributes by which `read` knows it."""
+    return dataset.assign_attrs(
+        famsim_format=kind, format_version=FORMAT_VERSION, famsim_version=famsim.__version__
+    )
+
+
+def encode(dataset: xr.Dataset, kind: Kind) -> bytes:
+    """The file's bytes. Building them in memory keeps a full disk out of HDF5's hands."""
+    encoding = {
+        name: {"zlib": True, "complevel": 1}
+        for name, variable in dataset.data_vars.items()
+        if variable.size > 1000
+    }
+    return bytes(mark(dataset, kind).to_netcdf(engine="h5netcdf", encoding=encoding))
+
+
+def read(path: Path, kind: Kind) -> xr.Dataset:
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file. Check the path.")
+    try:
+        dataset = xr.load_dataset(path, engine="h5netcdf")
+    except _UNREADABLE:
+        raise InputError(f"{path}: this is not a famsim {kind} file, or it is damaged.") from None
+    if dataset.attrs.get("famsim_format") != kind:
+        raise InputError(f"{path}: this is NetCDF, but not a famsim {kind} file.")
+    version = dataset.attrs.get("format_version")
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: its format version is {version}, and this famsim reads {FORMAT_VERSION}. "
+            "Upgrade famsim."
+        )
+    return dataset
+
+
+def is_marked(path: Path, kind: Kind) -> bool:
+    """Whether famsim wrote this file as that kind, in any version."""
+    try:
+        with xr.open_dataset(path, engine="h5netcdf") as dataset:
+            return bool(dataset.attrs.get("famsim_format") == kind)
+    except _UNREADABLE:
+        return False

@@ -1,0 +1,86 @@
+"""Reads TOML into attrs classes, refusing what is unknown or of the wrong type."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, TypeVar, get_origin
+
+import attrs
+import cattrs
+from cattrs.v import format_exception
+
+from famsim.core.errors import InputError, suggest
+from famsim.io.text import read_text
+
+T = TypeVar("T")
+_TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: this is not valid TOML. {error}.") from None
+
+
+def structure(settings: object, kind: type[T], where: str) -> T:
+    """An instance of the attrs class `kind`. `where` names the file and table in errors."""
+    if not isinstance(settings, Mapping):
+        raise InputError(f"{where}: a table of settings is needed, not {settings!r}.")
+    fields = {field.name: field for field in attrs.fields(kind) if field.init}  # type: ignore[arg-type]
+    for key in settings:
+        if key not in fields:
+            raise InputError(f"{where}: there is no setting '{key}'. {suggest(key, fields)}")
+    for name, field in fields.items():
+        if field.default is attrs.NOTHING and name not in settings:
+            raise InputError(f"{where}: the setting '{name}' is missing. Add it.")
+    try:
+        return _CONVERTER.structure(settings, kind)
+    except cattrs.BaseValidationError as error:
+        faults = cattrs.transform_error(error, path="", format_exception=_describe)
+        raise InputError(f"{where}: " + "; ".join(map(_place_first, faults)) + ".") from None
+
+
+def _describe(error: BaseException, expected: type | None) -> str:
+    if isinstance(error, ValueError | TypeError) and error.args:
+        return str(error.args[0]).rstrip(".")
+    return format_exception(error, expected)
+
+
+def _place_first(fault: str) -> str:
+    text, _, place = fault.rpartition(" @ ")
+    return f"'{place.lstrip('.')}' {text}" if place else text
+
+
+def _strictly(value: object, kind: type) -> object:
+    """cattrs alone would take "no" for true and 2.7 for 2."""
+    if type(value) is not kind and not (kind is float and type(value) is int):
+        raise TypeError(f"must be {_TYPE_NAMES[kind]}, not {value!r}")
+    return kind(value)
+
+
+def _one_or_many(value: object, kind: Any) -> tuple[Any, ...]:
+    items = value if isinstance(value, list | tuple) else [value]
+    return tuple(_CONVERTER.structure(item, kind.__args__[0]) for item in items)
+
+
+def _choice(value: object, kind: Any) -> object:
+    if value not in kind.__args__:
+        raise ValueError(f"cannot be {value!r}. {suggest(value, kind.__args__)}")
+    return value
+
+
+def _table(value: object, kind: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise TypeError(f"must be a table, not {value!r}")
+    return {key: _CONVERTER.structure(item, kind.__args__[1]) for key, item in value.items()}
+
+
+_CONVERTER = cattrs.Converter()
+for _kind in _TYPE_NAMES:
+    _CONVERTER.register_structure_hook(_kind, _strictly)
+_CONVERTER.register_structure_hook_func(
+    lambda kind: get_origin(kind) is tuple and kind.__args__[-1] is ..., _one_or_many
+)
+_CONVERTER.register_structure_hook_func(lambda kind: get_origin(kind) is Literal, _choice)
+_CONVERTER.register_structure_hook_func(lambda kind: get_origin(kind) is dict, _table)

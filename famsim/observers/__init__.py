@@ -1,0 +1,1 @@
+"""What is counted each year: households, living arrangements, indicators."""

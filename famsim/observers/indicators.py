@@ -1,0 +1,23 @@
+"""Yearly counts of the population itself."""
+
+import attrs
+import xarray as xr
+
+from famsim.core.population import Population
+from famsim.core.process import Observations, Observer
+from famsim.core.space import BY_AGE, BY_STATUS, COLLECTIVE
+from famsim.core.year import Year
+from famsim.processes.coresidence import coresidence_share
+
+
+@attrs.frozen
+class Indicators(Observer):
+    """Persons by age, sex and marital status, the collective population, and co-residence."""
+
+    def observe(self, population: Population, year: Year) -> Observations:
+        collective = population.family[:, :, :, COLLECTIVE:].sum((2, 3, 4))
+        return {
+            "persons": xr.Variable(BY_STATUS, population.by_status),
+            "collective_persons": xr.Variable(BY_AGE, collective),
+            "coresidence_share": coresidence_share(population).variable,
+        }

@@ -1,0 +1,90 @@
+"""The observer that turns persons into households."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.kernels import Array, allocate, share
+from famsim.core.population import Population
+from famsim.core.process import Observations, Observer
+from famsim.core.profile import HOUSEHOLD_TYPES
+from famsim.core.space import (
+    BY_AGE,
+    BY_STATUS,
+    COLLECTIVE,
+    FEMALE,
+    MALE,
+    NO_PARENT,
+    PARTNERED,
+    PRIVATE,
+    UNPARTNERED,
+)
+from famsim.core.year import Input, Year
+from famsim.observers.households import ONE_COUPLE, Households
+from famsim.observers.markers import Markers
+from famsim.observers.sizes import SizeAlgebra
+
+ARRANGEMENTS = ("alone", "with_spouse_only", "with_children", "with_others", "collective")
+_BY_SIZE = ("residence", "type", "size")
+_MARKER = ("sex", "m", "age")
+
+
+@attrs.frozen
+class MarkerAccounting(Observer):
+    """Table 2: households by type, size and marker, and persons by living arrangement."""
+
+    top_size: int = attrs.field(
+        default=7, validator=[attrs.validators.ge(7), attrs.validators.le(30)]
+    )
+    """The last size, which is open."""
+
+    inputs = (Input("other_members", "value", BY_STATUS, default=1.0),)
+
+    def labels(self) -> Mapping[str, Sequence[Any]]:
+        return {
+            "type": HOUSEHOLD_TYPES,
+            "size": range(1, self.top_size + 1),
+            "arrangement": ARRANGEMENTS,
+        }
+
+    def observe(self, population: Population, year: Year) -> Observations:
+        found = self._households(population, year)
+        households, persons = found.by_size()
+        return {
+            "households": xr.Variable(_BY_SIZE, households),
+            "household_persons": xr.Variable(_BY_SIZE, persons),
+            "households_by_marker": xr.Variable(("residence", "type", *_MARKER), found.by_marker()),
+            "living_arrangements": xr.Variable(
+                (*BY_AGE, "arrangement"), _living_arrangements(population, found)
+            ),
+        }
+
+    def observe_snapshot(self, population: Population, year: Year) -> Observations:
+        detail = self._households(population, year).by_size_and_marker()
+        return {"households_by_size_and_marker": xr.Variable((*_BY_SIZE, *_MARKER), detail)}
+
+    def _households(self, population: Population, year: Year) -> Households:
+        markers = Markers.find(population, year.array("other_members"))
+        return Households.assemble(population, markers, SizeAlgebra(self.top_size))
+
+
+def _living_arrangements(population: Population, households: Households) -> Array:
+    """[residence, sex, age, arrangement]. Living with parents counts as living with others."""
+    family, childless = population.family, households.markers[:, 0, :, :, 0]
+    alone = childless[:, :, UNPARTNERED].sum(2)
+    with_children = family[:, :, :, PRIVATE, 1:].sum((2, 3, 4))
+    collective = family[:, :, :, COLLECTIVE:].sum((2, 3, 4))
+
+    wives = childless[:, FEMALE, PARTNERED].sum(1) * (1 - households.with_guests[:, ONE_COUPLE, :1])
+    men = family[:, MALE, PARTNERED, NO_PARENT, 0].sum(1)
+    husbands = men * allocate(wives.sum(1, keepdims=True), men, np.ones(1), (1,))
+    spouse_only = np.stack([wives, husbands], axis=1)
+
+    private = family[:, :, :, PRIVATE].sum((2, 3, 4))
+    # Where `c` had to be lowered to fit the children, those parents now count above.
+    with_children *= share(private - alone - spouse_only, with_children)
+    with_others = np.maximum(private - alone - spouse_only - with_children, 0.0)
+    return np.stack([alone, spouse_only, with_children, with_others, collective], axis=-1)

@@ -1,0 +1,1 @@
+"""The demographic processes and the rules that keep them consistent."""

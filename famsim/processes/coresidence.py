@@ -1,0 +1,99 @@
+"""The share of parents with a partnered child who live with one, as a scenario's control."""
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
+from famsim.core.kinship import mother_ages, partner_ages, usual_fertility
+from famsim.core.population import Population
+from famsim.core.process import Process
+from famsim.core.space import (
+    AT_HOME,
+    FEMALE,
+    MALE,
+    NO_PARENT,
+    ONE_PARENT,
+    PARTNERED,
+    PRIVATE,
+    TWO_PARENTS,
+    WIDOWED,
+)
+from famsim.core.year import Input, Year
+from famsim.processes.appendix_a import share_returning_to_two_parents
+
+
+@attrs.frozen
+class Coresidence(Process):
+    """Moves couples into or out of parents' homes until `coresidence_share` is met.
+
+    A set of parents houses one couple, so fewer siblings means that more couples stay.
+    """
+
+    inputs = (Input("coresidence_share", "probability", ("residence",), at_year_end=True),)
+
+    def places(self, population: Population, year: Year) -> xr.DataArray:
+        """How many couples should live with parents, by residence."""
+        wanted = year.array("coresidence_share") * _places_on_offer(population)
+        return year.space.label(wanted, ("residence",))
+
+    def apply(self, population: Population, year: Year) -> Population:
+        if not year.has("coresidence_share"):
+            return population
+        places = population.space.unlabel(self.places(population, year), ("residence",), "Places")
+        by_home = population.family[:, :, PARTNERED].sum(4)  # [residence, sex, m, k, age]
+        at_home, away = by_home[:, :, :, AT_HOME].sum(3), by_home[:, :, :, NO_PARENT]
+        housed = residence_totals(at_home[:, FEMALE])
+        leaving = per_residence(share(housed - places, housed), at_home)
+        # Couples move in at the ages where others already live with parents.
+        usual = share(at_home, at_home + away) + 1e-6 * _young(population)
+        wanted = per_residence(np.maximum(places - housed, 0.0), away)
+        entering = allocate(wanted, away, usual, (2, 3))
+        to_two = share_returning_to_two_parents(population.family.sum(4))[:, :, PARTNERED, None]
+
+        counts = population.counts.copy()
+        couples = counts[:, :, :, PARTNERED]
+        leavers = couples[:, :, :, :, AT_HOME] * leaving[..., None, None]
+        entrants = couples[:, :, :, :, NO_PARENT] * entering[:, :, :, None]
+        couples[:, :, :, :, AT_HOME] -= leavers
+        couples[:, :, :, :, NO_PARENT] -= entrants
+        couples[:, :, :, :, NO_PARENT] += leavers.sum(4)
+        couples[:, :, :, :, TWO_PARENTS] += entrants * to_two
+        couples[:, :, :, :, ONE_PARENT] += entrants * (1 - to_two)
+
+        left, entered = (at_home * leaving)[:, FEMALE].sum(1), (away * entering)[:, FEMALE].sum(1)
+        year.flows.homes.leavers += left
+        year.flows.homes.returners += entered
+        year.flows.adjust("couples_moved_for_coresidence", left + entered)
+        return population.with_counts(counts)
+
+
+def coresidence_share(population: Population) -> xr.DataArray:
+    """By residence, the share of parents with a partnered child who live with one."""
+    housed = residence_totals(population.family[:, FEMALE, PARTNERED, AT_HOME])
+    return population.space.label(ratio(housed, _places_on_offer(population)), ("residence",))
+
+
+def _places_on_offer(population: Population) -> Array:
+    """Sets of parents with a partnered child, times the base's ratio for joint families.
+
+    A set of parents is a mother, or a father who has outlived her.
+    """
+    by_status = population.by_status
+    partnered = share(by_status[:, :, PARTNERED].sum((1, 2)), by_status.sum((1, 2)))
+    ages = mother_ages(usual_fertility(partnered.shape[1]))
+    # The open group's mothers are mostly just past the top age, not of every older age.
+    ages[:, -1] = np.append(0.0, ages[:-1, -2])
+    chance = share(partnered @ ages, ages.sum(0))
+    mothers = population.counts[:, :, FEMALE, :, PRIVATE].sum((2, 3, 4))
+    widowers = population.counts[:, :, MALE, WIDOWED, PRIVATE].sum((2, 3))
+    parents = mothers + widowers @ partner_ages(population).T
+    any_partnered = 1 - (1 - chance) ** population.parity_values[:, None, None]
+    places: Array = (parents * any_partnered).sum((0, 2)) * population.profile.joint_ratio.mean(1)
+    return places
+
+
+def _young(population: Population) -> Array:
+    """A weight that falls with age, for when no couple lives with parents yet."""
+    weight: Array = np.exp(-np.arange(population.space.top_age + 1) / 10)
+    return weight

@@ -1,0 +1,118 @@
+"""The ways out of a union, other than death."""
+
+from typing import Literal
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array, compete, probability, residence_totals, share
+from famsim.core.population import Population
+from famsim.core.process import Process
+from famsim.core.space import (
+    AT_HOME,
+    BY_STATUS,
+    COHABITING,
+    DIVORCED,
+    FEMALE,
+    MALE,
+    MARRIED,
+    NO_PARENT,
+    PARTNERED,
+    SINGLE,
+)
+from famsim.core.year import Input, Year
+from famsim.processes.two_sex import balance_sexes
+
+_AGE = (4,)
+
+
+@attrs.frozen
+class Dissolution(Process):
+    """Divorce, the end of cohabitation, and marriage from cohabitation, which competes with it."""
+
+    custody: Literal["split", "mother"] = attrs.field(
+        default="split", validator=attrs.validators.in_(("split", "mother"))
+    )
+    """Children are split, the mother taking the odd one, or all stay with the mother."""
+    after_cohabitation: Literal["divorced", "single"] = attrs.field(
+        default="divorced", validator=attrs.validators.in_(("divorced", "single"))
+    )
+    """The status of those whose cohabitation ends."""
+    share_with_her_parents: float = attrs.field(
+        default=0.5, validator=[attrs.validators.ge(0), attrs.validators.le(1)]
+    )
+    """Of couples who live with parents, the share where she stays and he moves out."""
+
+    inputs = (
+        Input("divorce", "hazard", BY_STATUS, statuses=("married",)),
+        Input("separation", "hazard", BY_STATUS, statuses=("cohabiting",)),
+        Input("marriage_from_cohabitation", "hazard", BY_STATUS, statuses=("cohabiting",)),
+    )
+
+    def dissolution_rates(self, population: Population, year: Year) -> xr.DataArray:
+        """Hazards of divorce (`m` married) and of separation (`m` cohabiting)."""
+        return year.space.label(year.array("divorce") + year.array("separation"), BY_STATUS)
+
+    def children_with_mother(self, children: int) -> int:
+        """How many of a couple's children stay with the mother; the rest go with the father."""
+        return children if self.custody == "mother" else (children + 1) // 2
+
+    def apply(self, population: Population, year: Year) -> Population:
+        space, flows = population.space, year.flows
+        rates = space.unlabel(self.dissolution_rates(population, year), BY_STATUS, "A divorce rate")
+        counts = population.counts.copy()
+        custody = self._custody(population)
+        ended = np.zeros_like(population.by_status[:, :, MARRIED])
+
+        def part(status: int, chance: Array, event: str, becomes: int) -> Array:
+            at_risk = population.family[:, :, status]
+            balanced = balance_sexes(at_risk, chance[:, :, None, None], _AGE)
+            parted = at_risk * balanced
+            movers = population.counts[:, :, :, status] * balanced
+            counts[:, :, :, status] -= movers
+            counts[:, :, :, becomes] += custody[:, None] @ self._one_moves_out(movers)
+            by_age = parted.sum((2, 3))
+            ended[...] += by_age
+            flows.record(event, by_age)
+            flows.newly_unpartnered[:, :, becomes] += by_age
+            children = population.child_classes.count(parted[:, FEMALE])
+            flows.homes.parents_parted += residence_totals(children)
+            return balanced
+
+        part(MARRIED, probability(rates[:, :, MARRIED]), "divorces", DIVORCED)
+        if space.cohabiting:
+            wedding_rates = year.array("marriage_from_cohabitation")[:, :, COHABITING]
+            parting, wedding = compete(rates[:, :, COHABITING], wedding_rates)
+            after = SINGLE if self.after_cohabitation == "single" else DIVORCED
+            parted = part(COHABITING, parting, "separations", after)
+            together = population.family[:, :, COHABITING] * (1 - parted)
+            wedding = balance_sexes(together, share(wedding[:, :, None, None], 1 - parted), _AGE)
+            wed = counts[:, :, :, COHABITING] * wedding
+            counts[:, :, :, COHABITING] -= wed
+            counts[:, :, :, MARRIED] += wed
+            flows.record("marriages", together * wedding)
+            flows.record("marriages_from_cohabitation", together * wedding)
+        flows.risks.dissolution = share(ended, population.by_status[:, :, PARTNERED].sum(2))
+        return population.with_counts(counts)
+
+    def _one_moves_out(self, parted: Array) -> Array:
+        """Of a couple who lived with parents, only their own child stays."""
+        stays = np.array([self.share_with_her_parents, 1 - self.share_with_her_parents])
+        leavers = parted[:, :, :, AT_HOME] * (1 - stays)[:, None, None, None]
+        parted[:, :, :, AT_HOME] -= leavers
+        parted[:, :, :, NO_PARENT] += leavers.sum(3)
+        return parted
+
+    def _custody(self, population: Population) -> Array:
+        """[sex, c after, c before]."""
+        classes = population.child_classes
+        custody = np.zeros((2, classes.top + 1, classes.top + 1))
+        for children, chance in enumerate(classes.spread.T):
+            hers = self.children_with_mother(children)
+            if not 0 <= hers <= children:
+                raise InputError(f"`children_with_mother` gives her {hers} of {children} children.")
+            custody[FEMALE, min(hers, classes.top)] += chance
+            custody[MALE, min(children - hers, classes.top)] += chance
+        return custody

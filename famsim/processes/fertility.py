@@ -1,0 +1,158 @@
+"""Births in one half of the year: the paper's steps 1 and 3."""
+
+from typing import Literal
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.kernels import (
+    Array,
+    allocate,
+    per_residence,
+    probability,
+    residence_totals,
+    share,
+    step_up,
+)
+from famsim.core.kinship import partner_ages
+from famsim.core.population import Population
+from famsim.core.process import Process
+from famsim.core.space import (
+    ADULTS,
+    COLLECTIVE,
+    FEMALE,
+    MALE,
+    ONE_PARENT,
+    PARTNERED,
+    PRIVATE,
+    SINGLE,
+    TWO_PARENTS,
+    UNPARTNERED,
+)
+from famsim.core.year import Input, Year
+
+_BY_PARITY = ("p", "residence", "m", "age")
+
+
+def half_year_probability(whole_year: Array, half: int) -> Array:
+    """b/2, then b/(2 - b): together they leave 1 - b without a birth."""
+    return whole_year / 2 if half == 1 else whole_year / (2 - whole_year)
+
+
+@attrs.frozen
+class Births(Process):
+    """Raises `p` and `c` of women and men, and adds the newborn.
+
+    `fertility` sets the births at each age. `fertility_by_parity` shares them among parities
+    and marital statuses, or sets their number too if it is given alone.
+    """
+
+    half: Literal[1, 2] = attrs.field(validator=attrs.validators.in_((1, 2)))
+
+    inputs = (
+        Input("fertility", "fertility", ("residence", "age")),
+        Input("fertility_by_parity", "hazard", _BY_PARITY),
+        Input("sex_ratio_at_birth", "value", ("residence",), default=1.05),
+    )
+
+    def birth_probabilities(self, population: Population, year: Year) -> xr.DataArray:
+        """A woman's chance of a birth in the whole year, by `p`, residence, `m` and age."""
+        return year.space.label(probability(year.array("fertility_by_parity")), _BY_PARITY)
+
+    def sex_ratio(self, population: Population, year: Year) -> xr.DataArray:
+        """Boys born per girl, by residence."""
+        return year.schedule("sex_ratio_at_birth")
+
+    def apply(self, population: Population, year: Year) -> Population:
+        space, flows = population.space, year.flows
+        counts = population.counts.copy()
+        women, men = counts[:, :, FEMALE], counts[:, :, MALE]
+        chance = self._mothers_chance(population, year)
+        mothers = women * chance[:, :, :, None, None]
+        births = mothers.sum((0, -1))  # [residence, m, k, c]
+
+        ratio = space.unlabel(self.sex_ratio(population, year), ("residence",), "The sex ratio")
+        sexes = np.stack([np.ones_like(ratio), ratio], axis=1) / (1 + ratio[:, None])
+        # The mortality step reaches the first half's babies; the second half's die here.
+        dying = flows.risks.death[:, :, 0] * (self.half == 2)
+        alive = sexes * (1 - dying)
+        moves_in = np.zeros(births.shape[::2])
+        moves_in[:, PRIVATE] = alive.sum(1, keepdims=True).clip(max=1.0)
+
+        _add_child(women, mothers, moves_in)
+        fathers = _add_fathers(men, births, chance @ partner_ages(population), moves_in)
+        counts[0, :, :, SINGLE, :, 0, 0] += alive[:, :, None] * _newborn_homes(births)[:, None]
+
+        total = residence_totals(births)
+        flows.record("births", total[:, None] * sexes)
+        flows.record("deaths", total[:, None] * sexes * dying)
+        flows.record("births_by_parent", np.stack([total, fathers], axis=1))
+        if self.half == 1:
+            exposed = population.by_status[:, FEMALE].sum((0, 1))
+            flows.risks.fertility = 2 * share(mothers.sum((0, 1, 2, 3, 4)), exposed)
+        return population.with_counts(counts)
+
+    def _mothers_chance(self, population: Population, year: Year) -> Array:
+        """[p, residence, m, age]: the chance of a birth in this half."""
+        space = population.space
+        women = population.counts[:, :, FEMALE].sum((3, 4))
+        whole_year = space.unlabel(
+            self.birth_probabilities(population, year), _BY_PARITY, "A birth probability", most=1
+        )
+        chance = half_year_probability(whole_year, self.half) * space.is_adult
+        chance[..., -1] = 0.0
+        if year.has("fertility"):
+            rates = year.array("fertility")
+            if self.half == 1:  # they have not yet had the birthday that `ageing` gave them
+                rates = np.pad(rates[:, :-1], ((0, 0), (1, 0)))
+            wanted = women.sum((0, 2), keepdims=True) * rates[None, :, None] / 2
+            chance = allocate(wanted, women, chance, (0, 2))
+            unmet = wanted.sum((0, 2, 3)) - (women * chance).sum((0, 2, 3))
+            year.flows.adjust("births_without_mothers", np.maximum(unmet, 0.0))
+        births = (women * chance).sum((0, 2, 3))
+        men = residence_totals(population.by_status[:, MALE, :, ADULTS])
+        year.flows.adjust("births_without_fathers", np.maximum(births - men, 0.0))
+        capped: Array = chance * share(men, births)[:, None, None]
+        return capped
+
+
+def _add_child(counts: Array, parents: Array, moves_in: Array) -> None:
+    """Raise `p` of `parents[p, residence, m, k, c, age]`, and `c` where the child moves in."""
+    counts -= parents
+    with_child = parents * moves_in[:, None, :, None, None]
+    counts += step_up(parents - with_child + step_up(with_child, axis=-2), axis=0)
+
+
+def _add_fathers(men: Array, births: Array, pattern: Array, moves_in: Array) -> Array:
+    """Give men as many births as women had, and return that number by residence.
+
+    A partnered mother's birth goes to a man with her `m`, `k` and `c`. The other births raise
+    the parity of unpartnered men, whose child lives with its mother.
+    """
+    partners = men[:, :, PARTNERED]
+    wanted = births[None, :, PARTNERED, :, :, None]
+    present = partners * allocate(wanted, partners, pattern[:, :, PARTNERED, None, None], (0, 5))
+    _add_child(partners, present, moves_in)
+    fathers = residence_totals(present.sum(0))
+
+    adults = men[..., ADULTS]
+    pool = adults.sum((3, 4))
+    weight = pattern[..., ADULTS].copy()
+    weight[:, :, PARTNERED] = 0.0
+    rest = np.maximum(residence_totals(births) - fathers, 0.0)
+    chance = allocate(per_residence(rest, pool[0])[None], pool, weight, (0, 2, 3))
+    absent = adults * chance[:, :, :, None, None]
+    adults -= absent
+    adults += step_up(absent, axis=0)
+    total: Array = fathers + residence_totals(absent.sum(0))
+    return total
+
+
+def _newborn_homes(births: Array) -> Array:
+    """[residence, k]: a baby's `k` follows from its mother's status."""
+    homes = np.zeros(births.shape[::2])
+    homes[:, TWO_PARENTS] = residence_totals(births[:, PARTNERED, PRIVATE])
+    homes[:, ONE_PARENT] = residence_totals(births[:, UNPARTNERED, PRIVATE])
+    homes[:, COLLECTIVE:] = births[:, :, COLLECTIVE:].sum((1, 3))
+    return homes

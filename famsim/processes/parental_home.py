@@ -1,0 +1,175 @@
+"""Changes in `k`: living with two parents, one, none, or in a collective household."""
+
+from typing import Literal
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array, per_residence, ratio, residence_totals, share
+from famsim.core.kinship import Generations
+from famsim.core.population import Population
+from famsim.core.process import Process
+from famsim.core.space import (
+    AT_HOME,
+    BY_STATUS,
+    COLLECTIVE,
+    MINORS,
+    NO_PARENT,
+    ONE_PARENT,
+    TWO_PARENTS,
+)
+from famsim.core.year import Input, Year
+from famsim.processes import appendix_a
+from famsim.processes.appendix_a import Moves, OwnRates
+from famsim.processes.generations import Exits, childrens_factors, parents_factors
+from famsim.processes.parent_risks import ParentRisks
+
+
+@attrs.frozen
+class ParentalHome(Process):
+    """Appendix A, with the children's side of eqs. 1 to 6."""
+
+    formulas: Literal["corrected", "printed"] = attrs.field(
+        default="corrected", validator=attrs.validators.in_(("corrected", "printed"))
+    )
+
+    inputs = (
+        Input("leaving_home", "hazard", BY_STATUS),
+        Input("returning_home", "hazard", BY_STATUS),
+        Input("entering_collective", "hazard", BY_STATUS),
+        Input("leaving_collective", "hazard", BY_STATUS),
+    )
+
+    def leaving_rates(self, population: Population, year: Year) -> xr.DataArray:
+        """Hazards of leaving the parents other than at a union, by residence, sex, `m` and age."""
+        return year.schedule("leaving_home")
+
+    def returning_rates(self, population: Population, year: Year) -> xr.DataArray:
+        """Hazards of moving in with parents, among all who do not live with one."""
+        return year.schedule("returning_home")
+
+    def apply(self, population: Population, year: Year) -> Population:
+        printed = self.formulas == "printed"
+        parents = ParentRisks.estimate(population, year.flows.risks, printed)
+        own = self._own_rates(population, year)
+        moves = (appendix_a.printed_moves if printed else appendix_a.corrected_moves)(parents, own)
+        units = population.units.sum(4)  # [residence, sex, m, k, age]
+        _note_parents_entering_collective(population, year, moves)
+        if not printed:
+            moves = _match_parents_unions(population, year, units, moves)
+        moves = _balance_generations(population, year, units, moves)
+
+        to_two = appendix_a.share_returning_to_two_parents(population.family.sum(4))
+        matrix, excess = appendix_a.transition_matrix(moves, to_two)
+        homes = units.shape[3]
+        matrix = matrix[:, :, :, :homes, :homes]
+        year.flows.adjust("moves_above_certainty", units * excess[:, :, :, :homes])
+        returning = matrix[:, :, :, AT_HOME, NO_PARENT:].sum(3) * units[:, :, :, NO_PARENT:]
+        year.flows.homes.returners += returning.sum((1, 2, 3))
+        _keep_minors_with_carers(matrix)
+
+        counts = np.einsum("rsmjka,prsmkca->prsmjca", matrix, population.counts, order="C")
+        collective = counts[:, :, :, :, COLLECTIVE:]
+        collective[..., 0, :] = collective.sum(-2)
+        collective[..., 1:, :] = 0.0
+        return population.with_counts(counts)
+
+    def _own_rates(self, population: Population, year: Year) -> OwnRates:
+        space = population.space
+        for name in ("entering_collective", "leaving_collective"):
+            if year.has(name) and not space.collective:
+                raise InputError(f"The base has no collective status. Remove the schedule '{name}'.")
+        leaving, returning = (
+            space.unlabel(rates, BY_STATUS, "A rate of leaving or returning home")
+            for rates in (
+                self.leaving_rates(population, year),
+                self.returning_rates(population, year),
+            )
+        )
+        return OwnRates(
+            leaving * space.is_adult,
+            returning,
+            year.array("entering_collective"),
+            year.array("leaving_collective"),
+        )
+
+
+def _at_home(units: Array, chances: tuple[Array, Array]) -> Array:
+    """[residence, age]: the expected events, given the chances under two parents and one."""
+    two, one = units[:, :, :, TWO_PARENTS], units[:, :, :, ONE_PARENT]
+    events: Array = (two * chances[0] + one * chances[1]).sum((1, 2))
+    return events
+
+
+def _scale(chance: Array, factor: Array) -> Array:
+    scaled: Array = np.minimum(chance * per_residence(factor, chance), 1.0)
+    return scaled
+
+
+def _note_parents_entering_collective(population: Population, year: Year, moves: Moves) -> None:
+    """Their children stay behind, as if orphaned."""
+    if not population.space.collective:
+        return
+    children = population.child_classes.count(population.units)
+    from_home, from_own = moves.enters_collective
+    left = children[:, :, :, AT_HOME].sum(3) * from_home + children[:, :, :, NO_PARENT] * from_own
+    year.flows.homes.parents_lost += residence_totals(left)
+
+
+def _match_parents_unions(population: Population, year: Year, units: Array, moves: Moves) -> Moves:
+    """Scale w12 and w21 to the parents' own count of children whose union ended or began."""
+    flows = year.flows
+    per_place = ratio(
+        residence_totals(population.children_at_home),
+        residence_totals(population.children_of_parents),
+    )
+    scaled = {}
+    for name, home, recorded in (
+        ("parents_part", TWO_PARENTS, flows.homes.parents_parted),
+        ("parent_partners", ONE_PARENT, flows.homes.parents_partnered),
+    ):
+        chance = getattr(moves, name)
+        flows.note_factor(name, residence_totals(units[:, :, :, home] * chance), recorded * per_place)
+        scaled[name] = _scale(chance, flows.factors[name])
+    return attrs.evolve(moves, **scaled)
+
+
+def _balance_generations(population: Population, year: Year, units: Array, moves: Moves) -> Moves:
+    """Apply a1 and a2, and leave b1 and b2 for the step that changes `c`."""
+    flows, homes, ratio_r = year.flows, year.flows.homes, population.children_ratio
+    counted = population.children_at_home + homes.leavers + homes.child_deaths
+    generations = Generations(population, counted, flows.risks.fertility_shape)
+    to_collective = _at_home(units, (moves.enters_collective[0],) * 2)
+
+    def parents_count(exits: Array) -> Array:
+        chance = generations.mean_by_parent(share(exits, counted))
+        return residence_totals(population.children_of_parents * chance)
+
+    def both_views(moves: Moves) -> tuple[Array, Exits, Exits]:
+        leavers = homes.leavers + to_collective + _at_home(units, moves.leaves)
+        orphans = _at_home(units, moves.orphaned)
+        children = Exits(leavers.sum(1), orphans.sum(1), homes.child_deaths.sum(1))
+        parents = Exits(parents_count(leavers), homes.parents_lost, parents_count(homes.child_deaths))
+        return leavers, children, parents
+
+    a1, a2 = childrens_factors(*both_views(moves)[1:], ratio_r)
+    moves = attrs.evolve(
+        moves,
+        leaves=(_scale(moves.leaves[0], a1), _scale(moves.leaves[1], a1)),
+        orphaned=(_scale(moves.orphaned[0], a2), _scale(moves.orphaned[1], a2)),
+    )
+    leavers, children, parents = both_views(moves)
+    b1, b2 = parents_factors(children, parents, ratio_r)
+    flows.factors.update(a1=a1, a2=a2, b1=b1, b2=b2)
+    homes.leavers, homes.counted = leavers, counted
+    homes.leaving_factor, homes.death_factor = b1, b2
+    return moves
+
+
+def _keep_minors_with_carers(matrix: Array) -> None:
+    """Table 1, note 2: a minor without parents lives with a carer, who counts as one parent."""
+    minors = matrix[..., MINORS]
+    minors[:, :, :, ONE_PARENT] += minors[:, :, :, NO_PARENT]
+    minors[:, :, :, NO_PARENT] = 0.0

@@ -1,0 +1,34 @@
+"""The year of the paper."""
+
+from famsim.core.steps import Steps
+from famsim.processes.ageing import Ageing
+from famsim.processes.children import ChildrenAtHome
+from famsim.processes.coresidence import Coresidence
+from famsim.processes.dissolution import Dissolution
+from famsim.processes.fertility import Births
+from famsim.processes.formation import Formation
+from famsim.processes.migration import Migration
+from famsim.processes.mortality import Mortality
+from famsim.processes.parental_home import ParentalHome
+from famsim.processes.reconciliation import Reconciliation
+from famsim.processes.urbanisation import Urbanisation
+
+
+def standard_steps() -> Steps:
+    """Births in each half of the year, and everything else in its middle."""
+    return Steps(
+        {
+            "ageing": Ageing(),
+            "births_first_half": Births(half=1),
+            "mortality": Mortality(),
+            "dissolution": Dissolution(),
+            "formation": Formation(),
+            "migration": Migration(),
+            "urbanisation": Urbanisation(),
+            "parental_home": ParentalHome(),
+            "coresidence": Coresidence(),
+            "children_at_home": ChildrenAtHome(),
+            "births_second_half": Births(half=2),
+            "reconciliation": Reconciliation(),
+        }
+    )

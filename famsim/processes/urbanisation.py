@@ -1,0 +1,75 @@
+"""Moves between rural and urban residences."""
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import InputError, suggest
+from famsim.core.kernels import Array, allocate, ratio
+from famsim.core.population import Population
+from famsim.core.process import Process
+from famsim.core.space import BY_AGE, FEMALE
+from famsim.core.year import Input, Year
+from famsim.processes.migrants import Migrants, spread_over_statuses
+
+
+@attrs.frozen
+class Urbanisation(Process):
+    """Moves as many people, in either direction, as the urban share at the year's end needs."""
+
+    urban: tuple[str, ...] = ("urban",)
+    """The residences that are urban; all others are rural."""
+
+    inputs = (
+        Input("urban_share", "probability", (), at_year_end=True),
+        Input("urban_migrant_ages", "count", ("sex", "age")),
+    )
+
+    def migrant_ages(self, population: Population, year: Year) -> xr.DataArray:
+        """The movers' distribution by sex and age, in any unit. All zero means like everyone."""
+        return year.schedule("urban_migrant_ages")
+
+    def apply(self, population: Population, year: Year) -> Population:
+        if not year.has("urban_share"):
+            return population
+        flows, urban = year.flows, self._is_urban(population)
+        surplus = _year_end_totals(population, year) @ (urban - year.array("urban_share"))
+        origin = urban if surplus > 0 else 1 - urban
+        present = population.by_status.sum(2) * origin[:, None, None]
+        ages = population.space.unlabel(self.migrant_ages(population, year), BY_AGE, "An age share")
+        weight = ratio(ages, present.sum(0))
+        # The movers take their births of the second half along, so fewer need to go.
+        moving = present * allocate(np.full((1, 1, 1), abs(surplus)), present, weight, (0, 1, 2))
+        babies = moving[:, FEMALE].sum(0) @ flows.risks.fertility / 2
+        moving *= ratio(moving.sum(), moving.sum() + babies)
+
+        migrants = Migrants.draw(population, spread_over_statuses(population, moving), flows)
+        migrants.depart(flows)
+        room = (1 - origin) * population.totals
+        destination = ratio(room, room.sum(), default=(1 - origin) / (1 - origin).sum())
+        arrivals = migrants.on_arrival().sum(1, keepdims=True)
+        counts = population.counts - migrants.counts
+        counts += arrivals * destination[:, None, None, None, None, None]
+        gone = migrants.by_sex
+        flows.record("moves_out", gone)
+        flows.record("moves_in", destination[:, None] * gone.sum(0))
+        return population.with_counts(counts)
+
+    def _is_urban(self, population: Population) -> Array:
+        residences = population.space.residences
+        for label in self.urban:
+            if label not in residences:
+                raise InputError(
+                    f"`urban_share` needs the residence '{label}', which the base lacks. "
+                    f"Set this step's `urban`. {suggest(label, residences)}"
+                )
+        if len(set(self.urban)) in (0, len(residences)):
+            raise InputError("`urban_share` needs at least one urban and one rural residence.")
+        return np.isin(residences, self.urban).astype(float)
+
+
+def _year_end_totals(population: Population, year: Year) -> Array:
+    """The second half's births are yet to come; they will be much like the first half's."""
+    babies = year.flows.events["births"] * (1 - year.flows.risks.death[:, :, 0])
+    totals: Array = population.totals + babies.sum(1)
+    return totals

@@ -1,0 +1,1 @@
+"""The scenario file, plugin discovery, and assembling a run."""

@@ -1,0 +1,33 @@
+"""What a plugin can offer. Each hook returns things by the name that users will call them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from famsim.core.process import Observer, Process
+
+hookspec = pluggy.HookspecMarker("famsim")
+hookimpl = pluggy.HookimplMarker("famsim")
+
+
+@hookspec
+def famsim_processes() -> "Mapping[str, type[Process]] | None":
+    """Process classes that a scenario file can name."""
+
+
+@hookspec
+def famsim_observers() -> "Mapping[str, type[Observer]] | None":
+    """Observer classes that a scenario file can name."""
+
+
+@hookspec
+def famsim_layouts() -> Mapping[str, Path] | None:
+    """Layout files for `famsim tabulate`."""
+
+
+@hookspec
+def famsim_scenarios() -> Mapping[str, Path] | None:
+    """Scenario files for `famsim run`."""

@@ -1,0 +1,11 @@
+"""Finds a roster layout by name or path."""
+
+from os import PathLike
+
+from famsim.estimation.layout import Layout, read_layout
+from famsim.scenario.registry import locate
+
+
+def load_layout(name_or_path: str | PathLike[str]) -> Layout:
+    """A layout from a TOML file, or one that a plugin offers, for `tabulate`."""
+    return read_layout(locate("layouts", name_or_path))

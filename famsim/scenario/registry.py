@@ -1,0 +1,78 @@
+"""Finds what the installed plugins offer."""
+
+from importlib.metadata import entry_points
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, get_args
+
+import attrs
+import pluggy
+
+from famsim.core.errors import InputError, suggest
+from famsim.scenario import builtin, hooks
+
+Kind: TypeAlias = Literal["scenarios", "layouts", "processes", "observers"]
+
+
+@attrs.frozen
+class Offer:
+    kind: Kind
+    name: str
+    plugin: str
+    item: Any
+
+
+@attrs.frozen
+class Registry:
+    offers: list[Offer]
+    failures: dict[str, str]
+    """Plugins that could not be loaded, with the reason."""
+
+    def find(self, kind: Kind, name: str) -> Any:
+        """What a plugin offers as `name`, or as `plugin:name` if two use the same."""
+        offers = [offer for offer in self.offers if offer.kind == kind]
+        found = [offer for offer in offers if name in (offer.name, f"{offer.plugin}:{offer.name}")]
+        if len(found) > 1:
+            choices = " or ".join(f"'{offer.plugin}:{offer.name}'" for offer in found)
+            raise InputError(f"Several plugins offer '{name}'. Write {choices}.")
+        if not found:
+            failed = "".join(f" The plugin '{n}' failed to load: {e}" for n, e in self.failures.items())
+            names = [offer.name for offer in offers]
+            raise InputError(f"'{name}' is not among the installed {kind}. {suggest(name, names)}{failed}")
+        return found[0].item
+
+
+def discover() -> Registry:
+    """Load famsim's own offers and those of the entry-point group `famsim`."""
+    manager = pluggy.PluginManager("famsim")
+    manager.add_hookspecs(hooks)
+    registry = Registry(_offers(manager, "famsim", builtin), {})
+    for entry in sorted(entry_points(group="famsim"), key=lambda entry: entry.name):
+        try:
+            registry.offers.extend(_offers(manager, entry.name, entry.load()))
+        except Exception as error:  # one broken plugin must not stop work that does not need it
+            registry.failures[entry.name] = f"{type(error).__name__}: {error}"
+    return registry
+
+
+def locate(kind: Kind, name_or_path: str | PathLike[str], folder: Path = Path()) -> Path:
+    """The file that a path names, from `folder`, or that a plugin offers by this name."""
+    path = folder / name_or_path
+    if not isinstance(name_or_path, str) or path.is_file() or path.suffix == ".toml":
+        return path
+    return Path(discover().find(kind, name_or_path))
+
+
+def _offers(manager: pluggy.PluginManager, name: str, plugin: object) -> list[Offer]:
+    """Each plugin is asked alone, so that its offers and faults carry its name."""
+    try:
+        manager.register(plugin, name)
+        manager.check_pending()
+        return [
+            Offer(kind, offered, name, item)
+            for kind in get_args(Kind)
+            for items in getattr(manager.hook, f"famsim_{kind}")()
+            for offered, item in items.items()
+        ]
+    finally:
+        manager.unregister(name=name)

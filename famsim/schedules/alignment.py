@@ -1,0 +1,83 @@
+"""Fits a user's table to a state space, or says why it does not fit."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import InputError, suggest
+from famsim.core.kernels import Array
+from famsim.core.space import StateSpace
+from famsim.core.year import Input
+
+_OLDEST = 150
+
+
+def align_table(table: xr.DataArray, spec: Input, space: StateSpace) -> tuple[Array, Array]:
+    """The table's years, and its values over [year, *spec.dims].
+
+    A dim that the table lacks has length 1, but for age, which runs to the top age or beyond.
+    """
+    dims = ("year", *spec.dims)
+    for dim in map(str, table.dims):
+        if dim not in dims:
+            raise InputError(f"it cannot vary by '{dim}'. {suggest(dim, dims)}")
+        if dim not in table.coords:
+            raise InputError(f"its dim '{dim}' has no labels. Give it coordinates.")
+        if table.indexes[dim].has_duplicates:
+            twice = table.indexes[dim][table.indexes[dim].duplicated()][0]
+            raise InputError(f"it has {dim} {twice} twice. Keep one.")
+    if spec.form == "count" and not {"age", "sex"} <= set(table.dims):
+        raise InputError("counts must be given by age and sex.")
+    if "year" in table.dims:
+        table = table.sortby("year")
+    years = _integers(table, "year") if "year" in table.dims else [0]
+    values = table.variable.set_dims(dims).transpose(*dims).values
+    for axis, dim in enumerate(spec.dims, 1):
+        positions = _positions(table, dim, spec, space)
+        padding = [(0, int(each == axis)) for each in range(values.ndim)]
+        values = np.take(np.pad(values, padding, constant_values=spec.default), positions, axis)
+    return np.array(years), values
+
+
+def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) -> list[int]:
+    """Where in the table each label of the state space is; -1 where the default holds."""
+    labels = space.memory_labels[dim]
+    wanted = [label for label in labels if dim != "m" or label in (spec.statuses or labels)]
+    if not wanted:
+        raise InputError("the base has no cohabiting status for it to act on. Remove it.")
+    if dim not in table.dims:
+        by_label = dim == "age" or len(wanted) < len(labels)
+        return [0 if label in wanted else -1 for label in labels] if by_label else [0]
+    if dim in ("age", "p", "c"):
+        return _number_positions(_integers(table, dim), dim, labels[-1], spec)
+    given: list[Any] = table[dim].values.tolist()
+    for label in given:
+        if label not in wanted:
+            raise InputError(f"{dim} {label!r} is not one that it acts on. {suggest(label, wanted)}")
+    for label in wanted:
+        if label not in given:
+            raise InputError(f"it has no values for {dim} '{label}'. Add them, as 0 if need be.")
+    return [given.index(label) if label in wanted else -1 for label in labels]
+
+
+def _number_positions(given: list[int], dim: str, top: int, spec: Input) -> list[int]:
+    first, last = min(given), max(given)
+    if first < 0 or last > _OLDEST:
+        raise InputError(f"{dim} {first if first < 0 else last} is outside 0 to {_OLDEST}.")
+    complete = dim != "age" or spec.form == "mortality"
+    for number in range(0 if complete else first, last):
+        if number not in given:
+            raise InputError(f"it skips {dim} {number}. Give a value for every single {dim}.")
+    position = {number: at for at, number in enumerate(given)}
+    beyond = position[last] if complete else -1
+    end = max(top, last) if dim == "age" else top
+    return [position.get(number, beyond) for number in range(end + 1)]
+
+
+def _integers(table: xr.DataArray, dim: str) -> list[int]:
+    labels = table[dim].values.tolist()
+    for label in labels:
+        if isinstance(label, str) or label != int(label):
+            raise InputError(f"{dim} {label!r} is not a whole number.")
+    return [int(label) for label in labels]

@@ -1,0 +1,104 @@
+"""Binds a scenario's schedules to what its processes read, and serves them year by year."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from famsim.core.errors import InputError, suggest
+from famsim.core.kernels import Array, hazard_of
+from famsim.core.population import Population
+from famsim.core.process import Observer, Process
+from famsim.core.space import ADULT_AGE, StateSpace
+from famsim.core.year import Form, Input, Year
+from famsim.schedules import lexis
+from famsim.schedules.alignment import align_table
+from famsim.schedules.schedule import Counts, Probabilities, Rates, Schedule, Values
+
+_ACCEPTED: dict[Form, tuple[type[Schedule], ...]] = {
+    "hazard": (Rates, Probabilities),
+    "mortality": (Rates, Probabilities),
+    "fertility": (Rates,),
+    "probability": (Probabilities,),
+    "count": (Counts,),
+    "value": (Values,),
+}
+
+
+class Calendar:
+    """Call it with a year's number to get that `Year`, with empty flows."""
+
+    def __init__(
+        self,
+        schedules: Mapping[str, Schedule],
+        readers: Iterable[Process | Observer],
+        space: StateSpace,
+    ) -> None:
+        self._space = space
+        self._inputs: dict[str, Input] = {}
+        for spec in (spec for reader in readers for spec in reader.inputs):
+            if self._inputs.setdefault(spec.name, spec) != spec:
+                raise InputError(f"Two steps declare the input '{spec.name}' differently.")
+        self._paths = {name: self._bind(name, schedule) for name, schedule in schedules.items()}
+
+    def __call__(self, number: int) -> Year:
+        given = {
+            name: _interpolate(years, values, number + self._inputs[name].at_year_end)
+            for name, (years, values) in self._paths.items()
+        }
+        return Year(number, self._space, self._inputs, given)
+
+    def _bind(self, name: str, schedule: Schedule) -> tuple[Array, Array]:
+        if name not in self._inputs:
+            raise InputError(
+                f"No step or observer reads the schedule '{name}'. {suggest(name, self._inputs)}"
+            )
+        spec = self._inputs[name]
+        origin = getattr(schedule, "origin", "")
+        try:
+            if not isinstance(schedule, _ACCEPTED[spec.form]):
+                accepted = " or ".join(kind.kind for kind in _ACCEPTED[spec.form])
+                raise InputError(f"it must be given as {accepted}.")
+            years, values = align_table(schedule.table, spec, self._space)
+            return years, _convert(values, schedule, spec, self._space.top_age)
+        except InputError as error:
+            where = f" ({origin})" if origin else ""
+            raise InputError(f"The schedule '{name}'{where}: {error}") from None
+
+
+def prepare_year(
+    population: Population, *readers: Process | Observer, **schedules: Schedule
+) -> Year:
+    """The `Year` that these processes or observers need to run alone on `population`."""
+    return Calendar(schedules, readers, population.space)(population.year)
+
+
+def _convert(values: Array, schedule: Schedule, spec: Input, top_age: int) -> Array:
+    if spec.form in ("hazard", "mortality") and isinstance(schedule, Probabilities):
+        values = hazard_of(values)
+    if "age" not in spec.dims:
+        return values
+    axis = 1 + spec.dims.index("age")
+    values = np.moveaxis(values, axis, -1)
+    if spec.form == "fertility":
+        if schedule.by_cohort:
+            raise InputError("it must be by age at the birth; remove `by_cohort`.")
+        if values[..., top_age:].any() or values[..., : ADULT_AGE - 5].any():
+            raise InputError(f"it must be by age, and zero under 10 and from the top age {top_age}.")
+        values = lexis.adult_fertility(values, top_age)
+    elif spec.form == "count":
+        values = (lexis.fold_counts if schedule.by_cohort else lexis.cohort_counts)(values, top_age)
+    elif schedule.by_cohort or spec.form in ("probability", "value"):
+        values = values[..., : top_age + 1]
+    elif spec.form == "mortality":
+        values = lexis.cohort_mortality(values, top_age)
+    else:
+        values = lexis.cohort_hazard(values, top_age)
+    return np.moveaxis(values, -1, axis)
+
+
+def _interpolate(years: Array, values: Array, year: int) -> Array:
+    position = float(np.interp(year, years, np.arange(len(years))))
+    earlier, later_weight = int(position), position % 1
+    if not later_weight:
+        return np.asarray(values[earlier])
+    return np.asarray(values[earlier] * (1 - later_weight) + values[earlier + 1] * later_weight)

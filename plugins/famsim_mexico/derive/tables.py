@@ -1,0 +1,46 @@
+"""Builds every table and writes it."""
+
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+import famsim
+from famsim_mexico.derive import births, homes, un_levels, unions
+
+ROSTER = Path("rosters", "mexico-enigh-2010", "persons.csv.gz")
+# As in mexico-2010.toml, which cannot be loaded until its tables exist.
+DISSOLUTION = famsim.Dissolution(custody="mother", share_with_her_parents=0.4)
+
+
+def derive(data: Path, out: Path) -> None:
+    """Read the publishers' files under `data`, and write the plugin's tables to `out`."""
+    base = famsim.tabulate(data / ROSTER, famsim.load_layout("enigh"), 2010).base
+    roster = pd.read_csv(data / ROSTER)
+    urban_share = un_levels.urban_share(data, base)
+    union_rates = unions.union_rates(base)
+    tables: dict[str, xr.DataArray] = {
+        "mortality": un_levels.mortality(data),
+        "fertility": un_levels.fertility(data) * births.residence_factor(roster, base, urban_share),
+        "fertility_by_parity": births.relative_risks(roster),
+        "sex_ratio_at_birth": un_levels.sex_ratio_at_birth(data),
+        "emigration": un_levels.emigration(data),
+        "urban_share": urban_share,
+        "urban_migrant_ages": un_levels.migrant_ages(data),
+        "staying_at_union": homes.staying_at_union(roster, base),
+        "coresidence_share": famsim.coresidence_share(base),
+        **union_rates,
+    }
+    without_moves = {
+        "mortality": famsim.Rates(tables["mortality"]),
+        "fertility": famsim.Rates(tables["fertility"]),
+        "staying_at_union": famsim.Probabilities(tables["staying_at_union"]),
+        **{name: famsim.Rates(rates, by_cohort=True) for name, rates in union_rates.items()},
+    }
+    one_year = famsim.Scenario(base, base.year + 1, without_moves)
+    tables.update(homes.net_moves(one_year.replace_step("dissolution", DISSOLUTION)))
+
+    famsim.save_base(base, out / "base.nc")
+    for name, table in tables.items():
+        frame = table.reset_coords(drop=True).to_dataframe("value")
+        frame.to_csv(out / f"{name}.csv", float_format="%.5g", lineterminator="\n")

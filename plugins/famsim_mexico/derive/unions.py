@@ -1,0 +1,72 @@
+"""Rates of forming and ending unions that keep the roster's proportions by age.
+
+One survey shows net change only, so the rates that it cannot show are assumed, below.
+"""
+
+import numpy as np
+import xarray as xr
+
+import famsim
+from famsim_mexico.derive.smoothing import smooth
+
+# Assumed: separated women's yearly rate of repartnering at 22, and the years in which it
+# falls by a factor of e.
+REPARTNERING, REPARTNERING_DECAY = 0.15, 12
+# Assumed: the widowed repartner at half that rate, and cohabitations end twice as often.
+WIDOWED_FACTOR, COHABITING_FACTOR = 0.5, 2.0
+# Assumed: at least half of first unions, and two thirds of later ones, begin unmarried.
+FIRST_UNIONS_COHABITING, LATER_UNIONS_COHABITING = 0.5, 2 / 3
+_AGE_GAP, _OLDEST = 3, 80
+
+
+def union_rates(base: famsim.Population) -> dict[str, xr.DataArray]:
+    """Hazards by residence, sex and age reached, named as the scenario's schedules."""
+    persons = base.data.sum(["k", "p", "c"]).sel(age=slice(14, _OLDEST))
+    weights = persons.sum("m")
+    shares = smooth(persons / weights, weights).clip(1e-4, 1)
+    before, change = shares.shift(age=1).fillna(shares), shares.diff("age").reindex_like(shares)
+
+    def had(status: str) -> xr.DataArray:
+        return before.sel(m=status, drop=True)
+
+    def gained(status: str) -> xr.DataArray:
+        return change.sel(m=status, drop=True).fillna(0)
+
+    def solve(flow: xr.DataArray, at_risk: xr.DataArray, least: float) -> xr.DataArray:
+        return smooth(flow / at_risk, at_risk * weights, stretch=1.5).clip(least, 0.5)
+
+    def from_women(rates: xr.DataArray) -> xr.DataArray:
+        women = rates.sel(sex="female", drop=True)
+        return women.where(shares["sex"] == "female", women.shift(age=_AGE_GAP).fillna(women))
+
+    single = had("single") + gained("single")
+    first_union = smooth(np.log(had("single") / single), had("single") * weights).clip(0)
+    first_union = first_union.where(shares["age"] < 60, 0.0)
+
+    assumed = REPARTNERING * np.exp(-(shares["age"] - 22).clip(0) / REPARTNERING_DECAY)
+    in_union = had("married") + COHABITING_FACTOR * had("cohabiting")
+    divorce = from_women(solve(gained("divorced") + assumed * had("divorced"), in_union, 0.001))
+    of_men = solve(divorce * in_union - gained("divorced"), had("divorced"), 0.005)
+    repartnering = of_men.where(shares["sex"] == "male", assumed)
+
+    partnered = had("married") + had("cohabiting")
+    informal = (had("cohabiting") / partnered).clip(FIRST_UNIONS_COHABITING)
+    again = repartnering * (had("divorced") + WIDOWED_FACTOR * had("widowed"))
+    entering = informal * first_union * had("single") + LATER_UNIONS_COHABITING * again
+    ending = COHABITING_FACTOR * divorce * had("cohabiting")
+    marrying = from_women(solve(entering - ending - gained("cohabiting"), had("cohabiting"), 0.005))
+
+    later = repartnering * xr.DataArray([WIDOWED_FACTOR, 1.0], {"m": ["widowed", "divorced"]})
+    first = (informal * first_union).expand_dims(m=["single"])
+    rates = {
+        "first_marriage": (1 - informal) * first_union,
+        "remarriage": (1 - LATER_UNIONS_COHABITING) * later,
+        "cohabitation": xr.concat([first, LATER_UNIONS_COHABITING * later], "m"),
+        "divorce": divorce,
+        "separation": COHABITING_FACTOR * divorce,
+        "marriage_from_cohabitation": marrying,
+    }
+    return {
+        name: rate.sel(age=slice(15, None)).transpose("residence", "sex", ..., "age")
+        for name, rate in rates.items()
+    }

@@ -1,0 +1,1 @@
+"""A person-by-person household simulation, and its comparison with the engine."""
