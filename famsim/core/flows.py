@@ -32,11 +32,11 @@ class HomeFlows:
     """Changes in parents' homes that the other generation has yet to take in."""
 
     leavers: Array
-    """[residence, child's age]: places given up by moving out."""
+    """[residence, home, child's age]: places given up by moving out."""
     returners: Array
-    """[residence, child's age]: places taken by moving in."""
+    """[residence, home, child's age]: places taken by moving in."""
     child_deaths: Array
-    """[residence, child's age]: places given up by death (C3)."""
+    """[residence, home, child's age]: places given up by death (C3)."""
     parents_lost: Array
     """[residence]: children whose last parent died or went away (P3)."""
     parents_parted: Array
@@ -47,8 +47,11 @@ class HomeFlows:
     """[residence]: b1 of eq. 6."""
     death_factor: Array
     """[residence]: b2 of eq. 6."""
-    counted: Array | None = None
-    """[residence, child's age]: the places that parents' `c` still counts, once `k` has moved."""
+
+    def still_counted(self, at_home: Array) -> Array:
+        """The places that parents' `c` counts until it takes these changes in."""
+        counted: Array = np.maximum(at_home - self.returners, 0.0) + self.leavers + self.child_deaths
+        return counted
 
 
 @attrs.define(eq=False)
@@ -82,9 +85,9 @@ class Flows:
         self.factors: dict[str, Array] = {}
         self.newly_unpartnered: Array = np.zeros(space.shape(BY_STATUS))
         self.homes = HomeFlows(
-            leavers=np.zeros((residences, ages)),
-            returners=np.zeros((residences, ages)),
-            child_deaths=np.zeros((residences, ages)),
+            leavers=np.zeros((residences, 2, ages)),
+            returners=np.zeros((residences, 2, ages)),
+            child_deaths=np.zeros((residences, 2, ages)),
             parents_lost=np.zeros(residences),
             parents_parted=np.zeros(residences),
             parents_partnered=np.zeros(residences),

@@ -103,6 +103,10 @@ def flow_breaches(population: Population, previous: Population, flows: Flows) ->
 def family_breaches(population: Population) -> Iterator[str]:
     """Invariants 4, 5 and 7, which hold at the end of the year."""
     space, family, slack = population.space, population.family, _slack(population)
+    minors = family[..., MINORS]
+    early = minors[:, :, PARTNERED].sum() + minors[:, :, :MARRIED, :, 1:].sum()
+    if early > slack:
+        yield f"invariant 7: {early:,.2f} persons under {ADULT_AGE} have a partner or children."
     women, men = family[:, :, PARTNERED].sum(-1).swapaxes(0, 1)
     if not np.abs(women - men).max() <= slack:
         cell = np.unravel_index(np.abs(women - men).argmax(), women.shape)
@@ -116,10 +120,6 @@ def family_breaches(population: Population) -> Iterator[str]:
         residence_totals(population.children_of_parents) * population.children_ratio,
         slack,
     )
-    minors = family[..., MINORS]
-    early = minors[:, :, PARTNERED].sum() + minors[:, :, :MARRIED, :, 1:].sum()
-    if early > slack:
-        yield f"invariant 7: {early:,.2f} persons under {ADULT_AGE} have a partner or children."
     housed = family[:, :, :, COLLECTIVE:, 1:].sum()
     if housed > slack:
         yield f"invariant 5: {housed:,.2f} persons in collective households have `c` above 0."

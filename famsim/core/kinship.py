@@ -8,7 +8,7 @@ import numpy as np
 
 from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
-from famsim.core.space import ADULT_AGE, FEMALE, MALE
+from famsim.core.space import ADULT_AGE, FEMALE, MALE, ONE_PARENT, PARTNERED, TWO_PARENTS
 
 # The standard deviation of partners' age gaps is 5.5 in ENIGH 2010 and 5.1 in NHIS 2017.
 _AGE_GAP_SPREAD = 5.0
@@ -47,7 +47,7 @@ def mother_ages(fertility: Array) -> Array:
 
 @attrs.frozen
 class AgePairs:
-    """A table of pairs by both ages, raked to the known numbers on each side by residence."""
+    """A table of pairs by both ages, raked to the known numbers on each side."""
 
     seed: Array
     row_scale: Array
@@ -57,7 +57,7 @@ class AgePairs:
     def rake(cls, seed: Array, rows: Array, columns: Array) -> Self:
         seed = seed + _FLOOR
         rows, columns = (
-            ratio(side, side.sum(1, keepdims=True)) + _FLOOR for side in (rows, columns)
+            ratio(side, side.sum(-1, keepdims=True)) + _FLOOR for side in (rows, columns)
         )
         column_scale = columns
         for _ in range(_RAKING_ROUNDS):
@@ -77,34 +77,49 @@ class AgePairs:
 
 @attrs.frozen
 class Generations:
-    """Children at home by their own age and their mother's. A father stands at her likely age."""
+    """Children at home by their own age and their mother's. A father stands at her likely age.
+
+    Those with two parents are matched to couples, and those with one to lone parents.
+    """
 
     population: Population
     children: Array
-    """[residence, age]: the children whom the parents' `c` counts."""
+    """[residence, home, age]: the children whom the parents' `c` counts."""
     fertility: Array
 
     def mean_by_parent(self, by_child: Array) -> Array:
-        """[residence, sex, age]: the mean of `by_child[residence, age]` over a parent's children."""
+        """[residence, sex, m, age]: the mean over a parent's children of a value like `children`."""
         mothers = self._pairs.mean_by_column(by_child)
-        weight = self.at_mothers_age(self.population.children_of_parents) + _FLOOR
+        weight = self._parents + _FLOOR
         fathers = ratio((mothers * weight) @ self.partners, weight @ self.partners)
-        return np.stack([mothers, fathers], axis=1)
+        return self.by_status(mothers, fathers)
+
+    def among_parents(self, children: Array) -> Array:
+        """[residence, home, mother's age]: `children` dealt to parents like those of their peers."""
+        pairs = self._pairs
+        per_pair = children / (pairs.column_scale @ pairs.seed.T)
+        dealt: Array = (per_pair @ pairs.seed) * pairs.column_scale
+        return dealt
+
+    def by_status(self, mothers: Array, fathers: Array) -> Array:
+        """From [residence, home, age] for each sex to [residence, sex, m, age]."""
+        homes = np.full(self.population.family.shape[2], ONE_PARENT)
+        homes[PARTNERED] = TWO_PARENTS
+        return np.stack([mothers, fathers], axis=1)[:, :, homes]
 
     def at_mothers_age(self, by_parent: Array) -> Array:
-        """[residence, age]: counts over [residence, sex, age], with men at their partners' ages."""
-        pooled: Array = by_parent[:, FEMALE] + by_parent[:, MALE] @ self.partners.T
-        return pooled
+        """From [residence, home, sex, age] to [sex, residence, home, the mother's age]."""
+        return np.stack([by_parent[:, :, FEMALE], by_parent[:, :, MALE] @ self.partners.T])
 
     @cached_property
     def partners(self) -> Array:
         return partner_ages(self.population)
 
     @cached_property
-    def mothers(self) -> Array:
-        return mother_ages(self.fertility)
+    def _parents(self) -> Array:
+        pooled: Array = self.at_mothers_age(self.population.children_of_parents).sum(0)
+        return pooled
 
     @cached_property
     def _pairs(self) -> AgePairs:
-        parents = self.at_mothers_age(self.population.children_of_parents)
-        return AgePairs.rake(self.mothers, self.children, parents)
+        return AgePairs.rake(mother_ages(self.fertility), self.children, self._parents)

@@ -17,6 +17,7 @@ from famsim.core.space import (
     MALE,
     MEMORY_DIMS,
     PARTNERED,
+    UNPARTNERED,
     StateSpace,
 )
 
@@ -147,13 +148,13 @@ class Population:
 
     @cached_property
     def children_at_home(self) -> Array:
-        """[residence, age]: places filled in parents' homes, as `k` reports them."""
-        return _read_only(self.units[:, :, :, AT_HOME].sum((1, 2, 3, 4)))
+        """[residence, home, age]: places under two parents and under one, as `k` reports them."""
+        return _read_only(self.units[:, :, :, AT_HOME].sum((1, 2, 4)))
 
     @cached_property
     def children_of_parents(self) -> Array:
-        """[residence, sex, age of the parent]: the same places, as `c` reports them."""
-        return _read_only(self.child_classes.count(self.units.sum((2, 3))))
+        """[residence, home, sex, age of the parent]: the same places, as `c` reports them."""
+        return _read_only(by_home_offered(self.child_classes.count(self.units.sum(3))))
 
     @cached_property
     def parity_values(self) -> Array:
@@ -168,6 +169,11 @@ class Population:
             return _USUAL_AGE_GAP
         women, men = ratio(partnered @ np.arange(partnered.shape[1]), partnered.sum(1))
         return float(np.clip(men - women, -10, 20))
+
+
+def by_home_offered(parents: Array) -> Array:
+    """From [residence, sex, m, age] to [residence, home, sex, age]: couples, then the lone."""
+    return np.stack([parents[:, :, PARTNERED].sum(2), parents[:, :, UNPARTNERED].sum(2)], axis=1)
 
 
 def _require_dims(persons: xr.DataArray) -> None:

@@ -90,7 +90,7 @@ class StateSpace:
 
     def label(self, values: Array, dims: tuple[str, ...]) -> xr.DataArray:
         """Put labels on an inner array."""
-        return xr.DataArray(values, _coordinates(self, dims), dims)
+        return _template(self, dims).copy(deep=False, data=values)
 
     def unlabel(
         self, array: xr.DataArray | float, dims: tuple[str, ...], what: str, most: float = np.inf
@@ -113,11 +113,12 @@ class StateSpace:
         """Like `unlabel`, whatever the values are."""
         if not isinstance(array, xr.DataArray):
             return np.full(self.shape(dims), float(array))
-        expected = _coordinates(self, dims).xindexes
+        expected = _template(self, dims).xindexes
+        indexes = array.xindexes
         for dim in map(str, array.dims):
             if dim not in dims:
                 raise InputError(f"{what} cannot vary by '{dim}'. {suggest(dim, dims)}")
-            if dim not in array.xindexes or not array.xindexes[dim].equals(expected[dim]):
+            if dim not in indexes or not indexes[dim].equals(expected[dim]):
                 array = self._in_memory_order(array, dim, what)
         variable = array.variable
         if variable.dims != dims:
@@ -142,5 +143,7 @@ class StateSpace:
 
 
 @lru_cache(maxsize=256)
-def _coordinates(space: StateSpace, dims: tuple[str, ...]) -> xr.Coordinates:
-    return xr.Coordinates({dim: list(space.memory_labels[dim]) for dim in dims})
+def _template(space: StateSpace, dims: tuple[str, ...]) -> xr.DataArray:
+    """Building indexes is slow, so each set of dims gets them once."""
+    coords = {dim: list(space.memory_labels[dim]) for dim in dims}
+    return xr.DataArray(np.broadcast_to(0.0, space.shape(dims)), coords, dims)

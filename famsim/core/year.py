@@ -26,6 +26,8 @@ class Input:
     """The dims that it may vary by, besides the year."""
     statuses: tuple[str, ...] | None = None
     """The marital statuses that it acts on, if not all."""
+    homes: tuple[str, ...] | None = None
+    """The states of `k` that it acts on, if not all."""
     default: float = 0.0
     at_year_end: bool = False
     """A target for a stock: a projected year reads the value of the year it leads to."""

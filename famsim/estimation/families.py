@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from famsim.core.kernels import Array
 from famsim.core.profile import HOUSEHOLD_TYPES
@@ -21,7 +22,7 @@ from famsim.core.space import (
 from famsim.estimation.imputation import impute_basics, impute_marital_status, impute_parity
 from famsim.estimation.linking import link_parents, link_partners
 from famsim.estimation.roster import NOBODY, Roster
-from famsim.estimation.weights import heads_weights, shared_weights
+from famsim.estimation.weights import heads_weights, rake_to_ages, shared_weights
 from famsim.observers.households import household_type
 
 OTHER = HOUSEHOLD_TYPES.index("other")
@@ -37,7 +38,7 @@ class Families:
     """Private ones: `residence`, `weight`, `heads_weight`, `size`, `type`, `guests`, `elders` and the marker's `c`."""
 
 
-def build_families(roster: Roster) -> Families:
+def build_families(roster: Roster, age_sex: xr.DataArray | None = None) -> Families:
     impute_basics(roster)
     partner = link_partners(roster)
     impute_marital_status(roster, partner)
@@ -74,6 +75,11 @@ def build_families(roster: Roster) -> Families:
             "dependant": dependant,
         }
     )
+    if age_sex is not None:
+        raked = rake_to_ages(persons, age_sex)
+        gain = raked - persons["weight"].to_numpy()
+        roster.notes.add("moved", "weight, to the given ages and sexes", gain != 0, gain.clip(0).sum())
+        persons["weight"] = raked
     households = _households(persons, above, main_root)
     return Families(persons, households.assign(heads_weight=heads_weights(roster)[households.index]))
 

@@ -44,7 +44,7 @@ def _count_profile(families: Families, space: StateSpace) -> HouseholdProfile:
     hosts = with_family[with_family["guests"] > 0]
     middle = persons[persons["leads"] & (persons["k"] < NO_PARENT) & (persons["c"] > 0)]
     three_generation = total(with_family, "elders", 3)[:, [2, 1]]
-    dependants = total(persons[persons["dependant"]].assign(outside=no_family), "outside", 2)
+    dependants = total(persons.assign(outside=no_family)[persons["dependant"]], "outside", 2)
     housed = _smoothed_share(persons[lone], (outside_main | no_family)[lone], space)
     sharing = np.minimum(_smoothed_share(persons[lone], no_family[lone], space), housed)
     return HouseholdProfile(

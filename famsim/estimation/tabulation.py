@@ -6,10 +6,11 @@ from pathlib import Path
 import attrs
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.invariants import check_invariants
-from famsim.core.kernels import Array, ratio
+from famsim.core.kernels import Array, ratio, residence_totals
 from famsim.core.population import Population
 from famsim.core.profile import HOUSEHOLD_TYPES
 from famsim.core.space import COHABITING, MARRIED, MEMORY_DIMS, StateSpace
@@ -57,13 +58,15 @@ def tabulate(
     top_age: int | None = None,
     top_parity: int = 5,
     cohabiting: bool | None = None,
+    age_sex: xr.DataArray | None = None,
     use_pointers: bool = True,
     drop_broken_pointers: bool = False,
 ) -> Tabulation:
     """Link a roster's persons into families and count them over the seven dims.
 
     The top age defaults to the layout's, or 110. Cohabiting is a status if anyone has it;
-    with `cohabiting=False` those persons count as married.
+    with `cohabiting=False` those persons count as married. `age_sex`, a population by single
+    age and sex such as a census, corrects the roster for the people whom a survey misses.
     """
     top_age = top_age or layout.top_age or StateSpace().top_age
     if layout.top_age is not None and top_age > layout.top_age:
@@ -72,7 +75,7 @@ def tabulate(
         )
     persons = read_roster(Path(roster), layout, use_pointers, drop_broken_pointers)
     try:
-        families = build_families(persons)
+        families = build_families(persons, age_sex)
     except InputError as error:
         raise InputError(f"{roster}: {error}") from None
     cohabits = (families.persons["m"] == COHABITING).to_numpy()
@@ -87,8 +90,8 @@ def tabulate(
         collective=persons.has_collective,
     )
     base = _count_base(families, space, year, layout.source or Path(roster).name)
-    unparented = base.children_at_home.sum(1) > 0
-    unparented &= base.children_of_parents.sum((1, 2)) == 0
+    unparented = residence_totals(base.children_at_home) > 0
+    unparented &= residence_totals(base.children_of_parents) == 0
     if unparented.any():
         base = reconcile(base)
         who = families.persons["dependant"] & unparented[families.persons["residence"]]

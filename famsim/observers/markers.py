@@ -103,19 +103,21 @@ def _join_generations(
     """Table 2, notes 3 and 4: find the parents with whom couples and lone parents live."""
     values = population.child_classes.values[:, None]
     children = population.children_at_home
-    generations = Generations(population, children, usual_fertility(children.shape[1]))
+    generations = Generations(population, children, usual_fertility(children.shape[-1]))
 
     def chance_of_housing(lodged: Array) -> Array:
-        per_child = generations.mean_by_parent(share(lodged.sum((1, 2, 3)), children))
-        chance: Array = 1 - (1 - per_child.clip(0, 1))[:, :, None, None] ** values
+        per_child = generations.mean_by_parent(share(lodged.sum((2, 3, 4)).swapaxes(0, 1), children))
+        chance: Array = 1 - (1 - per_child.clip(0, 1))[:, :, :, None] ** values
         return chance
 
+    housing_family = chance_of_housing(at_home * (values > 0))
+    housing_couple = chance_of_housing(at_home[:, :, :, PARTNERED, :1])
     elders, middle, with_in_law = np.zeros_like(at_home), np.zeros_like(at_home), np.zeros_like(heads)
     for home, statuses in ((TWO_PARENTS, PARTNERED), (ONE_PARENT, UNPARTNERED)):
         parents = heads[:, :, statuses] * (values > 0)
         families = at_home[home] * (values > 0)
         total = residence_totals(families)
-        weight = chance_of_housing(families) * population.profile.elder_weight[home]
+        weight = housing_family[:, :, statuses] * population.profile.elder_weight[home]
         if home == ONE_PARENT:
             weight = _split_by_sex(weight, parents)
         wanted = per_residence(total / population.profile.joint_ratio[:, home], parents)
@@ -125,7 +127,7 @@ def _join_generations(
 
         childless, rest = at_home[home][:, :, PARTNERED, :1], parents - hosts
         wanted = childless.sum(_ALL, keepdims=True)
-        with_in_law[:, :, statuses] = rest * allocate(wanted, rest, chance_of_housing(childless), _ALL)
+        with_in_law[:, :, statuses] = rest * allocate(wanted, rest, housing_couple[:, :, statuses], _ALL)
     return elders, middle, with_in_law
 
 

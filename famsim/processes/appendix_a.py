@@ -12,7 +12,8 @@ from famsim.processes.parent_risks import ParentRisks
 class OwnRates:
     """A person's own hazards, over [residence, sex, m, age]: l, h, v and u of Appendix A."""
 
-    leaving: Array
+    leaving: tuple[Array, Array]
+    """From two parents, and from one."""
     returning: Array
     entering_collective: Array
     leaving_collective: Array
@@ -32,8 +33,8 @@ class Moves:
     """The rest of w13 and w23."""
     returns: tuple[Array, Array]
     """w31 + w32, and w41 + w42."""
-    enters_collective: tuple[Array, Array]
-    """w14 and w24, and w34."""
+    enters_collective: tuple[Array, Array, Array]
+    """w14, w24 and w34."""
     leaves_collective: Array
     """w43."""
 
@@ -41,19 +42,19 @@ class Moves:
 def corrected_moves(parents: ParentRisks, own: OwnRates) -> Moves:
     """Every event is an independent risk, and a person's own moves compete."""
     mother, father, part, partner = _broadcast(parents)
-    leaves, enters_from_home = compete(own.leaving, own.entering_collective)
+    two, one = (compete(leaving, own.entering_collective) for leaving in own.leaving)
     returns, enters = compete(own.returning, own.entering_collective)
     released_home, released = compete(own.returning, own.leaving_collective)
-    stays = np.exp(-own.leaving - own.entering_collective)
+    stays = [np.exp(-leaving - own.entering_collective) for leaving in own.leaving]
     intact = (1 - mother) * (1 - father) * (1 - part)
     lone = (mother + father) / 2
     return Moves(
-        parents_part=stays * np.maximum(1 - mother * father - intact, 0.0),  # eq. A.1
-        parent_partners=stays * (1 - lone) * partner,  # eq. A.4
-        leaves=(leaves, leaves),  # eqs. A.2 and A.3
-        orphaned=(stays * mother * father, stays * lone),
+        parents_part=stays[0] * np.maximum(1 - mother * father - intact, 0.0),  # eq. A.1
+        parent_partners=stays[1] * (1 - lone) * partner,  # eq. A.4
+        leaves=(two[0], one[0]),  # eqs. A.2 and A.3
+        orphaned=(stays[0] * mother * father, stays[1] * lone),
         returns=(returns, released_home),  # eqs. A.5 to A.8
-        enters_collective=(enters_from_home, enters),  # eqs. A.10 to A.12
+        enters_collective=(two[1], one[1], enters),  # eqs. A.10 to A.12
         leaves_collective=released,  # eq. A.9
     )
 
@@ -61,16 +62,17 @@ def corrected_moves(parents: ParentRisks, own: OwnRates) -> Moves:
 def printed_moves(parents: ParentRisks, own: OwnRates) -> Moves:
     """The formulas as the paper prints them. Their sum can pass 1."""
     mother, father, part, partner = _broadcast(parents)
-    leaves, returns = probability(own.leaving), probability(own.returning)
+    leaves = probability(own.leaving[0]), probability(own.leaving[1])
+    returns = probability(own.returning)
     enters = probability(own.entering_collective)
     both, lone = mother * father, (mother + father) / 2
     return Moves(
         parents_part=mother + father + part - both - lone * part,  # eq. A.1
         parent_partners=partner,  # eq. A.4
-        leaves=(leaves, leaves),  # eqs. A.2 and A.3
-        orphaned=(both * (1 - 2 / 3 * leaves), lone * (1 - leaves / 2)),
+        leaves=leaves,  # eqs. A.2 and A.3
+        orphaned=(both * (1 - 2 / 3 * leaves[0]), lone * (1 - leaves[1] / 2)),
         returns=(returns, returns),  # eqs. A.5 to A.8
-        enters_collective=(enters, enters),  # eqs. A.10 to A.12
+        enters_collective=(enters, enters, enters),  # eqs. A.10 to A.12
         leaves_collective=probability(own.leaving_collective),  # eq. A.9
     )
 
@@ -96,11 +98,11 @@ def transition_matrix(moves: Moves, to_two_parents: Array) -> tuple[Array, Array
     matrix[TWO_PARENTS, ONE_PARENT] = moves.parent_partners
     for home in (TWO_PARENTS, ONE_PARENT):
         matrix[NO_PARENT, home] = moves.leaves[home] + moves.orphaned[home]
-        matrix[COLLECTIVE, home] = moves.enters_collective[0]
+        matrix[COLLECTIVE, home] = moves.enters_collective[home]
     for away, returns in zip((NO_PARENT, COLLECTIVE), moves.returns, strict=True):
         matrix[TWO_PARENTS, away] = returns * to_two_parents
         matrix[ONE_PARENT, away] = returns * (1 - to_two_parents)
-    matrix[COLLECTIVE, NO_PARENT] = moves.enters_collective[1]
+    matrix[COLLECTIVE, NO_PARENT] = moves.enters_collective[NO_PARENT]
     matrix[NO_PARENT, COLLECTIVE] = moves.leaves_collective
     exits = matrix.sum(0)
     matrix /= np.maximum(exits, 1.0)

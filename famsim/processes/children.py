@@ -5,9 +5,9 @@ import numpy as np
 
 from famsim.core.kernels import Array, ratio, share, step_up
 from famsim.core.kinship import Generations
-from famsim.core.population import Population
+from famsim.core.population import Population, by_home_offered
 from famsim.core.process import Process
-from famsim.core.space import COLLECTIVE, FEMALE, MALE, PARTNERED, PRIVATE
+from famsim.core.space import MALE, PARTNERED, PRIVATE, TWO_PARENTS
 from famsim.core.year import Year
 
 
@@ -17,19 +17,17 @@ class ChildrenAtHome(Process):
 
     def apply(self, population: Population, year: Year) -> Population:
         homes = year.flows.homes
-        counted = homes.counted
-        if counted is None:
-            counted = population.children_at_home + homes.leavers + homes.child_deaths
+        counted = homes.still_counted(population.children_at_home)
         generations = Generations(population, counted, year.flows.risks.fertility_shape)
         exits = (
-            homes.leavers * homes.leaving_factor[:, None]
-            + homes.child_deaths * homes.death_factor[:, None]
+            homes.leavers * homes.leaving_factor[:, None, None]
+            + homes.child_deaths * homes.death_factor[:, None, None]
         )
         loss = generations.mean_by_parent(share(exits, counted)).clip(0, 1)
         thinning = population.child_classes.thinning(loss)
-        counts = np.einsum("rsjca,prsmkca->prsmkja", thinning, population.counts, order="C")
+        counts = np.einsum("rsmjca,prsmkca->prsmkja", thinning, population.counts, order="C")
         if homes.returners.any():
-            returners = homes.returners / population.children_ratio[:, None]
+            returners = homes.returners / population.children_ratio[:, None, None]
             _take_back(counts, returners, generations)
         return population.with_counts(counts)
 
@@ -41,12 +39,15 @@ def _take_back(counts: Array, returners: Array, generations: Generations) -> Non
     private = counts[:, :, :, :, PRIVATE]
     by_status = np.einsum("pc,prsmca->rsma", away, private.sum(4))
     by_status[:, MALE, PARTNERED] = 0.0
-    pool = generations.at_mothers_age(by_status.sum(2))
-    per_child = ratio(returners, pool @ generations.mothers.T) @ generations.mothers
-    chance = np.empty_like(population.children_of_parents)
-    chance[:, FEMALE], chance[:, MALE] = per_child, per_child @ generations.partners
+    pool = generations.at_mothers_age(by_home_offered(by_status))
+    # Children return to lone mothers and lone fathers in the proportion that they live with them.
+    housing = generations.at_mothers_age(population.children_of_parents)
+    by_sex = ratio(housing, housing.sum(0), default=ratio(pool, pool.sum(0)))
+    mothers, fathers = ratio(generations.among_parents(returners) * by_sex, pool)
+    fathers[:, TWO_PARENTS] = mothers[:, TWO_PARENTS]
+    chance = generations.by_status(mothers, fathers @ generations.partners)
     gaining = private * np.minimum(
-        away[:, None, None, None, None, :, None] * chance[:, :, None, None, None], 1.0
+        away[:, None, None, None, None, :, None] * chance[:, :, :, None, None], 1.0
     )
     private -= gaining
-    counts[:, :, :, :, :COLLECTIVE] += step_up(gaining, axis=-2)
+    private += step_up(gaining, axis=-2)

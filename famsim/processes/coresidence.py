@@ -61,7 +61,9 @@ class Coresidence(Process):
         couples[:, :, :, :, TWO_PARENTS] += entrants * to_two
         couples[:, :, :, :, ONE_PARENT] += entrants * (1 - to_two)
 
-        left, entered = (at_home * leaving)[:, FEMALE].sum(1), (away * entering)[:, FEMALE].sum(1)
+        left = by_home[:, FEMALE, :, AT_HOME].sum(1) * leaving[:, FEMALE]
+        homes = np.concatenate([to_two, 1 - to_two], axis=3)
+        entered = ((away * entering)[:, :, :, None] * homes)[:, FEMALE].sum(1)
         year.flows.homes.leavers += left
         year.flows.homes.returners += entered
         year.flows.adjust("couples_moved_for_coresidence", left + entered)

@@ -140,7 +140,7 @@ def _settle(couples: Array, staying: Array, population: Population, year: Year) 
     staying = staying * share(partners[:, FEMALE].sum(-1), wish)[:, None, None]
     year.flows.adjust("couples_with_two_homes", np.maximum(wish - partners[:, FEMALE].sum(-1), 0))
     stayers = by_home[:, :, AT_HOME] * staying[:, :, None]
-    year.flows.homes.leavers += (by_home[:, :, AT_HOME] - stayers).sum((1, 2))
+    year.flows.homes.leavers += (by_home[:, :, AT_HOME] - stayers).sum(1)
 
     settled = np.zeros_like(couples)
     settled[:, :, :, AT_HOME] = couples[:, :, :, AT_HOME] * staying[:, :, None, None]

@@ -34,7 +34,7 @@ class Migrants:
     leaving_parents: Array
     """[residence, age]: the share of the migrants at home who go without their parents."""
     leavers: Array
-    """[residence, age]: the places that those give up."""
+    """[residence, home, age]: the places that those give up."""
     left_behind: Array
     """[residence]: children whose parents go without them."""
 
@@ -63,17 +63,17 @@ class Migrants:
         chance = allocate(quota, present, weight, _WITHIN_AGE_AND_SEX)[:, :, :, None]
 
         units = population.units * chance
-        children = units[:, :, :, AT_HOME].sum((1, 2, 3, 4))
-        taken = population.child_classes.count(units.sum((2, 3)))
-        leaving_parents = np.zeros_like(children)
+        children = units[:, :, :, AT_HOME].sum((1, 2, 4))
+        taken = population.child_classes.count(units.sum(3))
+        leaving_parents = np.zeros_like(children[:, 0])
         left_behind = np.zeros(len(children))
         for ages, part in ((MINORS, minor_share), (ADULTS, 1 - minor_share)):
             places = residence_totals(taken * part)[:, None]
-            going = children[:, ages].sum(1, keepdims=True)
+            going = residence_totals(children[..., ages])[:, None]
             leaving_parents[:, ages] = 1 - share(places * ratio_r, going)
             left_behind += np.maximum(places - going / ratio_r, 0.0)[:, 0]
         counts = population.counts * chance
-        return cls(counts, leaving_parents, children * leaving_parents, left_behind)
+        return cls(counts, leaving_parents, children * leaving_parents[:, None], left_behind)
 
     @property
     def by_sex(self) -> Array:
@@ -85,7 +85,8 @@ class Migrants:
         """Tell the families who stay what they have lost."""
         flows.homes.leavers += self.leavers
         flows.homes.parents_lost += self.left_behind
-        flows.adjust("minors_moving_without_parents", self.leavers[:, MINORS])
+        flows.adjust("children_left_by_migrants", self.left_behind)
+        flows.adjust("minors_moving_without_parents", self.leavers[..., MINORS])
 
     def on_arrival(self) -> Array:
         """The counts, with adults who came without their parents no longer at home."""
@@ -110,7 +111,7 @@ def _traits(population: Population, minor_share: Array) -> Array:
     """[residence, trait, sex, m, c, age]: minors brought, then +1 or -1 for each kind of union."""
     residences, sexes, statuses, _, classes, ages = population.family.shape
     traits = np.zeros((residences, 1 + statuses - MARRIED, sexes, statuses, classes, ages))
-    traits[:, 0] = minor_share[:, :, None, None] * population.child_classes.values[:, None]
+    traits[:, 0] = minor_share[:, :, :, None] * population.child_classes.values[:, None]
     traits[:, 0, :, PARTNERED] /= 2
     for trait, status in enumerate(range(MARRIED, statuses), 1):
         traits[:, trait, FEMALE, status], traits[:, trait, MALE, status] = 1.0, -1.0

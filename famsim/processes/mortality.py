@@ -95,7 +95,7 @@ def _record(
 
     lone, wives = deaths[:, :, UNPARTNERED], deaths[:, FEMALE, PARTNERED]
     with_husband = wives * ratio(both_die, wives.sum(-1, keepdims=True))
-    homes.child_deaths += lone[:, :, :, AT_HOME].sum((1, 2, 3, 4))
-    homes.child_deaths += with_husband[:, :, AT_HOME].sum((1, 2, 3))
+    homes.child_deaths += lone[:, :, :, AT_HOME].sum((1, 2, 4))
+    homes.child_deaths += with_husband[:, :, AT_HOME].sum((1, 3))
     homes.parents_lost += residence_totals(children(lone)) + residence_totals(children(both_die))
     homes.parents_parted += residence_totals(children(widowed))

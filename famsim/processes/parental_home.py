@@ -18,6 +18,7 @@ from famsim.core.space import (
     MINORS,
     NO_PARENT,
     ONE_PARENT,
+    PRIVATE,
     TWO_PARENTS,
 )
 from famsim.core.year import Input, Year
@@ -25,6 +26,8 @@ from famsim.processes import appendix_a
 from famsim.processes.appendix_a import Moves, OwnRates
 from famsim.processes.generations import Exits, childrens_factors, parents_factors
 from famsim.processes.parent_risks import ParentRisks
+
+_BY_HOME = ("residence", "sex", "m", "k", "age")
 
 
 @attrs.frozen
@@ -36,14 +39,14 @@ class ParentalHome(Process):
     )
 
     inputs = (
-        Input("leaving_home", "hazard", BY_STATUS),
+        Input("leaving_home", "hazard", _BY_HOME, homes=("two_parents", "one_parent")),
         Input("returning_home", "hazard", BY_STATUS),
         Input("entering_collective", "hazard", BY_STATUS),
         Input("leaving_collective", "hazard", BY_STATUS),
     )
 
     def leaving_rates(self, population: Population, year: Year) -> xr.DataArray:
-        """Hazards of leaving the parents other than at a union, by residence, sex, `m` and age."""
+        """Hazards of leaving the parents other than at a union, by residence, sex, `m`, `k`, age."""
         return year.schedule("leaving_home")
 
     def returning_rates(self, population: Population, year: Year) -> xr.DataArray:
@@ -66,8 +69,8 @@ class ParentalHome(Process):
         homes = units.shape[3]
         matrix = matrix[:, :, :, :homes, :homes]
         year.flows.adjust("moves_above_certainty", units * excess[:, :, :, :homes])
-        returning = matrix[:, :, :, AT_HOME, NO_PARENT:].sum(3) * units[:, :, :, NO_PARENT:]
-        year.flows.homes.returners += returning.sum((1, 2, 3))
+        returning = matrix[:, :, :, AT_HOME, NO_PARENT:] * units[:, :, :, None, NO_PARENT:]
+        year.flows.homes.returners += returning.sum((1, 2, 4))
         _keep_minors_with_carers(matrix)
 
         counts = np.einsum("rsmjka,prsmkca->prsmjca", matrix, population.counts, order="C")
@@ -81,25 +84,19 @@ class ParentalHome(Process):
         for name in ("entering_collective", "leaving_collective"):
             if year.has(name) and not space.collective:
                 raise InputError(f"The base has no collective status. Remove the schedule '{name}'.")
-        leaving, returning = (
-            space.unlabel(rates, BY_STATUS, "A rate of leaving or returning home")
-            for rates in (
-                self.leaving_rates(population, year),
-                self.returning_rates(population, year),
-            )
-        )
+        leaving = space.unlabel(self.leaving_rates(population, year), _BY_HOME, "A leaving rate")
+        leaving = leaving * space.is_adult
         return OwnRates(
-            leaving * space.is_adult,
-            returning,
+            (leaving[:, :, :, TWO_PARENTS], leaving[:, :, :, ONE_PARENT]),
+            space.unlabel(self.returning_rates(population, year), BY_STATUS, "A returning rate"),
             year.array("entering_collective"),
             year.array("leaving_collective"),
         )
 
 
-def _at_home(units: Array, chances: tuple[Array, Array]) -> Array:
-    """[residence, age]: the expected events, given the chances under two parents and one."""
-    two, one = units[:, :, :, TWO_PARENTS], units[:, :, :, ONE_PARENT]
-    events: Array = (two * chances[0] + one * chances[1]).sum((1, 2))
+def _at_home(units: Array, chances: tuple[Array, ...]) -> Array:
+    """[residence, home, age]: the expected events, given the chances under two parents and one."""
+    events: Array = (units[:, :, :, AT_HOME] * np.stack(chances, axis=3)).sum((1, 2))
     return events
 
 
@@ -113,8 +110,7 @@ def _note_parents_entering_collective(population: Population, year: Year, moves:
     if not population.space.collective:
         return
     children = population.child_classes.count(population.units)
-    from_home, from_own = moves.enters_collective
-    left = children[:, :, :, AT_HOME].sum(3) * from_home + children[:, :, :, NO_PARENT] * from_own
+    left = children[:, :, :, PRIVATE] * np.stack(moves.enters_collective, axis=3)
     year.flows.homes.parents_lost += residence_totals(left)
 
 
@@ -139,18 +135,19 @@ def _match_parents_unions(population: Population, year: Year, units: Array, move
 def _balance_generations(population: Population, year: Year, units: Array, moves: Moves) -> Moves:
     """Apply a1 and a2, and leave b1 and b2 for the step that changes `c`."""
     flows, homes, ratio_r = year.flows, year.flows.homes, population.children_ratio
-    counted = population.children_at_home + homes.leavers + homes.child_deaths
+    counted = homes.still_counted(population.children_at_home)
     generations = Generations(population, counted, flows.risks.fertility_shape)
-    to_collective = _at_home(units, (moves.enters_collective[0],) * 2)
+    to_collective = _at_home(units, moves.enters_collective[AT_HOME])
+    places = population.child_classes.count(population.units.sum(3))
 
     def parents_count(exits: Array) -> Array:
         chance = generations.mean_by_parent(share(exits, counted))
-        return residence_totals(population.children_of_parents * chance)
+        return residence_totals(places * chance)
 
     def both_views(moves: Moves) -> tuple[Array, Exits, Exits]:
         leavers = homes.leavers + to_collective + _at_home(units, moves.leaves)
         orphans = _at_home(units, moves.orphaned)
-        children = Exits(leavers.sum(1), orphans.sum(1), homes.child_deaths.sum(1))
+        children = Exits(*map(residence_totals, (leavers, orphans, homes.child_deaths)))
         parents = Exits(parents_count(leavers), homes.parents_lost, parents_count(homes.child_deaths))
         return leavers, children, parents
 
@@ -163,7 +160,7 @@ def _balance_generations(population: Population, year: Year, units: Array, moves
     leavers, children, parents = both_views(moves)
     b1, b2 = parents_factors(children, parents, ratio_r)
     flows.factors.update(a1=a1, a2=a2, b1=b1, b2=b2)
-    homes.leavers, homes.counted = leavers, counted
+    homes.leavers = leavers
     homes.leaving_factor, homes.death_factor = b1, b2
     return moves
 

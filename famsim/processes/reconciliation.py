@@ -73,7 +73,7 @@ def _keep_children_ratio(population: Population, flows: Flows) -> Population:
     homeless = np.maximum(at_home - places * population.children_ratio, 0.0)
     flows.adjust("children_without_any_parent", homeless)
     if homeless.max() > _ROUNDING * at_home.sum():
-        _move_out(counts, homeless, population.children_at_home)
+        _move_out(counts, homeless, population.children_at_home.sum(1))
     return population.with_counts(counts)
 
 

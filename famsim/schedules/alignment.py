@@ -43,9 +43,10 @@ def align_table(table: xr.DataArray, spec: Input, space: StateSpace) -> tuple[Ar
 def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) -> list[int]:
     """Where in the table each label of the state space is; -1 where the default holds."""
     labels = space.memory_labels[dim]
-    wanted = [label for label in labels if dim != "m" or label in (spec.statuses or labels)]
+    acts_on = {"m": spec.statuses, "k": spec.homes}.get(dim) or labels
+    wanted = [label for label in labels if label in acts_on]
     if not wanted:
-        raise InputError("the base has no cohabiting status for it to act on. Remove it.")
+        raise InputError(f"the base has no {acts_on[0]} status for it to act on. Remove it.")
     if dim not in table.dims:
         by_label = dim == "age" or len(wanted) < len(labels)
         return [0 if label in wanted else -1 for label in labels] if by_label else [0]

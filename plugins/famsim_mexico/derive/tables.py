@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import attrs
 import pandas as pd
 import xarray as xr
 
@@ -9,13 +10,18 @@ import famsim
 from famsim_mexico.derive import births, homes, un_levels, unions
 
 ROSTER = Path("rosters", "mexico-enigh-2010", "persons.csv.gz")
+RAKED = "Raked to the ages and sexes of UN World Population Prospects 2024."
 # As in mexico-2010.toml, which cannot be loaded until its tables exist.
 DISSOLUTION = famsim.Dissolution(custody="mother", share_with_her_parents=0.4)
 
 
 def derive(data: Path, out: Path) -> None:
     """Read the publishers' files under `data`, and write the plugin's tables to `out`."""
-    base = famsim.tabulate(data / ROSTER, famsim.load_layout("enigh"), 2010).base
+    # The survey finds too few small children and young adults, and too many over 50.
+    age_sex = un_levels.population(data).sel(year=2010, drop=True)
+    layout = famsim.load_layout("enigh")
+    base = famsim.tabulate(data / ROSTER, layout, 2010, age_sex=age_sex).base
+    base = attrs.evolve(base, source=f"{base.source} {RAKED}")
     roster = pd.read_csv(data / ROSTER)
     urban_share = un_levels.urban_share(data, base)
     union_rates = unions.union_rates(base)
@@ -26,7 +32,7 @@ def derive(data: Path, out: Path) -> None:
         "sex_ratio_at_birth": un_levels.sex_ratio_at_birth(data),
         "emigration": un_levels.emigration(data),
         "urban_share": urban_share,
-        "urban_migrant_ages": un_levels.migrant_ages(data),
+        "urban_migrant_ages": homes.with_their_children(un_levels.migrant_ages(data), base),
         "staying_at_union": homes.staying_at_union(roster, base),
         "coresidence_share": famsim.coresidence_share(base),
         **union_rates,

@@ -27,6 +27,18 @@ def _read(data: Path, name: str) -> pd.DataFrame:
     return table[table["country_code"] == MEXICO].drop(columns="country_code")
 
 
+def _by_age(data: Path, name: str) -> xr.DataArray:
+    table = _read(data, name).set_index(["year", "sex"])
+    table.columns = pd.Index([int(column[1:]) for column in table.columns], name="age")
+    return xr.DataArray(table).unstack().transpose("year", "sex", "age")
+
+
+def population(data: Path) -> xr.DataArray:
+    """Persons on 1 July. The last age is 90 and over, above which the roster is too thin."""
+    persons = _by_age(data, "population_1july_single_age_wide")
+    return persons.groupby(persons["age"].clip(max=90)).sum()
+
+
 def _spanning(by_year: xr.DataArray) -> xr.DataArray:
     return ((by_year + by_year.shift(year=-1)) / 2).sel(year=YEARS)
 
@@ -81,9 +93,7 @@ def sex_ratio_at_birth(data: Path) -> xr.DataArray:
 
 def emigration(data: Path) -> xr.DataArray:
     """Net migration is outward in every year. Before 2023 it takes that year's ages."""
-    table = _read(data, "net_migration_single_age_wide").set_index(["year", "sex"])
-    table.columns = pd.Index([int(name[1:]) for name in table.columns], name="age")
-    outward = (-xr.DataArray(table).unstack()).clip(0).transpose("year", "sex", "age")
+    outward = (-_by_age(data, "net_migration_single_age_wide")).clip(0)
     pattern = outward.reindex(year=YEARS, method="bfill")
     total = -1000 * _indicator(data, "net_migration_thousands")
     return pattern / pattern.sum(["sex", "age"]) * total

@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import famsim
+from famsim.cli.app import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.register_profile("thorough", deadline=None, database=None, max_examples=3000)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of publishers' files that docs/validation.md describes."""
+    if not os.environ.get("FAMSIM_DATA"):
+        pytest.skip("FAMSIM_DATA is not set")
+    return Path(os.environ["FAMSIM_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def mexico():
+    return famsim.load_scenario("mexico-2010")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command; gives its exit code, output and errors."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code or 0, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,148 @@
+import itertools
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import famsim
+from famsim.core.kernels import hazard_of
+from famsim.processes import appendix_a, generations
+from famsim.processes.parent_risks import ParentRisks
+from tests.builders import apply, at_ages, by, chance, couples, kids, people, population, total
+
+
+def matrix(formulas, qm, qf, d, leave, remarry=0.0, back=0.0, enter=0.0, release=0.0):
+    """w[to, from], and by how much each column passed 1."""
+    parents = ParentRisks(*(np.full((1, 1), risk) for risk in (qm, qf, d, remarry)))
+    leaving, *others = (hazard_of(np.full((1, 1, 1, 1), p)) for p in (leave, back, enter, release))
+    moves = formulas(parents, appendix_a.OwnRates((leaving, leaving), *others))
+    w, excess = appendix_a.transition_matrix(moves, np.full((1, 1, 1, 1), 0.75))
+    return w.squeeze(), excess.squeeze()
+
+
+def test_corrected_formulas_equal_an_enumeration_of_independent_events():
+    risks = (0.05, 0.07, 0.01, 0.95)
+    expected = np.zeros(4)
+    for events in itertools.product([False, True], repeat=4):
+        mother, father, divorce, leaves = events
+        home = 2 if leaves or (mother and father) else 1 if mother or father or divorce else 0
+        expected[home] += np.prod([p if happens else 1 - p for p, happens in zip(risks, events, strict=True)])
+    w, _ = matrix(appendix_a.corrected_moves, *risks)
+    assert w[:, 0] == approx(expected)
+    assert w[0, 0] == approx(0.044, abs=5e-4)
+
+
+def test_printed_formulas_can_pass_one_and_are_then_scaled_down():
+    w, excess = matrix(appendix_a.printed_moves, 0.05, 0.07, 0.01, 0.95)
+    assert excess[0] == approx(0.077, abs=5e-4)
+    assert w[0, 0] == 0
+    assert w.sum(0) == approx(1)
+
+
+def test_printed_formulas_are_the_papers():
+    qm, qf, d, leave, r, h, v, u = 0.02, 0.04, 0.01, 0.1, 0.05, 0.08, 0.003, 0.2
+    w, _ = matrix(appendix_a.printed_moves, qm, qf, d, leave, r, h, v, u)
+    w12 = qm + qf + d - qm * qf - qm * d / 2 - qf * d / 2
+    w13 = leave + qm * qf * (1 - 2 / 3 * leave)
+    w23 = leave + 0.03 - leave * 0.03 / 2
+    from_each = [
+        [1 - w12 - w13 - v, w12, w13, v],
+        [r, 1 - r - w23 - v, w23, v],
+        [0.75 * h, 0.25 * h, 1 - h - v, v],
+        [0.75 * h, 0.25 * h, u, 1 - h - u],
+    ]
+    np.testing.assert_allclose(w.T, from_each)
+
+
+@pytest.mark.parametrize("printed", [False, True])
+def test_parents_risks_equal_the_sums_written_out(printed):
+    lone = [("female", "divorced", 40, 30), ("female", "widowed", 55, 10), ("male", "widowed", 50, 20)]
+    base = population(couples(10, 40, gap=3), *(people(n, age, s, m=m, c=1) for s, m, age, n in lone))
+    risks = famsim.Flows(base.space).risks
+    ages, x, z, births = np.arange(91), 20, 3, range(15, 50)
+    risks.fertility = np.exp(-(((ages - 27) / 7) ** 2))
+    risks.death[0] = [1e-4 * np.exp(0.08 * ages), 2e-4 * np.exp(0.08 * ages)]
+    risks.dissolution[0] = [0.5 / (10 + ages), 0.6 / (10 + ages)]
+    risks.partnering[0, :, 1], risks.partnering[0, :, 2] = 1 / (10 + ages), 3 / (10 + ages)
+
+    def mean(values, sex):
+        shift, survival_shift = z * sex, 0 if printed else z * sex
+        alive = np.cumprod(1 - risks.death[0, sex])
+        f = [risks.fertility[i] * alive[x + i + survival_shift] / alive[i + survival_shift] for i in births]
+        return np.average([values[x + i + shift] for i in births], weights=f)
+
+    found = ParentRisks.estimate(base, risks, printed)
+    assert found.mother_dies[0, x] == approx(mean(risks.death[0, 0], 0))
+    assert found.father_dies[0, x] == approx(mean(risks.death[0, 1], 1))
+    assert found.parents_part[0, x] == approx(sum(mean(risks.dissolution[0, s], s) for s in (0, 1)) / 2)
+    widowed, divorced = risks.partnering[0, 0, 1:3]
+    w21 = (30 * mean(divorced, 0) + 10 * mean(widowed, 0) + 20 * mean(widowed, 1)) / 60
+    assert found.lone_parent_partners[0, x] == approx(w21)
+
+
+def exits(*counts):
+    return generations.Exits(*(np.array([float(count)]) for count in counts))
+
+
+def test_the_factors_satisfy_equations_5_and_6():
+    (c1, c2, c3), (p1, p3, p2), big_r = (900, 60, 40), (800, 50, 45), np.array([1.025])
+    agreed = 2 * 1000 * 895 / (1000 + 895)
+    a1, a2 = generations.childrens_factors(exits(c1, c2, c3), exits(p1, p3, p2), big_r)
+    adjusted = exits(c1 * a1[0], c2 * a2[0], c3)
+    b1, b2 = generations.parents_factors(adjusted, exits(p1, p3, p2), big_r)
+    assert c1 * a1 + c2 * a2 + c3 == approx(agreed * 2 * big_r / (big_r + 1))
+    assert p1 * b1 + p2 * b2 + p3 == approx(agreed * 2 / (big_r + 1))
+    assert (a2, b2) == (approx(p3 / c2), approx(c3 / p2))
+
+
+def test_a1_stops_at_zero_when_few_leave():
+    a1, _ = generations.childrens_factors(exits(1, 10, 100), exits(1, 100, 10), np.ones(1))
+    assert a1 == 0
+
+
+def test_grown_children_leave_older_parents_binomially():
+    base = population(couples(100, 30, c=2), kids(200, 3), couples(100, 52, c=2), kids(200, 25))
+    after = famsim.Scenario(base, 2001, {"leaving_home": chance(0.3)}).run()["population"].sel(snapshot=2001)
+    assert total(after, age=26, k="no_parent") == approx(60, rel=0.01)  # eq. 5 scales it slightly
+    assert total(after, age=4, k="no_parent") == 0
+    for sex in ("female", "male"):
+        assert [total(after, age=53, sex=sex, c=c) for c in range(3)] == approx([9, 42, 49], abs=0.5)
+        assert total(after, age=31, sex=sex, c=2) == approx(100, abs=0.5)
+
+
+def test_returns_raise_c_of_parents_with_children_away():
+    base = population(couples(100, 55, p=2, c=1), kids(100, 25), kids(100, 25, "no_parent"), couples(100, 55))
+    results = famsim.Scenario(base, 2001, {"returning_home": chance(at_ages({26: 0.2}))}).run()
+    after = results["population"].sel(snapshot=2001)
+    assert total(after, age=26, k="two_parents") == approx(120)
+    assert total(after, sex="female", p=2, c=2) == approx(20)
+    assert results["adjustments"].sel(adjustment="children_added_to_parents").sum() == approx(0, abs=1e-6)
+
+
+def test_leaving_can_differ_by_the_number_of_parents():
+    start = population(couples(10, 50, c=1), people(10, 50, c=1), kids(10, 22), kids(10, 22, "one_parent"))
+    rates = chance(by("k", {"two_parents": 0.5, "one_parent": 0.0}))
+    after, _ = apply(famsim.ParentalHome(), start, leaving_home=rates)
+    assert [total(after, age=22, k=k) for k in ("two_parents", "one_parent")] == approx([5, 10])
+
+
+def test_entering_and_leaving_the_collective():
+    start = population(people(100, 85, m="widowed"), people(50, 40, k="collective"))
+    after, _ = apply(
+        famsim.ParentalHome(),
+        start,
+        entering_collective=chance(at_ages({85: 0.1})),
+        leaving_collective=chance(0.2),
+    )
+    assert total(after, k="collective", age=85) == approx(10)
+    assert total(after, k="no_parent", age=40) == approx(10)
+
+
+@pytest.mark.parametrize("children", [2, 4])
+def test_each_set_of_parents_houses_one_couple_so_fewer_siblings_means_more_stay(children):
+    # Everyone is married, so each of the 100 sets of parents has a married child.
+    ages = range(15, 46)
+    base = population(couples(100, 60, p=children), *(couples(50 * children / 31, x) for x in ages))
+    after, _ = apply(famsim.Coresidence(), base, coresidence_share=famsim.Probabilities(0.3))
+    assert total(after, sex="female", k=["two_parents", "one_parent"]) == approx(30, rel=1e-3)
+    assert famsim.coresidence_share(base.with_data(after)).item() == approx(0.3)
