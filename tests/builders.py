@@ -17,7 +17,9 @@ def people(count, age, sex="female", k="no_parent", m="single", p=None, c=0, **r
 
 
 def couples(count, age, m="married", gap=0, **state):
-    return people(count, age, "female", m=m, **state) + people(count, age + gap, "male", m=m, **state)
+    return people(count, age, "female", m=m, **state) + people(
+        count, age + gap, "male", m=m, **state
+    )
 
 
 def kids(count, age, k="two_parents", **state):

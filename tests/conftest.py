@@ -7,7 +7,9 @@ from hypothesis import settings
 import famsim
 from famsim.cli.app import main
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=100
+)
 settings.register_profile("thorough", deadline=None, database=None, max_examples=3000)
 settings.load_profile("seeded")
 

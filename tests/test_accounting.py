@@ -57,11 +57,18 @@ def test_three_generations_count_the_elders_other_children(middle, grandparents)
         "lone_mother": people(10, 30, k=k, c=1),
         "lone_father": people(10, 30, "male", k=k, c=1),
     }[middle]
-    base = population(elders, parents, kids(10, 25, k), kids(10, 2, "two_parents" if middle == "couple" else "one_parent"))
+    base = population(
+        elders,
+        parents,
+        kids(10, 25, k),
+        kids(10, 2, "two_parents" if middle == "couple" else "one_parent"),
+    )
     name = f"{middle}_{'two_grandparents' if grandparents == 2 else 'one_grandparent'}"
     assert households(base) == approx({(name, grandparents + 3 + (middle == "couple")): 10})
     markers = observe(base)["households_by_size_and_marker"]
-    assert markers.sel(age=30, sex="male" if middle == "lone_father" else "female").sum() == approx(10)
+    assert markers.sel(age=30, sex="male" if middle == "lone_father" else "female").sum() == approx(
+        10
+    )
 
 
 def test_lone_elders_are_split_by_the_papers_r():
@@ -101,12 +108,18 @@ def test_other_members_join_families_or_each_other_and_a_scenario_can_trend_them
 def test_a_minor_with_a_carer_adds_to_a_size_and_marks_nothing():
     base = population(couples(10, 30, c=1), kids(12, 5))
     assert base.children_ratio == approx([1.2])
-    assert households(base) == approx({("couple_with_children", 3): 8, ("couple_with_children", 4): 2})
+    assert households(base) == approx(
+        {("couple_with_children", 3): 8, ("couple_with_children", 4): 2}
+    )
 
 
 def test_the_open_class_of_children_spreads_over_sizes():
     base = population(couples(16, 40, c=4), kids(80, 8), mean_top_children=5)
     sizes = {size: count for (_, size), count in households(base).items()}
     assert sizes == approx({6: 8, 7: 8})
-    wider = famsim.Scenario(base, 2000).with_observer("marker_accounting", famsim.MarkerAccounting(9))
-    assert wider.run()["households"].sum(["year", "residence", "type"]).values[5:] == approx([8, 4, 2, 2])
+    wider = famsim.Scenario(base, 2000).with_observer(
+        "marker_accounting", famsim.MarkerAccounting(9)
+    )
+    assert wider.run()["households"].sum(["year", "residence", "type"]).values[5:] == approx(
+        [8, 4, 2, 2]
+    )

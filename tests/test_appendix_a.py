@@ -26,7 +26,9 @@ def test_corrected_formulas_equal_an_enumeration_of_independent_events():
     for events in itertools.product([False, True], repeat=4):
         mother, father, divorce, leaves = events
         home = 2 if leaves or (mother and father) else 1 if mother or father or divorce else 0
-        expected[home] += np.prod([p if happens else 1 - p for p, happens in zip(risks, events, strict=True)])
+        expected[home] += np.prod(
+            [p if happens else 1 - p for p, happens in zip(risks, events, strict=True)]
+        )
     w, _ = matrix(appendix_a.corrected_moves, *risks)
     assert w[:, 0] == approx(expected)
     assert w[0, 0] == approx(0.044, abs=5e-4)
@@ -56,8 +58,14 @@ def test_printed_formulas_are_the_papers():
 
 @pytest.mark.parametrize("printed", [False, True])
 def test_parents_risks_equal_the_sums_written_out(printed):
-    lone = [("female", "divorced", 40, 30), ("female", "widowed", 55, 10), ("male", "widowed", 50, 20)]
-    base = population(couples(10, 40, gap=3), *(people(n, age, s, m=m, c=1) for s, m, age, n in lone))
+    lone = [
+        ("female", "divorced", 40, 30),
+        ("female", "widowed", 55, 10),
+        ("male", "widowed", 50, 20),
+    ]
+    base = population(
+        couples(10, 40, gap=3), *(people(n, age, s, m=m, c=1) for s, m, age, n in lone)
+    )
     risks = famsim.Flows(base.space).risks
     ages, x, z, births = np.arange(91), 20, 3, range(15, 50)
     risks.fertility = np.exp(-(((ages - 27) / 7) ** 2))
@@ -68,13 +76,18 @@ def test_parents_risks_equal_the_sums_written_out(printed):
     def mean(values, sex):
         shift, survival_shift = z * sex, 0 if printed else z * sex
         alive = np.cumprod(1 - risks.death[0, sex])
-        f = [risks.fertility[i] * alive[x + i + survival_shift] / alive[i + survival_shift] for i in births]
+        f = [
+            risks.fertility[i] * alive[x + i + survival_shift] / alive[i + survival_shift]
+            for i in births
+        ]
         return np.average([values[x + i + shift] for i in births], weights=f)
 
     found = ParentRisks.estimate(base, risks, printed)
     assert found.mother_dies[0, x] == approx(mean(risks.death[0, 0], 0))
     assert found.father_dies[0, x] == approx(mean(risks.death[0, 1], 1))
-    assert found.parents_part[0, x] == approx(sum(mean(risks.dissolution[0, s], s) for s in (0, 1)) / 2)
+    assert found.parents_part[0, x] == approx(
+        sum(mean(risks.dissolution[0, s], s) for s in (0, 1)) / 2
+    )
     widowed, divorced = risks.partnering[0, 0, 1:3]
     w21 = (30 * mean(divorced, 0) + 10 * mean(widowed, 0) + 20 * mean(widowed, 1)) / 60
     assert found.lone_parent_partners[0, x] == approx(w21)
@@ -102,25 +115,37 @@ def test_a1_stops_at_zero_when_few_leave():
 
 def test_grown_children_leave_older_parents_binomially():
     base = population(couples(100, 30, c=2), kids(200, 3), couples(100, 52, c=2), kids(200, 25))
-    after = famsim.Scenario(base, 2001, {"leaving_home": chance(0.3)}).run()["population"].sel(snapshot=2001)
+    after = (
+        famsim.Scenario(base, 2001, {"leaving_home": chance(0.3)})
+        .run()["population"]
+        .sel(snapshot=2001)
+    )
     assert total(after, age=26, k="no_parent") == approx(60, rel=0.01)  # eq. 5 scales it slightly
     assert total(after, age=4, k="no_parent") == 0
     for sex in ("female", "male"):
-        assert [total(after, age=53, sex=sex, c=c) for c in range(3)] == approx([9, 42, 49], abs=0.5)
+        assert [total(after, age=53, sex=sex, c=c) for c in range(3)] == approx(
+            [9, 42, 49], abs=0.5
+        )
         assert total(after, age=31, sex=sex, c=2) == approx(100, abs=0.5)
 
 
 def test_returns_raise_c_of_parents_with_children_away():
-    base = population(couples(100, 55, p=2, c=1), kids(100, 25), kids(100, 25, "no_parent"), couples(100, 55))
+    base = population(
+        couples(100, 55, p=2, c=1), kids(100, 25), kids(100, 25, "no_parent"), couples(100, 55)
+    )
     results = famsim.Scenario(base, 2001, {"returning_home": chance(at_ages({26: 0.2}))}).run()
     after = results["population"].sel(snapshot=2001)
     assert total(after, age=26, k="two_parents") == approx(120)
     assert total(after, sex="female", p=2, c=2) == approx(20)
-    assert results["adjustments"].sel(adjustment="children_added_to_parents").sum() == approx(0, abs=1e-6)
+    assert results["adjustments"].sel(adjustment="children_added_to_parents").sum() == approx(
+        0, abs=1e-6
+    )
 
 
 def test_leaving_can_differ_by_the_number_of_parents():
-    start = population(couples(10, 50, c=1), people(10, 50, c=1), kids(10, 22), kids(10, 22, "one_parent"))
+    start = population(
+        couples(10, 50, c=1), people(10, 50, c=1), kids(10, 22), kids(10, 22, "one_parent")
+    )
     rates = chance(by("k", {"two_parents": 0.5, "one_parent": 0.0}))
     after, _ = apply(famsim.ParentalHome(), start, leaving_home=rates)
     assert [total(after, age=22, k=k) for k in ("two_parents", "one_parent")] == approx([5, 10])

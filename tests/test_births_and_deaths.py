@@ -49,20 +49,26 @@ def test_births_before_15_are_kept_at_15():
 
 
 def test_the_open_classes_keep_their_parents():
-    after, _ = apply(famsim.Births(half=1), population(couples(10, 30, c=4)), fertility_by_parity=chance(1.0))
+    after, _ = apply(
+        famsim.Births(half=1), population(couples(10, 30, c=4)), fertility_by_parity=chance(1.0)
+    )
     assert total(after, p=4, c=4) == approx(20)
     assert total(after, age=0) == approx(5)
 
 
 def test_without_men_the_missing_births_are_reported():
-    after, flows = apply(famsim.Births(half=1), population(people(10, 30)), fertility_by_parity=chance(0.4))
+    after, flows = apply(
+        famsim.Births(half=1), population(people(10, 30)), fertility_by_parity=chance(0.4)
+    )
     assert total(after, age=0) == 0
     assert flows.adjustments["births_without_fathers"] == approx([2])
 
 
 def test_widowhood_is_that_of_two_independent_lives():
     start = population(couples(1000, 70, gap=3, c=1))
-    after, flows = apply(famsim.Mortality(), start, mortality=chance(by("sex", {"female": 0.1, "male": 0.2})))
+    after, flows = apply(
+        famsim.Mortality(), start, mortality=chance(by("sex", {"female": 0.1, "male": 0.2}))
+    )
     assert total(after, m="married", sex="female") == approx(1000 * 0.9 * 0.8)
     assert total(after, m="widowed", sex="female", c=1) == approx(1000 * 0.9 * 0.2)
     assert total(after, m="widowed", sex="male", c=1) == approx(1000 * 0.1 * 0.8)

@@ -33,7 +33,9 @@ def cohort_component(start, migration):
             counts = [0.0] + [now[sex][x] * big_l[x + 1] / big_l[x] for x in range(TOP - 1)]
             counts.append(sum(now[sex][-2:]) * big_l[TOP] / sum(big_l[-2:]))
             later[sex] = [n + migration * (ARRIVING[x] - LEAVING[x]) for x, n in enumerate(counts)]
-        births = sum(f * (now["female"][x] + later["female"][x]) / 2 for x, f in enumerate(FERTILITY))
+        births = sum(
+            f * (now["female"][x] + later["female"][x]) / 2 for x, f in enumerate(FERTILITY)
+        )
         later["female"][0] = births / (1 + SEX_RATIO) * lived["female"][0]
         later["male"][0] = births * SEX_RATIO / (1 + SEX_RATIO) * lived["male"][0]
         now = later

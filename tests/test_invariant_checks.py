@@ -30,12 +30,18 @@ class Fault(famsim.Process):
             if self.target is not None:
                 persons.loc[{**self.source, **self.target}] += self.count
             if self.event:
-                year.flows.record(self.event, population.data - persons if self.target is None else persons)
+                year.flows.record(
+                    self.event, population.data - persons if self.target is None else persons
+                )
         return population.with_data(persons)
 
 
 def run_with(fault, **place):
-    return famsim.Scenario(BASE, 2003).insert_step("fault", fault, **(place or {"after": "reconciliation"})).run()
+    return (
+        famsim.Scenario(BASE, 2003)
+        .insert_step("fault", fault, **(place or {"after": "reconciliation"}))
+        .run()
+    )
 
 
 @pytest.mark.parametrize(
@@ -52,23 +58,32 @@ def run_with(fault, **place):
     ],
 )
 def test_a_breach_names_the_year_and_the_step(number, fault):
-    with pytest.raises(famsim.InvariantError, match=rf"In 2001, the step 'fault' \(Fault\) broke invariant {number}"):
+    with pytest.raises(
+        famsim.InvariantError,
+        match=rf"In 2001, the step 'fault' \(Fault\) broke invariant {number}",
+    ):
         run_with(fault)
 
 
 def test_a_minor_cannot_become_a_parent():
-    with pytest.raises(famsim.InvariantError, match="'fault' .Fault. broke invariant 7"):
+    with pytest.raises(famsim.InvariantError, match=r"'fault' \(Fault\) broke invariant 7"):
         run_with(Fault(GIRL, {"c": 1}), after="ageing")
 
 
 def test_a_recorded_flow_keeps_the_books():
     results = run_with(Fault(ELDER, event="deaths"), after="mortality")
-    assert famsim.summary_table(results).query("residence == 'total'")["deaths"].tolist()[:3] == [0, 1, 0]
+    assert famsim.summary_table(results).query("residence == 'total'")["deaths"].tolist()[:3] == [
+        0,
+        1,
+        0,
+    ]
 
 
 def test_what_reconciliation_mends_is_recorded_and_a_large_mend_warns():
     results = run_with(Fault(WIFE, {"m": "divorced"}, count=20), before="reconciliation")
-    assert results["adjustments"].sel(year=2001, adjustment="partners_left_alone").item() == approx(20)
+    assert results["adjustments"].sel(year=2001, adjustment="partners_left_alone").item() == approx(
+        20
+    )
     assert "partners_left_alone" in results.attrs["warnings"]
 
 
@@ -92,7 +107,9 @@ def test_an_observers_households_are_checked(number, name, change):
 
 
 def test_an_unbalanced_base_is_refused_until_it_is_reconciled():
-    base = population(people(10, 30, m="married"), people(8, 30, "male", m="married", c=1), kids(8, 3))
+    base = population(
+        people(10, 30, m="married"), people(8, 30, "male", m="married", c=1), kids(8, 3)
+    )
     with pytest.raises(famsim.InvariantError, match="invariant 4"):
         famsim.check_invariants(base)
     with pytest.raises(famsim.InvariantError, match="The base breaks"):

@@ -9,7 +9,9 @@ TWO = famsim.StateSpace(90, 3, ("rural", "urban"))
 
 
 def migrants(ages, female=1.0, male=1.0):
-    return famsim.Counts(at_ages(ages) * by("sex", {"female": female, "male": male}), by_cohort=True)
+    return famsim.Counts(
+        at_ages(ages) * by("sex", {"female": female, "male": male}), by_cohort=True
+    )
 
 
 @pytest.fixture

@@ -27,7 +27,9 @@ def random_base(space, rng, density, scale, empty):
     persons = space.zeros()
     persons += scale * rng.random(persons.shape) * (rng.random(persons.shape) < density)
     age, home = persons["age"], persons["k"]
-    as_a_child = (persons["m"] == "single") & (persons["p"] + persons["c"] == 0) & (home != "no_parent")
+    as_a_child = (
+        (persons["m"] == "single") & (persons["p"] + persons["c"] == 0) & (home != "no_parent")
+    )
     possible = ((age >= 15) | as_a_child) & ((home != "collective") | (persons["c"] == 0))
     possible = possible & ((age < 30) | ~home.isin(AT_HOME) | (rng.random() < 0.5))
     gone = {
@@ -80,7 +82,11 @@ def random_schedule(spec, level, space, rng, scale):
 def applies_to(space, name):
     if "cohabitation" in name or name == "separation":
         return space.cohabiting
-    return space.collective if "collective" in name else "urban" in space.residences or "urban" not in name
+    return (
+        space.collective
+        if "collective" in name
+        else "urban" in space.residences or "urban" not in name
+    )
 
 
 @given(
@@ -102,6 +108,8 @@ def test_invariants_hold(space, seed, density, scale, empty, levels, custody, fo
         for name, level in drawn.items()
         if level != "absent"
     }
+    if "urban_share" not in schedules:
+        schedules.pop("urban_migrant_ages", None)
     scenario = (
         famsim.Scenario(base, 2003, schedules, snapshots=(2001, 2002))
         .replace_step("dissolution", famsim.Dissolution(custody=custody))

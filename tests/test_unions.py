@@ -57,7 +57,10 @@ def test_single_men_take_the_stepchildren_when_no_one_else_is_there():
 def test_a_new_couple_shares_one_home_and_the_other_homes_lose_a_child():
     start = population(people(100, 22, k="one_parent"), people(100, 25, "male", "two_parents"))
     after, flows = apply(
-        famsim.Formation(), start, first_marriage=chance(1.0), staying_at_union=chance(by_sex(0.1, 0.6))
+        famsim.Formation(),
+        start,
+        first_marriage=chance(1.0),
+        staying_at_union=chance(by_sex(0.1, 0.6)),
     )
     for sex in SEXES:
         homes = [total(after, sex=sex, k=k) for k in ("two_parents", "one_parent", "no_parent")]
@@ -66,7 +69,8 @@ def test_a_new_couple_shares_one_home_and_the_other_homes_lose_a_child():
 
 
 @pytest.mark.parametrize(
-    ("custody", "children", "hers", "his"), [("split", 3, 2, 1), ("split", 2, 1, 1), ("mother", 3, 3, 0)]
+    ("custody", "children", "hers", "his"),
+    [("split", 3, 2, 1), ("split", 2, 1, 1), ("mother", 3, 3, 0)],
 )
 def test_custody(custody, children, hers, his):
     start = population(couples(100, 40, c=children))

@@ -30,7 +30,9 @@ def run(
     loaded = famsim.load_scenario(scenario)
     first, last = loaded.base.year, loaded.until if until is None else until
     label = TextColumn("{task.description}", markup=False)
-    with Progress(label, BarColumn(), TimeElapsedColumn(), console=Console(stderr=True)) as progress:
+    with Progress(
+        label, BarColumn(), TimeElapsedColumn(), console=Console(stderr=True)
+    ) as progress:
         task = progress.add_task(loaded.name, total=last - first)
 
         def reached(year: int) -> None:

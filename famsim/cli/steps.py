@@ -8,7 +8,11 @@ def steps(scenario: ScenarioArgument, output: FormatOption = Format.TEXT) -> Non
     """List a scenario's steps in order, with the schedules that each is given."""
     loaded = famsim.load_scenario(scenario)
     rows = [
-        (name, repr(process), " ".join(i.name for i in process.inputs if i.name in loaded.schedules))
+        (
+            name,
+            repr(process),
+            " ".join(i.name for i in process.inputs if i.name in loaded.schedules),
+        )
         for name, process in loaded.steps.items()
     ]
     if output is Format.CSV:

@@ -11,7 +11,9 @@ from famsim.cli.output import Format, FormatOption, print_csv, print_table
 
 def tabulate(
     roster: Annotated[Path, typer.Argument(help="A CSV file with a row for each person.")],
-    layout: Annotated[str, typer.Option(help="A TOML file, or a name that `famsim plugins` lists.")],
+    layout: Annotated[
+        str, typer.Option(help="A TOML file, or a name that `famsim plugins` lists.")
+    ],
     year: Annotated[int, typer.Option(help="The year that the roster stands for.")],
     out: Annotated[Path | None, typer.Option(help="Where to write the base, as NetCDF.")] = None,
     top_age: Annotated[
@@ -49,7 +51,9 @@ def tabulate(
         rows = [(name, f"{model:.10g}", f"{direct:.10g}") for name, model, direct in comparison]
         print_csv(("measure", "model", "direct"), rows)
     else:
-        print_table(("Measure", "Model", "Direct", "Difference"), [_row(*row) for row in comparison])
+        print_table(
+            ("Measure", "Model", "Direct", "Difference"), [_row(*row) for row in comparison]
+        )
     typer.echo(err=as_csv)
     if len(tabulation.notes):
         notes = [

@@ -50,7 +50,9 @@ class HomeFlows:
 
     def still_counted(self, at_home: Array) -> Array:
         """The places that parents' `c` counts until it takes these changes in."""
-        counted: Array = np.maximum(at_home - self.returners, 0.0) + self.leavers + self.child_deaths
+        counted: Array = (
+            np.maximum(at_home - self.returners, 0.0) + self.leavers + self.child_deaths
+        )
         return counted
 
 
@@ -130,7 +132,7 @@ class Flows:
 
     def _total(self, name: str, persons: xr.DataArray | Array, dims: tuple[str, ...]) -> Array:
         if not isinstance(persons, xr.DataArray):
-            return persons.reshape(*self.space.shape(dims), -1).sum(-1)
+            return np.asarray(persons.reshape(*self.space.shape(dims), -1).sum(-1))
         for dim in dims:
             if dim not in persons.dims:
                 raise ValueError(f"The flow '{name}' needs the dim '{dim}'.")

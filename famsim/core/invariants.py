@@ -90,7 +90,7 @@ def flow_breaches(population: Population, previous: Population, flows: Flows) ->
         ),
     ]
     pairs += [
-        (f"3: women have {{}} {name} but men have {{}}", *events[name].T)
+        (f"3: women have {{}} {name} but men have {{}}", events[name][:, 0], events[name][:, 1])
         for name in _TWO_SEX_EVENTS
     ]
     for text, first, second in pairs:

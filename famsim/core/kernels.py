@@ -16,12 +16,14 @@ CERTAIN = 1e12
 def ratio(top: Array | float, bottom: Array | float, default: Array | float = 0.0) -> Array:
     """`top / bottom`, and `default` where there is nothing to divide by."""
     filled = np.greater(bottom, _EMPTY)
+    if np.ndim(default) == 0 and filled.all():
+        return np.asarray(np.divide(top, bottom))
     return np.where(filled, top / np.where(filled, bottom, 1.0), default)
 
 
 def share(part: Array | float, whole: Array | float) -> Array:
     """`part / whole`, held within 0 and 1."""
-    return np.clip(ratio(part, whole), 0.0, 1.0)
+    return np.minimum(np.maximum(ratio(part, whole), 0.0), 1.0)
 
 
 def harmonic_mean(first: Array, second: Array) -> Array:
@@ -56,6 +58,8 @@ def allocate(total: Array, available: Array, weight: Array, axes: tuple[int, ...
     falls on the others, and last on cells without weight. If too few are there, all are picked.
     """
     chance = np.zeros(available.shape)
+    if not total.any():
+        return chance
     left, missing = available, total
     for preference in (weight, weight, weight, np.ones(1)):
         scale = ratio(missing, (left * preference).sum(axes, keepdims=True))
@@ -71,7 +75,7 @@ def allocate(total: Array, available: Array, weight: Array, axes: tuple[int, ...
 def step_up(counts: Array, axis: int) -> Array:
     """Everyone moves up one class along `axis`; the last class is open and keeps its own."""
     moved = np.empty_like(counts)
-    source, target = np.moveaxis(counts, axis, 0), np.moveaxis(moved, axis, 0)
+    source, target = counts.swapaxes(axis, 0), moved.swapaxes(axis, 0)
     target[0] = 0.0
     target[1:] = source[:-1]
     target[-1] += source[-1]

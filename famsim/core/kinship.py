@@ -5,10 +5,11 @@ from typing import Self
 
 import attrs
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
-from famsim.core.space import ADULT_AGE, FEMALE, MALE, ONE_PARENT, PARTNERED, TWO_PARENTS
+from famsim.core.space import ADULT_AGE, FEMALE, MALE, MINORS, ONE_PARENT, PARTNERED, TWO_PARENTS
 
 # The standard deviation of partners' age gaps is 5.5 in ENIGH 2010 and 5.1 in NHIS 2017.
 _AGE_GAP_SPREAD = 5.0
@@ -31,18 +32,23 @@ def partner_ages(population: Population) -> Array:
     gaps = np.arange(-ages[-1], ages[-1] + 1) - population.partner_age_gap
     density = np.exp(-0.5 * (gaps / _AGE_GAP_SPREAD) ** 2) + _FLOOR
     adult = population.space.is_adult
-    table = density[ages - ages[:, None] + ages[-1]] * adult[:, None]
-    distribution: Array = table * (adult / table.sum(0))
-    return distribution
+    by_gap = _by_difference(density)
+    table: Array = by_gap * (adult / (adult @ by_gap))
+    table[MINORS] = 0.0
+    return table
 
 
 def mother_ages(fertility: Array) -> Array:
     """[child's age, mother's age]: the fertility that she had when the child was born."""
-    ages = np.arange(len(fertility))
     shape = fertility / fertility.sum()
-    table = np.append(np.zeros(len(ages)), shape)[ages - ages[:, None] + len(ages)]
+    table = _by_difference(np.append(np.zeros(len(shape) - 1), shape))
     table[:, -1] = np.cumsum(shape[::-1])  # the open group holds every older mother
     return table
+
+
+def _by_difference(values: Array) -> Array:
+    """[row, column]: the value at column - row, from values centred on a difference of 0."""
+    return sliding_window_view(values, (len(values) + 1) // 2)[::-1].copy()
 
 
 @attrs.frozen
@@ -88,14 +94,14 @@ class Generations:
     fertility: Array
 
     def mean_by_parent(self, by_child: Array) -> Array:
-        """[residence, sex, m, age]: the mean over a parent's children of a value like `children`."""
+        """[residence, sex, m, age]: the mean of `by_child` over a parent's children."""
         mothers = self._pairs.mean_by_column(by_child)
         weight = self._parents + _FLOOR
         fathers = ratio((mothers * weight) @ self.partners, weight @ self.partners)
         return self.by_status(mothers, fathers)
 
     def among_parents(self, children: Array) -> Array:
-        """[residence, home, mother's age]: `children` dealt to parents like those of their peers."""
+        """[residence, home, mother's age]: `children` dealt to parents like their peers'."""
         pairs = self._pairs
         per_pair = children / (pairs.column_scale @ pairs.seed.T)
         dealt: Array = (per_pair @ pairs.seed) * pairs.column_scale

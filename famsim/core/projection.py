@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import chain
 
 import attrs
+import numpy as np
 import xarray as xr
 
 from famsim.core.errors import InputError, InvariantError
@@ -33,6 +34,7 @@ def project(
     """Advance `base` to the year `until`, checking and observing it on the way."""
     for breach in chain(count_breaches(base), family_breaches(base)):
         raise InvariantError(f"The base breaks {breach} `famsim.reconcile` can mend a base.")
+    _keep_freed_memory()
     recorder = Recorder(base.space)
     population = base
     for number in range(base.year, until + 1):
@@ -95,6 +97,14 @@ def _last_to_unbalance(start: Population, steps: Steps, year: Year) -> str:
             break
         culprit = name
     return culprit
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands blocks back to the system until it has seen a larger one freed.
+
+    Paging the state in again at every step would cost a quarter of a run.
+    """
+    np.empty(30_000_000, dtype=np.uint8)
 
 
 def _title(name: str, steps: Steps) -> str:

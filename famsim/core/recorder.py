@@ -15,6 +15,16 @@ from famsim.core.space import DIMS, StateSpace
 
 # An adjustment of more than this share of a residence in one year earns a warning.
 LARGE_ADJUSTMENT = 0.01
+_RESERVED = (
+    "year",
+    "snapshot",
+    "events",
+    "adjustments",
+    "factors",
+    "event",
+    "adjustment",
+    "factor",
+)
 
 
 class Recorder:
@@ -55,12 +65,14 @@ class Recorder:
 
     def to_dataset(self) -> xr.Dataset:
         public = {dim: list(self._space.labels(dim)) for dim in DIMS}
-        dataset = xr.Dataset(coords=public, attrs={"warnings": "\n".join(self._warnings())})
+        counts: dict[str, xr.DataArray] = {}
         for (axis, name), series in self._series.items():
-            if name in dataset.variables or name in ("events", "adjustments", "factors"):
+            if name in (*counts, *public, *self._labels, *_RESERVED):
                 raise InputError(f"The results already have '{name}'; rename the observer's count.")
             stacked = self._stack(axis, series)
-            dataset[name] = stacked.reindex({"m": public["m"]}) if "m" in stacked.dims else stacked
+            counts[name] = stacked.reindex({"m": public["m"]}) if "m" in stacked.dims else stacked
+        dataset = xr.Dataset(coords=public, attrs={"warnings": "\n".join(self._warnings())})
+        dataset = dataset.assign(counts)
         years = dataset["year"].values.tolist()
         dataset["events"] = self._ledger("event", years, ("residence", "sex"), 0.0, EVENTS)
         dataset["adjustments"] = self._ledger("adjustment", years, ("residence",), 0.0)

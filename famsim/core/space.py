@@ -135,7 +135,9 @@ class StateSpace:
         given = array[dim].values.tolist()
         for label in given:
             if label not in wanted:
-                raise InputError(f"{what} has the unknown {dim} {label!r}. {suggest(label, wanted)}")
+                raise InputError(
+                    f"{what} has the unknown {dim} {label!r}. {suggest(label, wanted)}"
+                )
         for label in wanted:
             if given.count(label) != 1:
                 raise InputError(f"{what} must have {dim} {label!r} exactly once.")

@@ -35,7 +35,8 @@ class Families:
     """The seven dims as positions, `weight`, `household`, `leads` (counts for a couple or for
     one alone), `in_main_family` and `dependant` (a minor with a carer)."""
     households: pd.DataFrame
-    """Private ones: `residence`, `weight`, `heads_weight`, `size`, `type`, `guests`, `elders` and the marker's `c`."""
+    """Private ones: `residence`, `weight`, `heads_weight`, `size`, `type`, `guests`,
+    `elders` and the marker's `c`."""
 
 
 def build_families(roster: Roster, age_sex: xr.DataArray | None = None) -> Families:
@@ -55,7 +56,9 @@ def build_families(roster: Roster, age_sex: xr.DataArray | None = None) -> Famil
     dependant = (roster.age < ADULT_AGE) & (above < 0) & ~roster.collective
     roster.notes.add("moved", "minors without a parent, to living with a carer", dependant)
     adults = np.bincount(roster.household, roster.age >= ADULT_AGE)[roster.household]
-    roster.notes.add("unplaced", "minors with no adult: housed with others", dependant & (adults == 0))
+    roster.notes.add(
+        "unplaced", "minors with no adult: housed with others", dependant & (adults == 0)
+    )
 
     elder = np.where(dependant, main_root[roster.household], above)
     home = np.where(elder < 0, NO_PARENT, np.where(partnered[elder], TWO_PARENTS, ONE_PARENT))
@@ -78,10 +81,14 @@ def build_families(roster: Roster, age_sex: xr.DataArray | None = None) -> Famil
     if age_sex is not None:
         raked = rake_to_ages(persons, age_sex)
         gain = raked - persons["weight"].to_numpy()
-        roster.notes.add("moved", "weight, to the given ages and sexes", gain != 0, gain.clip(0).sum())
+        roster.notes.add(
+            "moved", "weight, to the given ages and sexes", gain != 0, gain.clip(0).sum()
+        )
         persons["weight"] = raked
     households = _households(persons, above, main_root)
-    return Families(persons, households.assign(heads_weight=heads_weights(roster)[households.index]))
+    return Families(
+        persons, households.assign(heads_weight=heads_weights(roster)[households.index])
+    )
 
 
 def _status(roster: Roster, partner: Array) -> Array:
@@ -93,7 +100,9 @@ def _status(roster: Roster, partner: Array) -> Array:
         return shared
 
     informal = either((marital == "cohabiting") | (roster.relationship == "unmarried_partner"))
-    married = partnered & ~informal & either((marital == "married") | (roster.relationship == "spouse"))
+    married = (
+        partnered & ~informal & either((marital == "married") | (roster.relationship == "spouse"))
+    )
     minor = roster.age < ADULT_AGE
     status = np.select(
         [married, partnered, minor | (marital == "single"), marital == "widowed"],
@@ -112,7 +121,9 @@ def _counted_male(roster: Roster, partner: Array) -> Array:
     """The model's couples are a woman and a man, so of two alike the elder counts as the man."""
     male = roster.sex == "male"
     seniority = roster.age + np.arange(len(roster)) / (2 * len(roster))
-    counted = np.where((partner >= 0) & (male == male[partner]), seniority > seniority[partner], male)
+    counted = np.where(
+        (partner >= 0) & (male == male[partner]), seniority > seniority[partner], male
+    )
     roster.notes.add("moved", "one of each same-sex couple, to the other sex", counted != male)
     return counted
 

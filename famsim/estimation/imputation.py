@@ -36,7 +36,9 @@ def impute_marital_status(roster: Roster, partner: Array) -> None:
     roster.notes.add("imputed", "marital status, from the same sex and age", unknown)
 
 
-def impute_parity(roster: Roster, partner: Array, male: Array, children: Array, status: Array) -> Array:
+def impute_parity(
+    roster: Roster, partner: Array, male: Array, children: Array, status: Array
+) -> Array:
     """Children ever born: as reported, else the partner's, else like similar women's."""
     notes, adult = roster.notes, roster.age >= ADULT_AGE
     parity = roster.parity.copy()
@@ -50,7 +52,9 @@ def impute_parity(roster: Roster, partner: Array, male: Array, children: Array, 
     unknown = np.isnan(parity) & ~follows
     traits = (np.minimum(children, 4), status, roster.age // 5)
     donors = adult & ~follows
-    parity[donors] = hot_deck(parity[donors], unknown[donors], "parity", *(t[donors] for t in traits))
+    parity[donors] = hot_deck(
+        parity[donors], unknown[donors], "parity", *(t[donors] for t in traits)
+    )
     parity[unknown] = np.maximum(parity, children)[unknown]
     parity[follows] = parity[partner[follows]]
     notes.add("imputed", "parity, from women of the same age, status and children", unknown)

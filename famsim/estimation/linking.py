@@ -81,8 +81,8 @@ def link_parents(roster: Roster, partner: Array) -> Array:
     by_pointer = parent >= 0
     unsaid = (roster.mother == NOT_KNOWN) | (roster.father == NOT_KNOWN)
     everyone = np.ones(len(roster), dtype=bool)
-    for children, elders in _PARENT_RULES:
-        child, elder = _pairs(roster, unsaid & (parent < 0), children, everyone, elders)
+    for juniors, seniors in _PARENT_RULES:
+        child, elder = _pairs(roster, unsaid & (parent < 0), juniors, everyone, seniors)
         fits = can_be_parent(child, elder)
         _adopt(parent, child[fits], elder[fits], roster.sex[elder[fits]] == "male")
 

@@ -65,7 +65,9 @@ def _count_profile(families: Families, space: StateSpace) -> HouseholdProfile:
 
 
 def _hosting(households: pd.DataFrame, hosts: pd.DataFrame, shape: tuple[int, ...]) -> Array:
-    whole, part = (cross_total(each, ["residence", "type", "c"], shape) for each in (households, hosts))
+    whole, part = (
+        cross_total(each, ["residence", "type", "c"], shape) for each in (households, hosts)
+    )
     return _shrink(part, whole, ((0, 1), (0,), ()), _prior(households))
 
 
@@ -76,8 +78,14 @@ def _fit_elder_weight(families: Families, base: Population) -> Population:
     tops = tops.assign(home=2 - tops["household"].map(families.households["elders"]))
     counted = cross_total(tops[tops["home"] < 2], ["home", "c", "age"], weight.shape)
     same_decade, prior = _same_group(base.space, 10), _prior(persons)
-    margins = (lambda n: n.sum(2, keepdims=True), lambda n: n.sum(1, keepdims=True) @ same_decade)
-    for margin in margins * _RAKING_ROUNDS:
+
+    def by_children(elders: Array) -> Array:
+        return np.asarray(elders.sum(2, keepdims=True))
+
+    def by_decade(elders: Array) -> Array:
+        return np.asarray(elders.sum(1, keepdims=True) @ same_decade)
+
+    for margin in (by_children, by_decade) * _RAKING_ROUNDS:
         elders = Markers.find(base, np.ones(1)).elders.sum((1, 2, 3))
         weight = weight * ratio(margin(counted) + prior, margin(elders) + prior, default=1.0)
         base = attrs.evolve(base, profile=attrs.evolve(base.profile, elder_weight=weight))
@@ -104,7 +112,9 @@ def _smoothed_share(rows: pd.DataFrame, chosen: "pd.Series[bool]", space: StateS
     return estimate
 
 
-def _shrink(part: Array, whole: Array, poolings: tuple[tuple[int, ...], ...], prior: float) -> Array:
+def _shrink(
+    part: Array, whole: Array, poolings: tuple[tuple[int, ...], ...], prior: float
+) -> Array:
     """`part / whole`, each finer estimate being drawn toward the one pooled before it."""
     estimate = share(part.sum(), whole.sum())
     for axes in poolings:

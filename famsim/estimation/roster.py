@@ -79,7 +79,9 @@ def read_roster(
         father=links.resolve(columns.father),
         partner=np.max([links.resolve(column) for column in columns.partner or [""]], axis=0),
         residences=tuple(label for label in labels if label != "unknown"),
-        has_collective=bool(columns.collective or "collective" in layout.codes.get("relationship", {})),
+        has_collective=bool(
+            columns.collective or "collective" in layout.codes.get("relationship", {})
+        ),
         notes=notes,
     )
 
@@ -93,7 +95,9 @@ def _columns_present(table: Table, layout: Layout, use_pointers: bool) -> Column
             try:
                 table.distinct(name)
             except InputError as error:
-                raise InputError(f"{error} Add the column, or name another in the layout.") from None
+                raise InputError(
+                    f"{error} Add the column, or name another in the layout."
+                ) from None
     columns = Columns(
         **{
             role: tuple(name for name in value if name not in absent)
@@ -150,7 +154,9 @@ def _identify(table: Table, columns: tuple[str, ...]) -> Array:
     return pd.MultiIndex.from_arrays([_keys(table, column) for column in columns]).factorize()[0]
 
 
-def _check_one_residence(table: Table, columns: Columns, household: Array, residence: Array) -> None:
+def _check_one_residence(
+    table: Table, columns: Columns, household: Array, residence: Array
+) -> None:
     first = np.unique(household, return_index=True)[1]
     differs = residence != residence[first][household]
     if differs.any():

@@ -71,7 +71,8 @@ def tabulate(
     top_age = top_age or layout.top_age or StateSpace().top_age
     if layout.top_age is not None and top_age > layout.top_age:
         raise InputError(
-            f"The layout's ages end at {layout.top_age} and over, so the top age cannot be {top_age}."
+            f"The layout's ages end at {layout.top_age} and over, "
+            f"so the top age cannot be {top_age}."
         )
     persons = read_roster(Path(roster), layout, use_pointers, drop_broken_pointers)
     try:

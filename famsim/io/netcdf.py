@@ -1,11 +1,11 @@
 """famsim's NetCDF files, each marked with its kind and format version."""
 
+from importlib.metadata import version
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 import xarray as xr
 
-import famsim
 from famsim.core.errors import InputError
 
 Kind: TypeAlias = Literal["base", "results"]
@@ -16,7 +16,7 @@ _UNREADABLE = (OSError, ValueError, KeyError, RuntimeError)
 def mark(dataset: xr.Dataset, kind: Kind) -> xr.Dataset:
     """The dataset with the attributes by which `read` knows it."""
     return dataset.assign_attrs(
-        famsim_format=kind, format_version=FORMAT_VERSION, famsim_version=famsim.__version__
+        famsim_format=kind, format_version=FORMAT_VERSION, famsim_version=version("famsim")
     )
 
 
@@ -39,10 +39,10 @@ def read(path: Path, kind: Kind) -> xr.Dataset:
         raise InputError(f"{path}: this is not a famsim {kind} file, or it is damaged.") from None
     if dataset.attrs.get("famsim_format") != kind:
         raise InputError(f"{path}: this is NetCDF, but not a famsim {kind} file.")
-    version = dataset.attrs.get("format_version")
-    if version != FORMAT_VERSION:
+    found = dataset.attrs.get("format_version")
+    if found != FORMAT_VERSION:
         raise InputError(
-            f"{path}: its format version is {version}, and this famsim reads {FORMAT_VERSION}. "
+            f"{path}: its format version is {found}, and this famsim reads {FORMAT_VERSION}. "
             "Upgrade famsim."
         )
     return dataset

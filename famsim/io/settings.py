@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_origin
 
@@ -52,7 +53,7 @@ def _place_first(fault: str) -> str:
     return f"'{place.lstrip('.')}' {text}" if place else text
 
 
-def _strictly(value: object, kind: type) -> object:
+def _strictly(value: object, kind: Any) -> object:
     """cattrs alone would take "no" for true and 2.7 for 2."""
     if type(value) is not kind and not (kind is float and type(value) is int):
         raise TypeError(f"must be {_TYPE_NAMES[kind]}, not {value!r}")
@@ -76,11 +77,13 @@ def _table(value: object, kind: Any) -> dict[str, Any]:
     return {key: _CONVERTER.structure(item, kind.__args__[1]) for key, item in value.items()}
 
 
+def _is_generic(origin: object, kind: Any) -> bool:
+    """Of tuples, only those of any length are meant."""
+    return get_origin(kind) is origin and (origin is not tuple or kind.__args__[-1] is ...)
+
+
 _CONVERTER = cattrs.Converter()
 for _kind in _TYPE_NAMES:
     _CONVERTER.register_structure_hook(_kind, _strictly)
-_CONVERTER.register_structure_hook_func(
-    lambda kind: get_origin(kind) is tuple and kind.__args__[-1] is ..., _one_or_many
-)
-_CONVERTER.register_structure_hook_func(lambda kind: get_origin(kind) is Literal, _choice)
-_CONVERTER.register_structure_hook_func(lambda kind: get_origin(kind) is dict, _table)
+for _origin, _hook in ((tuple, _one_or_many), (Literal, _choice), (dict, _table)):
+    _CONVERTER.register_structure_hook_func(partial(_is_generic, _origin), _hook)

@@ -53,7 +53,9 @@ class Households:
         guests, party = found.guests + unplaced, algebra.of(profile.guests)
         hosts = np.einsum("tgsmc,rgsmc->rtc", types, markers.sum(-1))
         hosts[:, :ONE_COUPLE] = 0.0  # with company they would be of type `other`
-        with_guests = allocate(per_residence(guests / party[:, -1], hosts), hosts, profile.hosting, (1, 2))
+        with_guests = allocate(
+            per_residence(guests / party[:, -1], hosts), hosts, profile.hosting, (1, 2)
+        )
         with_guests[:, :ONE_COUPLE] = 0.0
         by_marker = with_guests[:, type_of, np.arange(hosts.shape[-1])]
         sizes = algebra.add(sizes, algebra.sometimes(by_marker, party[:, None, None, None, None]))

@@ -68,7 +68,9 @@ class Markers:
         adults[PARTNERED] = 2.0
         guests = residence_totals(roots * away * (adults + values)) - residence_totals(outside)
 
-        with_carers = residence_totals(population.children_at_home) - residence_totals(units * values)
+        with_carers = residence_totals(population.children_at_home) - residence_totals(
+            units * values
+        )
         dependants = np.maximum(with_carers, 0.0) * profile.dependants_outside_families
         at_home = np.moveaxis(units[:, :, :, AT_HOME], 3, 0)
         elders, middle, with_in_law = _join_generations(population, heads, at_home)
@@ -106,13 +108,19 @@ def _join_generations(
     generations = Generations(population, children, usual_fertility(children.shape[-1]))
 
     def chance_of_housing(lodged: Array) -> Array:
-        per_child = generations.mean_by_parent(share(lodged.sum((2, 3, 4)).swapaxes(0, 1), children))
+        per_child = generations.mean_by_parent(
+            share(lodged.sum((2, 3, 4)).swapaxes(0, 1), children)
+        )
         chance: Array = 1 - (1 - per_child.clip(0, 1))[:, :, :, None] ** values
         return chance
 
     housing_family = chance_of_housing(at_home * (values > 0))
     housing_couple = chance_of_housing(at_home[:, :, :, PARTNERED, :1])
-    elders, middle, with_in_law = np.zeros_like(at_home), np.zeros_like(at_home), np.zeros_like(heads)
+    elders, middle, with_in_law = (
+        np.zeros_like(at_home),
+        np.zeros_like(at_home),
+        np.zeros_like(heads),
+    )
     for home, statuses in ((TWO_PARENTS, PARTNERED), (ONE_PARENT, UNPARTNERED)):
         parents = heads[:, :, statuses] * (values > 0)
         families = at_home[home] * (values > 0)
@@ -127,7 +135,9 @@ def _join_generations(
 
         childless, rest = at_home[home][:, :, PARTNERED, :1], parents - hosts
         wanted = childless.sum(_ALL, keepdims=True)
-        with_in_law[:, :, statuses] = rest * allocate(wanted, rest, housing_couple[:, :, statuses], _ALL)
+        with_in_law[:, :, statuses] = rest * allocate(
+            wanted, rest, housing_couple[:, :, statuses], _ALL
+        )
     return elders, middle, with_in_law
 
 

@@ -25,7 +25,7 @@ class ChildrenAtHome(Process):
         )
         loss = generations.mean_by_parent(share(exits, counted)).clip(0, 1)
         thinning = population.child_classes.thinning(loss)
-        counts = np.einsum("rsmjca,prsmkca->prsmkja", thinning, population.counts, order="C")
+        counts = np.einsum("rsmjca,prsmkca->prsmkja", thinning, population.counts)
         if homes.returners.any():
             returners = homes.returners / population.children_ratio[:, None, None]
             _take_back(counts, returners, generations)

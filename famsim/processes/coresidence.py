@@ -32,15 +32,18 @@ class Coresidence(Process):
 
     inputs = (Input("coresidence_share", "probability", ("residence",), at_year_end=True),)
 
-    def places(self, population: Population, year: Year) -> xr.DataArray:
-        """How many couples should live with parents, by residence."""
+    def places(self, population: Population, year: Year) -> xr.DataArray | None:
+        """How many couples should live with parents, by residence, or `None` for no target."""
+        if not year.has("coresidence_share"):
+            return None
         wanted = year.array("coresidence_share") * _places_on_offer(population)
         return year.space.label(wanted, ("residence",))
 
     def apply(self, population: Population, year: Year) -> Population:
-        if not year.has("coresidence_share"):
+        target = self.places(population, year)
+        if target is None:
             return population
-        places = population.space.unlabel(self.places(population, year), ("residence",), "Places")
+        places = population.space.unlabel(target, ("residence",), "The number of places")
         by_home = population.family[:, :, PARTNERED].sum(4)  # [residence, sex, m, k, age]
         at_home, away = by_home[:, :, :, AT_HOME].sum(3), by_home[:, :, :, NO_PARENT]
         housed = residence_totals(at_home[:, FEMALE])

@@ -121,7 +121,10 @@ def _add_child(counts: Array, parents: Array, moves_in: Array) -> None:
     """Raise `p` of `parents[p, residence, m, k, c, age]`, and `c` where the child moves in."""
     counts -= parents
     with_child = parents * moves_in[:, None, :, None, None]
-    counts += step_up(parents - with_child + step_up(with_child, axis=-2), axis=0)
+    after = parents - with_child
+    after += step_up(with_child, axis=-2)
+    counts[1:] += after[:-1]
+    counts[-1] += after[-1]
 
 
 def _add_fathers(men: Array, births: Array, pattern: Array, moves_in: Array) -> Array:

@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.errors import InputError
 from famsim.core.kernels import (
     Array,
     allocate,
@@ -68,6 +69,10 @@ class Formation(Process):
                 self.cohabitation_rates(population, year),
             )
         ]
+        if rates[1].any() and not space.cohabiting:
+            raise InputError(
+                "The base has no cohabiting status. Remove the schedule 'cohabitation'."
+            )
         staying = space.unlabel(
             self.staying_probabilities(population, year), BY_AGE, "The chance of staying", most=1
         )

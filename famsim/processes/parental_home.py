@@ -46,7 +46,7 @@ class ParentalHome(Process):
     )
 
     def leaving_rates(self, population: Population, year: Year) -> xr.DataArray:
-        """Hazards of leaving the parents other than at a union, by residence, sex, `m`, `k`, age."""
+        """Hazards of leaving other than at a union, by residence, sex, `m`, `k` and age."""
         return year.schedule("leaving_home")
 
     def returning_rates(self, population: Population, year: Year) -> xr.DataArray:
@@ -73,7 +73,7 @@ class ParentalHome(Process):
         year.flows.homes.returners += returning.sum((1, 2, 4))
         _keep_minors_with_carers(matrix)
 
-        counts = np.einsum("rsmjka,prsmkca->prsmjca", matrix, population.counts, order="C")
+        counts = np.einsum("rsmjka,prsmkca->prsmjca", matrix, population.counts)
         collective = counts[:, :, :, :, COLLECTIVE:]
         collective[..., 0, :] = collective.sum(-2)
         collective[..., 1:, :] = 0.0
@@ -83,7 +83,9 @@ class ParentalHome(Process):
         space = population.space
         for name in ("entering_collective", "leaving_collective"):
             if year.has(name) and not space.collective:
-                raise InputError(f"The base has no collective status. Remove the schedule '{name}'.")
+                raise InputError(
+                    f"The base has no collective status. Remove the schedule '{name}'."
+                )
         leaving = space.unlabel(self.leaving_rates(population, year), _BY_HOME, "A leaving rate")
         leaving = leaving * space.is_adult
         return OwnRates(
@@ -121,15 +123,19 @@ def _match_parents_unions(population: Population, year: Year, units: Array, move
         residence_totals(population.children_at_home),
         residence_totals(population.children_of_parents),
     )
-    scaled = {}
-    for name, home, recorded in (
-        ("parents_part", TWO_PARENTS, flows.homes.parents_parted),
-        ("parent_partners", ONE_PARENT, flows.homes.parents_partnered),
-    ):
-        chance = getattr(moves, name)
-        flows.note_factor(name, residence_totals(units[:, :, :, home] * chance), recorded * per_place)
-        scaled[name] = _scale(chance, flows.factors[name])
-    return attrs.evolve(moves, **scaled)
+
+    def matched(name: str, chance: Array, home: int, recorded: Array) -> Array:
+        expected = residence_totals(units[:, :, :, home] * chance)
+        flows.note_factor(name, expected, recorded * per_place)
+        return _scale(chance, flows.factors[name])
+
+    return attrs.evolve(
+        moves,
+        parents_part=matched("w12", moves.parents_part, TWO_PARENTS, flows.homes.parents_parted),
+        parent_partners=matched(
+            "w21", moves.parent_partners, ONE_PARENT, flows.homes.parents_partnered
+        ),
+    )
 
 
 def _balance_generations(population: Population, year: Year, units: Array, moves: Moves) -> Moves:
@@ -137,7 +143,7 @@ def _balance_generations(population: Population, year: Year, units: Array, moves
     flows, homes, ratio_r = year.flows, year.flows.homes, population.children_ratio
     counted = homes.still_counted(population.children_at_home)
     generations = Generations(population, counted, flows.risks.fertility_shape)
-    to_collective = _at_home(units, moves.enters_collective[AT_HOME])
+    to_collective = _at_home(units, moves.enters_collective[:2])
     places = population.child_classes.count(population.units.sum(3))
 
     def parents_count(exits: Array) -> Array:
@@ -148,7 +154,9 @@ def _balance_generations(population: Population, year: Year, units: Array, moves
         leavers = homes.leavers + to_collective + _at_home(units, moves.leaves)
         orphans = _at_home(units, moves.orphaned)
         children = Exits(*map(residence_totals, (leavers, orphans, homes.child_deaths)))
-        parents = Exits(parents_count(leavers), homes.parents_lost, parents_count(homes.child_deaths))
+        parents = Exits(
+            parents_count(leavers), homes.parents_lost, parents_count(homes.child_deaths)
+        )
         return leavers, children, parents
 
     a1, a2 = childrens_factors(*both_views(moves)[1:], ratio_r)

@@ -31,6 +31,8 @@ class Urbanisation(Process):
 
     def apply(self, population: Population, year: Year) -> Population:
         if not year.has("urban_share"):
+            if year.has("urban_migrant_ages"):
+                raise InputError("`urban_migrant_ages` needs `urban_share`. Give both or neither.")
             return population
         flows, urban = year.flows, self._is_urban(population)
         surplus = _year_end_totals(population, year) @ (urban - year.array("urban_share"))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import attrs
 
@@ -77,7 +77,10 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Scenario:
         with _naming(path, f"schedules.{name}"):
             scenario = scenario.with_schedules(**{name: _schedule(entry, path)})
             if name in scenario.schedules:
-                readers = [*scenario.steps.values(), *scenario.observers.values()]
+                readers: list[Process | Observer] = [
+                    *scenario.steps.values(),
+                    *scenario.observers.values(),
+                ]
                 Calendar({name: scenario.schedules[name]}, readers, scenario.base.space)
     return scenario
 
@@ -92,7 +95,9 @@ def _starting_point(file: _File, path: Path, extending: tuple[Path, ...]) -> Sce
             given[key] = getattr(file, key)
     if file.extends:
         with _naming(path, "extends"):
-            parent = _load(locate("scenarios", file.extends, path.parent), (*extending, path.resolve()))
+            parent = _load(
+                locate("scenarios", file.extends, path.parent), (*extending, path.resolve())
+            )
         return attrs.evolve(parent, **given)
     for key in ("base", "until"):
         if key not in given:
@@ -122,12 +127,11 @@ def _change_step(scenario: Scenario, name: str, entry: object) -> Scenario:
 
 def _build(kind: Kind, name: object, current: Part | None, settings: dict[str, Any]) -> Part:
     """The named class, or else the current one. Settings that it shares with that carry over."""
-    cls = type(current) if name is None else discover().find(kind, str(name))
+    cls: Any = type(current) if name is None else discover().find(kind, str(name))
     fields = attrs.fields_dict(cls)
     inherited = attrs.asdict(current, recurse=False) if current is not None else {}
     kept = {key: value for key, value in inherited.items() if key in fields}
-    built: Part = structure({**kept, **settings}, cls, "")
-    return built
+    return cast("Part", structure({**kept, **settings}, cls, ""))
 
 
 def _schedule(settings: object, path: Path) -> Schedule | None:

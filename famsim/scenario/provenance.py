@@ -38,7 +38,9 @@ def describe_schedule(schedule: Schedule) -> dict[str, Any]:
     if not table.dims:
         described["value"] = float(table)
     elif table.dims == ("year",):
-        described["value"] = dict(zip(table["year"].values.tolist(), table.values.tolist(), strict=True))
+        described["value"] = dict(
+            zip(table["year"].values.tolist(), table.values.tolist(), strict=True)
+        )
     return described
 
 

@@ -36,9 +36,13 @@ class Registry:
             choices = " or ".join(f"'{offer.plugin}:{offer.name}'" for offer in found)
             raise InputError(f"Several plugins offer '{name}'. Write {choices}.")
         if not found:
-            failed = "".join(f" The plugin '{n}' failed to load: {e}" for n, e in self.failures.items())
+            failed = "".join(
+                f" The plugin '{n}' failed to load: {e}" for n, e in self.failures.items()
+            )
             names = [offer.name for offer in offers]
-            raise InputError(f"'{name}' is not among the installed {kind}. {suggest(name, names)}{failed}")
+            raise InputError(
+                f"'{name}' is not among the installed {kind}. {suggest(name, names)}{failed}"
+            )
         return found[0].item
 
 

@@ -43,7 +43,9 @@ class Scenario:
         self, name: str, process: Process, *, before: str | None = None, after: str | None = None
     ) -> Self:
         """Add a step just before or just after another."""
-        return attrs.evolve(self, steps=self.steps.insert(name, process, before=before, after=after))
+        return attrs.evolve(
+            self, steps=self.steps.insert(name, process, before=before, after=after)
+        )
 
     def remove_step(self, *names: str) -> Self:
         """Leave steps out, along with the schedules that only they read."""
@@ -76,16 +78,21 @@ class Scenario:
         first, last = self.base.year, self.until if until is None else until
         if not first <= last <= first + _MOST_YEARS:
             raise InputError(
-                f"`until` is {last}; it must be from the base year {first} to {first + _MOST_YEARS}."
+                f"`until` is {last}; it must be from the base year {first} "
+                f"to {first + _MOST_YEARS}."
             )
         snapshots = self._snapshot_years(last)
         calendar = Calendar(self.schedules, self._readers(self.steps), self.base.space)
-        results = project(self.base, self.steps, self.observers, calendar, last, snapshots, progress)
+        results = project(
+            self.base, self.steps, self.observers, calendar, last, snapshots, progress
+        )
         for event, schedule in (("births", "fertility"), ("deaths", "mortality")):
             if last > first and not results["events"].sel(event=event).sum() > 0:
                 warning = f"There are no {event} in any year. Is the schedule '{schedule}' missing?"
                 results.attrs["warnings"] = f"{results.attrs['warnings']}\n{warning}".strip()
-        inputs = {name: each.table.to_dataset(name="value") for name, each in self.schedules.items()}
+        inputs = {
+            name: each.table.to_dataset(name="value") for name, each in self.schedules.items()
+        }
         hashes = {n: content_hash(d) for n, d in {"base": self.base.to_dataset(), **inputs}.items()}
         return netcdf.mark(results, "results").assign_attrs(
             title=self.name,
@@ -102,7 +109,9 @@ class Scenario:
         first = self.base.year
         for year in self.snapshots or ():
             if not first <= year <= max(last, self.until):
-                raise InputError(f"The snapshot {year} is outside the years {first} to {self.until}.")
+                raise InputError(
+                    f"The snapshot {year} is outside the years {first} to {self.until}."
+                )
         wanted = range(first, last, 10) if self.snapshots is None else self.snapshots
         return sorted({first, last, *(year for year in wanted if year <= last)})
 

@@ -55,7 +55,9 @@ def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) ->
     given: list[Any] = table[dim].values.tolist()
     for label in given:
         if label not in wanted:
-            raise InputError(f"{dim} {label!r} is not one that it acts on. {suggest(label, wanted)}")
+            raise InputError(
+                f"{dim} {label!r} is not one that it acts on. {suggest(label, wanted)}"
+            )
     for label in wanted:
         if label not in given:
             raise InputError(f"it has no values for {dim} '{label}'. Add them, as 0 if need be.")

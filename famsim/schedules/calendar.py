@@ -83,7 +83,9 @@ def _convert(values: Array, schedule: Schedule, spec: Input, top_age: int) -> Ar
         if schedule.by_cohort:
             raise InputError("it must be by age at the birth; remove `by_cohort`.")
         if values[..., top_age:].any() or values[..., : ADULT_AGE - 5].any():
-            raise InputError(f"it must be by age, and zero under 10 and from the top age {top_age}.")
+            raise InputError(
+                f"it must be by age, and zero under 10 and from the top age {top_age}."
+            )
         values = lexis.adult_fertility(values, top_age)
     elif spec.form == "count":
         values = (lexis.fold_counts if schedule.by_cohort else lexis.cohort_counts)(values, top_age)

@@ -62,7 +62,9 @@ def tabulate(society):
         layout.write_text(LAYOUT)
         with roster.open("w", newline="") as file:
             writer = csv.writer(file)
-            writer.writerow(["household", "person", "age", "sex", "status", "parent", "partner", "parity"])
+            writer.writerow(
+                ["household", "person", "age", "sex", "status", "parent", "partner", "parity"]
+            )
             for household, members in enumerate(society.households().values()):
                 number = {person: at for at, person in enumerate(members, 1)}
                 for p in members:

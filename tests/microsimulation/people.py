@@ -71,7 +71,9 @@ class Society:
     def _births(self, regime, half, exposure):
         for woman in [p for p in self.people if p.sex == FEMALE and 15 <= p.age < 50]:
             if self._happens(half(regime.birth(woman.status, woman.parity, woman.age))):
-                baby = Person(MALE if self._happens(1.05 / 2.05) else FEMALE, 0, woman, woman.partner)
+                baby = Person(
+                    MALE if self._happens(1.05 / 2.05) else FEMALE, 0, woman, woman.partner
+                )
                 woman.parity += 1
                 if not self._happens(exposure * regime.death(baby.sex, 0)):
                     self.people.append(baby)
@@ -110,7 +112,9 @@ class Society:
         free = [p for p in self.people if not p.partner and p.age >= 15 and p not in newly_alone]
         wishes = {}
         for person in free:
-            hazards = [regime.union_hazard(k, person.sex, person.status, person.age) for k in UNIONS]
+            hazards = [
+                regime.union_hazard(k, person.sex, person.status, person.age) for k in UNIONS
+            ]
             wishes[person] = [(1 - math.exp(-sum(hazards))) * h / sum(hazards) for h in hazards]
         for position, kind in enumerate(UNIONS):
             sides = [[p for p in free if p.sex == sex] for sex in (FEMALE, MALE)]
@@ -171,7 +175,9 @@ class Society:
                 homes = [(p, self._living_parent(p)) for p in group]
                 homes = [(person, parent) for person, parent in homes if parent]
                 for person, parent in homes:
-                    if self._happens(chance * len(group) / len(homes)) and not self._would_circle(person, parent):
+                    if self._happens(chance * len(group) / len(homes)) and not self._would_circle(
+                        person, parent
+                    ):
                         person.move(parent.leader)
 
     @staticmethod
@@ -213,7 +219,9 @@ class Society:
             elif top in parents:
                 counts[_kind_of_parent(top).replace("couple", "couple_with_children")] += 1
             else:
-                counts["one_couple" if top.partner else "one_woman" if top.sex == FEMALE else "one_man"] += 1
+                counts[
+                    "one_couple" if top.partner else "one_woman" if top.sex == FEMALE else "one_man"
+                ] += 1
         return counts
 
 

@@ -54,4 +54,5 @@ def residence_factor(
     urban = urban_share + lead.item()
     national = urban * level.sel(residence="urban", drop=True)
     national += (1 - urban) * level.sel(residence="rural", drop=True)
-    return level / national
+    factor: xr.DataArray = level / national
+    return factor

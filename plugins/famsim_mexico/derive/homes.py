@@ -32,7 +32,9 @@ def net_moves(without_moves: famsim.Scenario) -> dict[str, xr.DataArray]:
     """
     persons = without_moves.run()["population"].sum(["p", "c"]).sel(age=slice(14, _OLDEST))
     groups = xr.DataArray(list(_GROUPS.values()), {"m": list(_GROUPS)}, name="group")
-    persons = persons.sel(m=list(_GROUPS)).groupby(groups).sum().sel(group=groups).drop_vars("group")
+    persons = (
+        persons.sel(m=list(_GROUPS)).groupby(groups).sum().sel(group=groups).drop_vars("group")
+    )
     everyone = persons.sum("k")
     at_home = persons.sel(k=_AT_HOME) / everyone.where(everyone > 0)
     before, after = (at_home.isel(snapshot=at, drop=True) for at in (0, 1))

@@ -1,6 +1,5 @@
 """Smooths a survey's noisy values over age."""
 
-import numpy as np
 import xarray as xr
 
 
@@ -9,7 +8,7 @@ def smooth(values: xr.DataArray, weights: xr.DataArray, stretch: float = 1.0) ->
     age = values["age"]
     offset = age.rename(age="other") - age
     width = stretch * (1 + (age - 15).clip(0, 50) / 10)
-    kernel = np.exp(-0.5 * (offset / width) ** 2) + 1e-12
+    kernel = xr.ufuncs.exp(-0.5 * (offset / width) ** 2) + 1e-12
     weight = kernel * (weights + 1e-6).rename(age="other")
     observed = values.fillna(0).rename(age="other")
     mean_offset = offset.weighted(weight).mean("other")

@@ -3,7 +3,6 @@
 One survey shows net change only, so the rates that it cannot show are assumed, below.
 """
 
-import numpy as np
 import xarray as xr
 
 import famsim
@@ -40,10 +39,10 @@ def union_rates(base: famsim.Population) -> dict[str, xr.DataArray]:
         return women.where(shares["sex"] == "female", women.shift(age=_AGE_GAP).fillna(women))
 
     single = had("single") + gained("single")
-    first_union = smooth(np.log(had("single") / single), had("single") * weights).clip(0)
+    first_union = smooth(xr.ufuncs.log(had("single") / single), had("single") * weights).clip(0)
     first_union = first_union.where(shares["age"] < 60, 0.0)
 
-    assumed = REPARTNERING * np.exp(-(shares["age"] - 22).clip(0) / REPARTNERING_DECAY)
+    assumed = REPARTNERING * xr.ufuncs.exp(-(shares["age"] - 22).clip(0) / REPARTNERING_DECAY)
     in_union = had("married") + COHABITING_FACTOR * had("cohabiting")
     divorce = from_women(solve(gained("divorced") + assumed * had("divorced"), in_union, 0.001))
     of_men = solve(divorce * in_union - gained("divorced"), had("divorced"), 0.005)

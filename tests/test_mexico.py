@@ -1,0 +1,62 @@
+import attrs
+import pandas as pd
+import pytest
+import xarray as xr
+from pytest import approx
+
+import famsim
+from benchmarks.mexico import growth_gap
+from famsim_mexico import DATA
+from famsim_mexico.derive.tables import DISSOLUTION, derive
+from tests.audit import audit
+
+
+@pytest.fixture(scope="module")
+def results(mexico):
+    return attrs.evolve(mexico, snapshots=tuple(range(2010, 2071))).run()
+
+
+def test_the_invariants_hold_in_all_60_years(results):
+    assert results.sizes["snapshot"] == 61
+    audit(results)
+
+
+def test_no_adjustment_is_large(results):
+    assert results.attrs["warnings"] == ""
+
+
+def test_the_targets_are_met(mexico, results):
+    persons = results["persons"].sum(["sex", "m", "age"])
+    urban = persons.sel(residence="urban") / persons.sum("residence")
+    assert urban.values == approx(mexico.schedules["urban_share"].table.values, abs=1e-4)
+    assert (
+        abs(results["coresidence_share"] - mexico.schedules["coresidence_share"].table).max() < 1e-3
+    )
+
+
+def test_every_breakdown_of_households_adds_up(results):
+    by_type, detail = results["households"], results["households_by_size_and_marker"]
+    marker = ["sex", "m", "age"]
+    assert abs(results["households_by_marker"].sum(marker) - by_type.sum("size")).max() < 1e-3
+    assert abs(detail.sum(marker) - by_type.sel(year=results["snapshot"])).max() < 1e-3
+    alone = results["living_arrangements"].sel(arrangement="alone").sum(["sex", "age"])
+    assert abs(alone - by_type.sel(size=1).sum("type")).max() < 1e-3
+
+
+def test_every_schedule_states_its_source(mexico):
+    assert all(schedule.source for schedule in mexico.schedules.values())
+
+
+def test_growth_stays_within_2_percent_of_the_uns(data, results):
+    assert growth_gap(results, data).loc[:2050].abs().max() < 2
+
+
+def test_the_bundled_tables_are_what_the_script_derives(data, mexico, tmp_path):
+    derive(data, tmp_path)
+    assert mexico.steps["dissolution"] == DISSOLUTION
+    xr.testing.assert_allclose(
+        famsim.open_base(tmp_path / "base.nc").to_dataset(), mexico.base.to_dataset()
+    )
+    for bundled in DATA.glob("*.csv"):
+        derived = pd.read_csv(tmp_path / bundled.name)
+        pd.testing.assert_frame_equal(derived, pd.read_csv(bundled), rtol=2e-4, atol=1e-9)
