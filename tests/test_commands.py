@@ -83,7 +83,7 @@ def test_csv_output_is_the_table_alone(cli):
     assert printed == Path("out/tables/summary.csv").read_text()
     assert (
         cli("steps", "scenario.toml", "--format", "csv")[1].splitlines()[3]
-        == "mortality,Mortality(),mortality"
+        == "mortality,Mortality,,mortality"
     )
 
 

@@ -156,6 +156,7 @@ def test_ordinary_ways_of_saving_give_the_same_base(tabulate, saved):
         ),
         ("f,78", "f,780", "line 7, column 'age': '780' is not a whole number from 0 to 125"),
         ("6,2,other", "6,1,other", "line 18, column 'person': '1' numbers a second person"),
+        ("6,2,other", "NA,2,other", "line 18, column 'household': 'NA' identifies nobody"),
         ("4,150", "4", "line 7: 9 cell"),
     ],
 )

@@ -1,21 +1,27 @@
 """`famsim steps`."""
 
+import attrs
+
 import famsim
 from famsim.cli.output import Format, FormatOption, ScenarioArgument, print_csv, print_table
 
 
 def steps(scenario: ScenarioArgument, output: FormatOption = Format.TEXT) -> None:
-    """List a scenario's steps in order, with the schedules that each is given."""
+    """List a scenario's steps in order, with their settings and the schedules they are given."""
     loaded = famsim.load_scenario(scenario)
-    rows = [
-        (
-            name,
-            repr(process),
-            " ".join(i.name for i in process.inputs if i.name in loaded.schedules),
-        )
-        for name, process in loaded.steps.items()
-    ]
+    rows = []
+    for name, process in loaded.steps.items():
+        settings = [f"{key}={value!r}" for key, value in attrs.asdict(process).items()]
+        given = [spec.name for spec in process.inputs if spec.name in loaded.schedules]
+        rows.append((name, type(process).__name__, settings, given))
     if output is Format.CSV:
-        print_csv(("step", "process", "schedules"), rows)
+        cells = [
+            (name, kind, " ".join(settings), " ".join(given))
+            for name, kind, settings, given in rows
+        ]
+        print_csv(("step", "process", "settings", "schedules"), cells)
     else:
-        print_table(("Step", "Process", "Schedules"), rows, text_columns=3)
+        lines = [
+            (name, kind, "\n".join([*settings, *given])) for name, kind, settings, given in rows
+        ]
+        print_table(("Step", "Process", "Settings and schedules"), lines, text_columns=3)

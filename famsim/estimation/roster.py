@@ -1,5 +1,6 @@
 """Reads a person roster through a layout."""
 
+import re
 from pathlib import Path
 
 import attrs
@@ -14,6 +15,7 @@ from famsim.io.tables import Table, read_table
 
 # What a pointer holds when it is not a row.
 NOBODY, NOT_KNOWN = -1, -2
+_MISSING = re.compile(r"|\.|-|n/?a|nan|null|none|inf(inity)?|#.*[!?]|#n/a", re.IGNORECASE)
 _OLDEST, _MOST_CHILDREN = 125, 40
 
 
@@ -144,8 +146,9 @@ def _count(table: Table, layout: Layout, variable: str, column: str, most: int) 
 
 def _keys(table: Table, column: str) -> Array:
     positions, cells = table.distinct(column)
-    if "" in cells:
-        table.refuse(positions == cells.index(""), column, "identifies nobody. Fill it in.")
+    missing = np.array([_MISSING.fullmatch(cell) is not None for cell in cells])[positions]
+    if missing.any():
+        table.refuse(missing, column, "identifies nobody. Fill it in.")
     return np.array([canonical(cell) for cell in cells], dtype=object)[positions]
 
 

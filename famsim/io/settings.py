@@ -53,11 +53,11 @@ def _place_first(fault: str) -> str:
     return f"'{place.lstrip('.')}' {text}" if place else text
 
 
-def _strictly(value: object, kind: Any) -> object:
+def _strictly(value: Any, kind: type) -> object:
     """cattrs alone would take "no" for true and 2.7 for 2."""
     if type(value) is not kind and not (kind is float and type(value) is int):
         raise TypeError(f"must be {_TYPE_NAMES[kind]}, not {value!r}")
-    return kind(value)
+    return float(value) if kind is float else value
 
 
 def _one_or_many(value: object, kind: Any) -> tuple[Any, ...]:
