@@ -93,8 +93,10 @@ def flow_breaches(population: Population, previous: Population, flows: Flows) ->
         (f"3: women have {{}} {name} but men have {{}}", events[name][:, 0], events[name][:, 1])
         for name in _TWO_SEX_EVENTS
     ]
-    for text, first, second in pairs:
-        yield from _unequal(population, text, first, second, slack)
+    sides = np.array([pair[1:] for pair in pairs])
+    if not np.abs(sides[:, 0] - sides[:, 1]).max() <= slack:
+        for text, first, second in pairs:
+            yield from _unequal(population, text, first, second, slack)
     arrived, left = events["moves_in"].sum(), events["moves_out"].sum()
     if not abs(arrived - left) <= slack:
         yield f"invariant 2: {left:,.2f} move out of residences but {arrived:,.2f} move into them."

@@ -1,6 +1,6 @@
 """The likely ages of a person's partner, parents and children, which the state does not hold."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import attrs
@@ -9,7 +9,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
-from famsim.core.space import ADULT_AGE, FEMALE, MALE, MINORS, ONE_PARENT, PARTNERED, TWO_PARENTS
+from famsim.core.space import (
+    ADULT_AGE,
+    FEMALE,
+    MALE,
+    MINORS,
+    ONE_PARENT,
+    PARTNERED,
+    TWO_PARENTS,
+    StateSpace,
+)
 
 # The standard deviation of partners' age gaps is 5.5 in ENIGH 2010 and 5.1 in NHIS 2017.
 _AGE_GAP_SPREAD = 5.0
@@ -28,13 +37,18 @@ def usual_fertility(ages: int) -> Array:
 
 def partner_ages(population: Population) -> Array:
     """[woman's age, man's age]: for each age of a man, the distribution of his partner's."""
-    ages = np.arange(population.space.top_age + 1)
-    gaps = np.arange(-ages[-1], ages[-1] + 1) - population.partner_age_gap
+    return _partner_ages(population.space, population.partner_age_gap)
+
+
+@lru_cache(maxsize=4)
+def _partner_ages(space: StateSpace, gap: float) -> Array:
+    gaps = np.arange(-space.top_age, space.top_age + 1) - gap
     density = np.exp(-0.5 * (gaps / _AGE_GAP_SPREAD) ** 2) + _FLOOR
-    adult = population.space.is_adult
+    adult = space.is_adult
     by_gap = _by_difference(density)
     table: Array = by_gap * (adult / (adult @ by_gap))
     table[MINORS] = 0.0
+    table.flags.writeable = False
     return table
 
 

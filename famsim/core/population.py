@@ -47,6 +47,8 @@ class Population:
     mean_top_parity: float
     profile: HouseholdProfile
     source: str = ""
+    partner_age_gap: float = _USUAL_AGE_GAP
+    """z of Appendix A: by how many years men were older than their partners as the year began."""
 
     @classmethod
     def from_array(
@@ -81,7 +83,7 @@ class Population:
         by_parents = residence_totals(population.children_of_parents)
         # Where one side is empty there is no ratio to keep, and later children count once.
         measured = ratio(by_children, by_parents * (by_children > 0), default=1.0)
-        return attrs.evolve(population, children_ratio=measured)
+        return attrs.evolve(population, children_ratio=measured).starting(year)
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset) -> Self:
@@ -120,6 +122,10 @@ class Population:
     def with_counts(self, counts: Array) -> Self:
         """The same population with another inner array, which it takes over."""
         return attrs.evolve(self, counts=counts)
+
+    def starting(self, year: int) -> Self:
+        """The same counts as the population with which `year` begins."""
+        return attrs.evolve(self, year=year, partner_age_gap=self._measure_age_gap())
 
     def __repr__(self) -> str:
         return f"<Population of {self.totals.sum():,.0f} in {self.year}: {self.space}>"
@@ -161,9 +167,7 @@ class Population:
         """The mean number of children ever born in each class of `p`."""
         return np.append(np.arange(self.space.top_parity), self.mean_top_parity)
 
-    @cached_property
-    def partner_age_gap(self) -> float:
-        """z of Appendix A: by how many years men are older than their partners, on average."""
+    def _measure_age_gap(self) -> float:
         partnered = self.by_status[:, :, PARTNERED].sum((0, 2))
         if partnered.sum(1).min() <= 0:
             return _USUAL_AGE_GAP

@@ -36,7 +36,7 @@ def project(
         raise InvariantError(f"The base breaks {breach} `famsim.reconcile` can mend a base.")
     _keep_freed_memory()
     recorder = Recorder(base.space)
-    population = base
+    population = base.starting(base.year)
     for number in range(base.year, until + 1):
         year = calendar(number)
         for name, observer in observers.items():
@@ -70,7 +70,7 @@ def advance(start: Population, steps: Steps, year: Year) -> Population:
             f"In {year.number}, {culprit} broke {breach} No later step restored it; "
             "the step 'reconciliation' restores invariants 4 and 5 when it runs last."
         )
-    return attrs.evolve(population, year=year.number + 1)
+    return population.starting(year.number + 1)
 
 
 def _run(population: Population, steps: Steps, year: Year) -> Iterator[tuple[str, Population]]:

@@ -69,8 +69,7 @@ class Recorder:
         for (axis, name), series in self._series.items():
             if name in (*counts, *public, *self._labels, *_RESERVED):
                 raise InputError(f"The results already have '{name}'; rename the observer's count.")
-            stacked = self._stack(axis, series)
-            counts[name] = stacked.reindex({"m": public["m"]}) if "m" in stacked.dims else stacked
+            counts[name] = self._stack(axis, series)
         dataset = xr.Dataset(coords=public, attrs={"warnings": "\n".join(self._warnings())})
         dataset = dataset.assign(counts)
         years = dataset["year"].values.tolist()
@@ -85,9 +84,13 @@ class Recorder:
             stacked: xr.DataArray = xr.concat(values, axis, join="outer")
             return stacked.assign_coords({axis: list(series)})
         dims = getattr(values[0], "dims", ())
-        labels = {**self._space.memory_labels, **self._labels}
+        labels = {**{dim: self._space.labels(dim) for dim in DIMS}, **self._labels}
+        arrays = [np.asarray(each) for each in values]
+        if "m" in dims:
+            order = [self._space.memory_labels["m"].index(status) for status in labels["m"]]
+            arrays = [each.take(order, dims.index("m")) for each in arrays]
         coords = {axis: list(series), **{dim: list(labels[dim]) for dim in dims if dim in labels}}
-        return xr.DataArray(np.stack([np.asarray(each) for each in values]), coords, (axis, *dims))
+        return xr.DataArray(np.stack(arrays), coords, (axis, *dims))
 
     def _ledger(
         self,

@@ -37,7 +37,7 @@ def _labels(residences: Iterable[str]) -> tuple[str, ...]:
     return (residences,) if isinstance(residences, str) else tuple(map(str, residences))
 
 
-@attrs.frozen
+@attrs.frozen(cache_hash=True)
 class StateSpace:
     """Which states a population distinguishes. The top age and top parity are open classes."""
 
@@ -76,7 +76,8 @@ class StateSpace:
 
     def shape(self, dims: Sequence[str] = MEMORY_DIMS) -> tuple[int, ...]:
         """The lengths of these dims."""
-        return tuple(len(self.memory_labels[dim]) for dim in dims)
+        labels = self.memory_labels
+        return tuple([len(labels[dim]) for dim in dims])
 
     def zeros(self) -> xr.DataArray:
         """An empty labelled array to fill in and hand to `Population.from_array`."""
@@ -90,7 +91,10 @@ class StateSpace:
 
     def label(self, values: Array, dims: tuple[str, ...]) -> xr.DataArray:
         """Put labels on an inner array."""
-        return _template(self, dims).copy(deep=False, data=values)
+        coords, indexes = _axes(self, dims)
+        # The checked constructor copies every index, which would be a tenth of a run.
+        variable = xr.Variable(dims, values)
+        return xr.DataArray(variable, dict(coords), indexes=dict(indexes), fastpath=True)
 
     def unlabel(
         self, array: xr.DataArray | float, dims: tuple[str, ...], what: str, most: float = np.inf
@@ -113,12 +117,13 @@ class StateSpace:
         """Like `unlabel`, whatever the values are."""
         if not isinstance(array, xr.DataArray):
             return np.full(self.shape(dims), float(array))
-        expected = _template(self, dims).xindexes
+        expected = _axes(self, dims)[1]
         indexes = array.xindexes
         for dim in map(str, array.dims):
             if dim not in dims:
                 raise InputError(f"{what} cannot vary by '{dim}'. {suggest(dim, dims)}")
-            if dim not in indexes or not indexes[dim].equals(expected[dim]):
+            index = indexes.get(dim)
+            if index is not expected[dim] and (index is None or not index.equals(expected[dim])):
                 array = self._in_memory_order(array, dim, what)
         variable = array.variable
         if variable.dims != dims:
@@ -145,7 +150,7 @@ class StateSpace:
 
 
 @lru_cache(maxsize=256)
-def _template(space: StateSpace, dims: tuple[str, ...]) -> xr.DataArray:
+def _axes(space: StateSpace, dims: tuple[str, ...]) -> tuple[dict[Any, Any], dict[Any, Any]]:
     """Building indexes is slow, so each set of dims gets them once."""
-    coords = {dim: list(space.memory_labels[dim]) for dim in dims}
-    return xr.DataArray(np.broadcast_to(0.0, space.shape(dims)), coords, dims)
+    coords = xr.Coordinates({dim: list(space.memory_labels[dim]) for dim in dims})
+    return dict(coords.variables), dict(coords.xindexes)
