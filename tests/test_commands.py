@@ -1,7 +1,5 @@
 import errno
 import io
-import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -136,17 +134,3 @@ def test_a_newer_format_is_refused():
 def test_help_does_not_load_the_engine():
     script = "import sys, famsim.cli.app; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
-
-
-def test_every_public_name_loads_and_is_documented():
-    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    for name in famsim.__all__:
-        assert getattr(famsim, name)
-        assert re.search(rf"\b{name}\b", manual), name
-
-
-def test_the_example_script_runs_and_is_the_readmes(capsys):
-    script = ROOT / "examples" / "subclass_a_process.py"
-    runpy.run_path(str(script))
-    assert "couple_two_grandparents" in capsys.readouterr().out
-    assert script.read_text() in (ROOT / "README.md").read_text()

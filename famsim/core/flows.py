@@ -8,6 +8,15 @@ from famsim.core.kernels import Array
 from famsim.core.kinship import usual_fertility
 from famsim.core.space import BY_AGE, BY_STATUS, StateSpace
 
+# Women and men must have equal numbers of these.
+TWO_SEX_EVENTS = (
+    "births_by_parent",
+    "marriages",
+    "marriages_from_cohabitation",
+    "divorces",
+    "cohabitations",
+    "separations",
+)
 EVENTS = (
     "births",
     "deaths",
@@ -15,12 +24,7 @@ EVENTS = (
     "emigrants",
     "moves_in",
     "moves_out",
-    "births_by_parent",
-    "marriages",
-    "marriages_from_cohabitation",
-    "divorces",
-    "cohabitations",
-    "separations",
+    *TWO_SEX_EVENTS,
     "deaths_of_partnered",
     "widowings",
 )

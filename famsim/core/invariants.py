@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from famsim.core.errors import InvariantError
-from famsim.core.flows import Flows
+from famsim.core.flows import TWO_SEX_EVENTS, Flows
 from famsim.core.kernels import Array, residence_totals
 from famsim.core.population import Population
 from famsim.core.space import (
@@ -22,14 +22,6 @@ from famsim.core.space import (
 
 # Sums may differ by this share of the whole population, which is room for rounding alone.
 TOLERANCE = 1e-9
-_TWO_SEX_EVENTS = (
-    "births_by_parent",
-    "marriages",
-    "marriages_from_cohabitation",
-    "divorces",
-    "cohabitations",
-    "separations",
-)
 
 
 def check_invariants(
@@ -91,7 +83,7 @@ def flow_breaches(population: Population, previous: Population, flows: Flows) ->
     ]
     pairs += [
         (f"3: women have {{}} {name} but men have {{}}", events[name][:, 0], events[name][:, 1])
-        for name in _TWO_SEX_EVENTS
+        for name in TWO_SEX_EVENTS
     ]
     sides = np.array([pair[1:] for pair in pairs])
     if not np.abs(sides[:, 0] - sides[:, 1]).max() <= slack:

@@ -1,0 +1,62 @@
+"""The manual's examples run, and what it names exists."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import famsim
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+
+
+def test_every_public_name_loads_and_is_documented():
+    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    for name in famsim.__all__:
+        assert getattr(famsim, name)
+        assert re.search(rf"\b{name}\b", manual), name
+
+
+def test_the_example_script_runs_and_is_the_readmes(capsys):
+    script = ROOT / "examples" / "subclass_a_process.py"
+    runpy.run_path(str(script))
+    assert "couple_two_grandparents" in capsys.readouterr().out
+    assert script.read_text("utf-8") in (ROOT / "README.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "code", blocks("python.md", "python"), ids=lambda code: code.split()[-1][:20]
+)
+def test_the_python_examples_run(code):
+    names = {}
+    exec(code, names)
+    assert isinstance(names.get("scenario") or names["base"], famsim.Scenario | famsim.Population)
+
+
+def test_the_scenario_example_runs(tmp_path):
+    (tmp_path / "plan.toml").write_text(blocks("scenarios.md", "toml")[0])
+    scenario = famsim.load_scenario(tmp_path / "plan.toml")
+    assert "coresidence_share" not in scenario.schedules
+    assert scenario.run(until=2011).attrs["warnings"] == ""
+
+
+def test_every_schedule_is_documented():
+    page = (ROOT / "docs" / "scenarios.md").read_text("utf-8")
+    for part in (*famsim.standard_steps().values(), famsim.MarkerAccounting()):
+        for spec in part.inputs:
+            assert f"`{spec.name}`" in page
+
+
+def test_the_methods_page_names_real_functions():
+    page = (ROOT / "docs" / "methods.md").read_text("utf-8")
+    rows = re.findall(r"\| `(\w+/\w+\.py)` \| (.*) \|", page)
+    assert len(rows) > 20
+    for path, names in rows:
+        source = (ROOT / "famsim" / path).read_text("utf-8")
+        for name in re.findall(r"`(\w+)`", names):
+            assert re.search(rf"(def|class) {name}\b", source), (path, name)
