@@ -53,11 +53,13 @@ def _place_first(fault: str) -> str:
     return f"'{place.lstrip('.')}' {text}" if place else text
 
 
-def _strictly(value: Any, kind: type) -> object:
+def _strictly(value: object, kind: type) -> object:
     """cattrs alone would take "no" for true and 2.7 for 2."""
-    if type(value) is not kind and not (kind is float and type(value) is int):
+    if kind is float and type(value) is int:
+        return float(value)
+    if type(value) is not kind:
         raise TypeError(f"must be {_TYPE_NAMES[kind]}, not {value!r}")
-    return float(value) if kind is float else value
+    return value
 
 
 def _one_or_many(value: object, kind: Any) -> tuple[Any, ...]:
