@@ -39,5 +39,9 @@ class Observer(ABC):
         return {}
 
     def labels(self) -> Mapping[str, Sequence[Any]]:
-        """Labels for the observer's own dims, if it returns bare `xarray.Variable`s."""
+        """Labels for the observer's own dims, if it returns bare `xarray.Variable`s.
+
+        Those are read in the inner arrays' order of `m`, which is not the public one. Anything
+        taken from `population.data` must be returned as a `DataArray`, with its labels.
+        """
         return {}

@@ -69,6 +69,11 @@ class Columns:
         return tuple(filter(None, (self.mother, self.father, *self.partner)))
 
     @property
+    def can_link(self) -> bool:
+        """Whether they tell who is whose partner and parent."""
+        return bool(self.relationship or (self.partner and (self.mother or self.father)))
+
+    @property
     def names(self) -> list[str]:
         values = attrs.astuple(self)
         return [name for v in values for name in ((v,) if isinstance(v, str) else v) if name]
@@ -99,7 +104,7 @@ def read_layout(path: Path) -> Layout:
     settings = read_toml(path)
     columns = structure(settings.get("columns", {}), Columns, f"{path}, [columns]")
     layout = structure(settings, Layout, str(path))
-    if not columns.relationship and not (columns.partner and (columns.mother or columns.father)):
+    if not columns.can_link:
         raise InputError(
             f"{path}, [columns]: name `relationship`, or `partner`, `mother` and `father`."
         )

@@ -93,13 +93,8 @@ def _columns_present(table: Table, layout: Layout, use_pointers: bool) -> Column
     if not use_pointers:
         absent.update(layout.columns.pointers)
     for name in layout.columns.names:
-        if name not in absent and name not in table:
-            try:
-                table.distinct(name)
-            except InputError as error:
-                raise InputError(
-                    f"{error} Add the column, or name another in the layout."
-                ) from None
+        if name not in absent:
+            table.require(name, "Add the column, or name another in the layout.")
     columns = Columns(
         **{
             role: tuple(name for name in value if name not in absent)
@@ -108,7 +103,7 @@ def _columns_present(table: Table, layout: Layout, use_pointers: bool) -> Column
             for role, value in attrs.asdict(layout.columns).items()
         }  # type: ignore[arg-type]
     )
-    if not columns.relationship and not (columns.partner and (columns.mother or columns.father)):
+    if not columns.can_link:
         raise InputError(f"{table.path}: it needs a column of relationships, or of pointers.")
     return columns
 
@@ -191,8 +186,10 @@ class _Pointers:
                 "that the layout's `household` columns identify a household.",
             )
         known = [tuple(canonical(str(key)) for key in row) for row in layout.known_broken_pointers]
-        identity = pd.MultiIndex.from_arrays([_keys(table, c) for c in (*scope, columns.person)])
-        self._excused = identity.isin(known) | drop_broken if known else drop_broken
+        self._excused = np.full(len(table), drop_broken)
+        if known:
+            keys = [_keys(table, column) for column in (*scope, columns.person)]
+            self._excused |= pd.MultiIndex.from_arrays(keys).isin(known)
 
     def resolve(self, column: str) -> Array:
         table = self._table
@@ -204,7 +201,7 @@ class _Pointers:
         numbers = np.array([canonical(cell) for cell in cells], dtype=object)[positions]
         rows = self._persons.get_indexer(pd.MultiIndex.from_arrays([self._scope, numbers]))
         broken = (meaning == "") & ((rows < 0) | (rows == np.arange(len(table))))
-        refused = broken & np.logical_not(self._excused)
+        refused = broken & ~self._excused
         if refused.any():
             table.refuse(
                 refused,

@@ -36,12 +36,15 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column.casefold() in self._cells
 
+    def require(self, column: str, mend: str = "") -> None:
+        """Refuse a table that lacks this column."""
+        if column not in self:
+            fault = f"{self.path}: there is no column '{column}'. {suggest(column, self.header)}"
+            raise InputError(f"{fault} {mend}".rstrip())
+
     def distinct(self, column: str) -> tuple[Array, list[str]]:
         """Each row's position among the column's distinct values, and those values, trimmed."""
-        if column not in self:
-            raise InputError(
-                f"{self.path}: there is no column '{column}'. {suggest(column, self.header)}"
-            )
+        self.require(column)
         positions, values = pd.factorize(self._cells[column.casefold()])
         trimmed, distinct = pd.factorize(np.array([value.strip() for value in values], object))
         return trimmed[positions], distinct.tolist()

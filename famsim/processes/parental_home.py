@@ -150,13 +150,13 @@ def _balance_generations(population: Population, year: Year, units: Array, moves
         chance = generations.mean_by_parent(share(exits, counted))
         return residence_totals(places * chance)
 
+    child_deaths = parents_count(homes.child_deaths)
+
     def both_views(moves: Moves) -> tuple[Array, Exits, Exits]:
         leavers = homes.leavers + to_collective + _at_home(units, moves.leaves)
         orphans = _at_home(units, moves.orphaned)
         children = Exits(*map(residence_totals, (leavers, orphans, homes.child_deaths)))
-        parents = Exits(
-            parents_count(leavers), homes.parents_lost, parents_count(homes.child_deaths)
-        )
+        parents = Exits(parents_count(leavers), homes.parents_lost, child_deaths)
         return leavers, children, parents
 
     a1, a2 = childrens_factors(*both_views(moves)[1:], ratio_r)

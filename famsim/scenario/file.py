@@ -14,7 +14,7 @@ from famsim.io.bases import open_base
 from famsim.io.schedule_files import read_schedule_table
 from famsim.io.settings import read_toml, structure
 from famsim.scenario.registry import Kind, discover, locate
-from famsim.scenario.scenario import Scenario
+from famsim.scenario.scenario import Scenario, readers
 from famsim.schedules.calendar import Calendar
 from famsim.schedules.schedule import KINDS, Schedule
 
@@ -77,11 +77,9 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Scenario:
         with _naming(path, f"schedules.{name}"):
             scenario = scenario.with_schedules(**{name: _schedule(entry, path)})
             if name in scenario.schedules:
-                readers: list[Process | Observer] = [
-                    *scenario.steps.values(),
-                    *scenario.observers.values(),
-                ]
-                Calendar({name: scenario.schedules[name]}, readers, scenario.base.space)
+                # Bound now, and again for the run, so that a misfit is refused with its key.
+                parts = readers(scenario.steps, scenario.observers)
+                Calendar({name: scenario.schedules[name]}, parts, scenario.base.space)
     return scenario
 
 

@@ -21,6 +21,11 @@ from famsim.schedules.schedule import Schedule
 _MOST_YEARS = 500
 
 
+def readers(steps: Steps, observers: Mapping[str, Observer]) -> list[Process | Observer]:
+    """Everything in a run that can read a schedule."""
+    return [*steps.values(), *observers.values()]
+
+
 @attrs.frozen(eq=False)
 class Scenario:
     """Everything that a projection needs. Each change returns a new scenario."""
@@ -51,7 +56,7 @@ class Scenario:
         """Leave steps out, along with the schedules that only they read."""
         steps = self.steps.remove(*names)
         unread = {spec.name for name in names for spec in self.steps[name].inputs}
-        unread -= {spec.name for part in self._readers(steps) for spec in part.inputs}
+        unread -= {spec.name for part in readers(steps, self.observers) for spec in part.inputs}
         schedules = {name: each for name, each in self.schedules.items() if name not in unread}
         return attrs.evolve(self, steps=steps, schedules=schedules)
 
@@ -82,7 +87,7 @@ class Scenario:
                 f"to {first + _MOST_YEARS}."
             )
         snapshots = self._snapshot_years(last)
-        calendar = Calendar(self.schedules, self._readers(self.steps), self.base.space)
+        calendar = Calendar(self.schedules, readers(self.steps, self.observers), self.base.space)
         results = project(
             self.base, self.steps, self.observers, calendar, last, snapshots, progress
         )
@@ -101,9 +106,6 @@ class Scenario:
             mean_top_parity=self.base.mean_top_parity,
             mean_top_children=self.base.child_classes.top_mean,
         )
-
-    def _readers(self, steps: Steps) -> list[Process | Observer]:
-        return [*steps.values(), *self.observers.values()]
 
     def _snapshot_years(self, last: int) -> list[int]:
         first = self.base.year

@@ -8,7 +8,7 @@ from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array, hazard_of
 from famsim.core.population import Population
 from famsim.core.process import Observer, Process
-from famsim.core.space import ADULT_AGE, StateSpace
+from famsim.core.space import StateSpace
 from famsim.core.year import Form, Input, Year
 from famsim.schedules import lexis
 from famsim.schedules.alignment import align_table
@@ -82,7 +82,7 @@ def _convert(values: Array, schedule: Schedule, spec: Input, top_age: int) -> Ar
     if spec.form == "fertility":
         if schedule.by_cohort:
             raise InputError("it must be by age at the birth; remove `by_cohort`.")
-        if values[..., top_age:].any() or values[..., : ADULT_AGE - 5].any():
+        if values[..., top_age:].any() or values[..., : lexis.FIRST_FERTILE_AGE].any():
             raise InputError(
                 f"it must be by age, and zero under 10 and from the top age {top_age}."
             )

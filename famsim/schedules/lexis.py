@@ -8,7 +8,7 @@ import numpy as np
 from famsim.core.kernels import CERTAIN, Array, probability, ratio
 from famsim.core.space import ADULT_AGE
 
-_FIRST_FERTILE_AGE = 10
+FIRST_FERTILE_AGE = 10
 
 
 def cohort_hazard(hazard: Array, top_age: int) -> Array:
@@ -56,6 +56,6 @@ def cohort_mortality(hazard: Array, top_age: int) -> Array:
 def adult_fertility(rates: Array, top_age: int) -> Array:
     """Births at ages 10-14 are given to age 15, which keeps the total fertility rate."""
     adult = rates[..., : top_age + 1].copy()
-    adult[..., ADULT_AGE] += rates[..., _FIRST_FERTILE_AGE:ADULT_AGE].sum(-1)
+    adult[..., ADULT_AGE] += rates[..., FIRST_FERTILE_AGE:ADULT_AGE].sum(-1)
     adult[..., :ADULT_AGE] = 0.0
     return adult
