@@ -17,13 +17,22 @@ _EXPORTS = {
     "core.space": ("StateSpace",),
     "core.steps": ("Steps",),
     "core.year": ("Input", "Year"),
+    "estimation.estimates": ("Estimates",),
+    "estimation.histories": ("Histories",),
+    "estimation.history_files": ("read_histories",),
+    "estimation.history_rates": ("estimate_from_histories",),
+    "estimation.last_year": ("estimate_from_last_year",),
+    "estimation.proportions": ("estimate_from_proportions",),
+    "estimation.steady_unions": ("steady_union_rates",),
     "estimation.tabulation": ("Tabulation", "tabulate"),
+    "estimation.un.country": ("CountryData",),
     "io.bases": ("open_base", "save_base"),
+    "io.result_tables": ("household_table", "measure_table", "summary_table"),
     "io.results": ("open_results", "write_results"),
-    "io.result_tables": ("household_table", "summary_table"),
     "observers.marker_accounting": ("MarkerAccounting",),
     "processes.ageing": ("Ageing",),
     "processes.children": ("ChildrenAtHome",),
+    "processes.collective": ("CollectiveHouseholds",),
     "processes.coresidence": ("Coresidence", "coresidence_share"),
     "processes.dissolution": ("Dissolution",),
     "processes.fertility": ("Births",),
@@ -38,7 +47,11 @@ _EXPORTS = {
     "scenario.hooks": ("hookimpl",),
     "scenario.layouts": ("load_layout",),
     "scenario.scenario": ("Scenario",),
+    "scenario.steady": ("steady_home_rates",),
     "schedules.calendar": ("prepare_year",),
+    "schedules.graduation": ("split_ages",),
+    "schedules.home_leaving": ("HomeLeaving",),
+    "schedules.life_table": ("life_table",),
     "schedules.schedule": ("Counts", "Probabilities", "Rates", "Values"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -52,13 +65,22 @@ if TYPE_CHECKING:
     from famsim.core.space import StateSpace
     from famsim.core.steps import Steps
     from famsim.core.year import Input, Year
+    from famsim.estimation.estimates import Estimates
+    from famsim.estimation.histories import Histories
+    from famsim.estimation.history_files import read_histories
+    from famsim.estimation.history_rates import estimate_from_histories
+    from famsim.estimation.last_year import estimate_from_last_year
+    from famsim.estimation.proportions import estimate_from_proportions
+    from famsim.estimation.steady_unions import steady_union_rates
     from famsim.estimation.tabulation import Tabulation, tabulate
+    from famsim.estimation.un.country import CountryData
     from famsim.io.bases import open_base, save_base
-    from famsim.io.result_tables import household_table, summary_table
+    from famsim.io.result_tables import household_table, measure_table, summary_table
     from famsim.io.results import open_results, write_results
     from famsim.observers.marker_accounting import MarkerAccounting
     from famsim.processes.ageing import Ageing
     from famsim.processes.children import ChildrenAtHome
+    from famsim.processes.collective import CollectiveHouseholds
     from famsim.processes.coresidence import Coresidence, coresidence_share
     from famsim.processes.dissolution import Dissolution
     from famsim.processes.fertility import Births
@@ -73,7 +95,11 @@ if TYPE_CHECKING:
     from famsim.scenario.hooks import hookimpl
     from famsim.scenario.layouts import load_layout
     from famsim.scenario.scenario import Scenario
+    from famsim.scenario.steady import steady_home_rates
     from famsim.schedules.calendar import prepare_year
+    from famsim.schedules.graduation import split_ages
+    from famsim.schedules.home_leaving import HomeLeaving
+    from famsim.schedules.life_table import life_table
     from famsim.schedules.schedule import Counts, Probabilities, Rates, Values
 else:
     # Names load on first use, so that `famsim --help` does not wait for numpy and xarray.
@@ -90,12 +116,17 @@ __all__ = [
     "Ageing",
     "Births",
     "ChildrenAtHome",
+    "CollectiveHouseholds",
     "Coresidence",
+    "CountryData",
     "Counts",
     "Dissolution",
+    "Estimates",
     "FamsimError",
     "Flows",
     "Formation",
+    "Histories",
+    "HomeLeaving",
     "Input",
     "InputError",
     "InvariantError",
@@ -118,16 +149,25 @@ __all__ = [
     "Year",
     "check_invariants",
     "coresidence_share",
+    "estimate_from_histories",
+    "estimate_from_last_year",
+    "estimate_from_proportions",
     "hookimpl",
     "household_table",
+    "life_table",
     "load_layout",
     "load_scenario",
+    "measure_table",
     "open_base",
     "open_results",
     "prepare_year",
+    "read_histories",
     "reconcile",
     "save_base",
+    "split_ages",
     "standard_steps",
+    "steady_home_rates",
+    "steady_union_rates",
     "summary_table",
     "tabulate",
     "write_results",

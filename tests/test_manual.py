@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import famsim
+from famsim.schedules.measures.catalogue import GROUPS
 
 ROOT = Path(__file__).parents[1]
 
@@ -30,12 +31,22 @@ def test_the_example_script_runs_and_is_the_readmes(capsys):
 
 
 @pytest.mark.parametrize(
-    "code", blocks("python.md", "python"), ids=lambda code: code.split()[-1][:20]
+    "code",
+    [code for page in sorted((ROOT / "docs").glob("*.md")) for code in blocks(page.name, "python")],
+    ids=lambda code: code.split()[-1][:20],
 )
-def test_the_python_examples_run(code):
+def test_the_python_examples_run(code, capsys):
     names = {}
     exec(code, names)
-    assert isinstance(names.get("scenario") or names["base"], famsim.Scenario | famsim.Population)
+    assert capsys.readouterr().out or isinstance(names["base"], famsim.Population)
+
+
+def test_the_measures_example_runs_and_every_measure_is_documented(tmp_path):
+    (tmp_path / "plan.toml").write_text(blocks("measures.md", "toml")[0])
+    assert famsim.load_scenario(tmp_path / "plan.toml").check() == []
+    page = (ROOT / "docs" / "measures.md").read_text("utf-8")
+    for name, group in GROUPS.items():
+        assert all(f"`{word}`" in page for word in (name, *group.keys, *group.models))
 
 
 def test_the_scenario_example_runs(tmp_path):

@@ -12,7 +12,7 @@ from tests.builders import AT_HOME
 
 LEVELS = ("absent", "zero", "usual", "wild", "patchy", "certain")
 INPUTS = {spec.name: spec for step in famsim.standard_steps().values() for spec in step.inputs}
-INPUTS["other_members"] = famsim.MarkerAccounting.inputs[0]
+INPUTS |= {spec.name: spec for spec in famsim.MarkerAccounting.inputs}
 spaces = st.builds(
     famsim.StateSpace,
     top_age=st.integers(50, 70),
@@ -59,7 +59,7 @@ def random_schedule(spec, level, space, rng, scale):
     labels = {
         dim: [x for x in space.labels(dim) if x in (only.get(dim) or space.labels(dim))]
         for dim in spec.dims
-        if dim == "age" or (dim == "sex" and spec.form == "count") or rng.random() < 0.7
+        if dim in ("age", "order") or (dim == "sex" and spec.form == "count") or rng.random() < 0.7
     }
     draw = rng.random([len(each) for each in labels.values()])
     values = {
@@ -110,6 +110,16 @@ def test_invariants_hold(space, seed, density, scale, empty, levels, custody, fo
     }
     if "urban_share" not in schedules:
         schedules.pop("urban_migrant_ages", None)
+    if schedules.keys() >= {"fertility", "fertility_by_order"}:
+        del schedules[rng.choice(["fertility", "fertility_by_order"])]
+    for control in (
+        "overall_mortality",
+        "coresiding_at_union",
+        "collective_total",
+        "other_members_share",
+    ):
+        if rng.random() < 0.5:  # each of these overrides another schedule, which needs its turn
+            schedules.pop(control, None)
     scenario = (
         famsim.Scenario(base, 2003, schedules, snapshots=(2001, 2002))
         .replace_step("dissolution", famsim.Dissolution(custody=custody))

@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 import famsim
-from famsim.cli import plugins, run, steps, tabulate
+from famsim.cli import (
+    check,
+    estimate,
+    init,
+    leaving_home,
+    life_table,
+    plugins,
+    run,
+    steps,
+    tabulate,
+)
 from famsim.core.errors import FamsimError
 
 app = typer.Typer(
@@ -14,8 +24,14 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (run.run, tabulate.tabulate, steps.steps, plugins.plugins):
-    app.command()(command)
+_PANELS = {
+    "Scenarios": (init.init, check.check, run.run, steps.steps, plugins.plugins),
+    "From data": (tabulate.tabulate, life_table.life_table, leaving_home.leaving_home),
+}
+for panel, commands in _PANELS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+app.add_typer(estimate.app, name="estimate", rich_help_panel="From data")
 
 
 def _print_version(wanted: bool) -> None:
@@ -38,5 +54,6 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="famsim")
     except FamsimError as error:
-        typer.echo(f"Error: {error}", err=True)
+        for line in str(error).splitlines():
+            typer.echo(f"Error: {line}", err=True)
         raise SystemExit(2) from None

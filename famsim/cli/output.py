@@ -2,11 +2,14 @@
 
 import csv
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Format(StrEnum):
@@ -24,6 +27,27 @@ ScenarioArgument = Annotated[
 
 def print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     csv.writer(sys.stdout, lineterminator="\n").writerows([header, *rows])
+
+
+def print_frame(table: "pd.DataFrame", output: Format, forms: Mapping[str, str]) -> None:
+    """A table as CSV in full precision, or as text with each column in its form."""
+    if output is Format.CSV:
+        typer.echo(table.to_csv(index=False, float_format="%.15g", lineterminator="\n"), nl=False)
+        return
+    header = list(map(str, table.columns))
+    rows = [
+        [
+            "-" if cell != cell else format(cell, forms.get(name, ""))
+            for name, cell in zip(header, row, strict=True)
+        ]
+        for row in table.itertuples(index=False, name=None)
+    ]
+    print_table(header, rows, text_columns=sum(name not in forms for name in header))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        typer.echo(f"Note: {note}", err=True)
 
 
 def print_table(

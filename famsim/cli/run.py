@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import famsim
-from famsim.cli.output import Format, FormatOption, ScenarioArgument, print_table
+from famsim.cli.output import Format, FormatOption, ScenarioArgument, print_frame, print_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -46,9 +46,23 @@ def run(
     else:
         print_table(_HEADER, _summary(results))
         typer.echo("\nOne-person is a share of households; 65+ alone, of persons aged 65 and over.")
+        _print_missed_measures(results)
     for warning in results.attrs["warnings"].splitlines():
         typer.echo(f"Warning: {warning}", err=True)
     typer.echo(f"Wrote {out / 'results.nc'} and {out / 'tables'}.", err=output is Format.CSV)
+
+
+def _print_missed_measures(results: "xr.Dataset") -> None:
+    """Each asked measure at its farthest from what was realised, if that shows in print."""
+    table = famsim.measure_table(results).dropna()
+    table = table[table["year"] > table["year"].min()]
+    gap = (table["realised"] - table["asked"]).abs()
+    missed = gap[gap > 0.005 + 1e-4 * table["asked"]].groupby(table["measure"], sort=False).idxmax()
+    if len(missed):
+        typer.echo("\nBalancing the sexes moved these measures, at most this far:")
+        columns = ["measure", "residence", "sex", "year", "asked", "realised"]
+        forms = {"year": "d", "asked": ".3f", "realised": ".3f"}
+        print_frame(table.loc[missed, columns], Format.TEXT, forms)
 
 
 def _summary(results: "xr.Dataset") -> list[tuple[str, ...]]:

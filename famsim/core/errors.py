@@ -1,6 +1,7 @@
 """The errors that famsim raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -14,6 +15,24 @@ class InputError(FamsimError, ValueError):
 
 class InvariantError(FamsimError):
     """A population breaks one of the seven invariants."""
+
+
+class Problems(list[str]):
+    """Faults in the input, gathered so that the user hears of all of them at once."""
+
+    @contextmanager
+    def gather(self, place: str = "") -> Iterator[None]:
+        """Keep what the block refuses, under the name of this place, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            lines = (line.removeprefix(": ") for line in str(error).splitlines())
+            self.extend(f"{place}: {line}" if place else line for line in lines)
+
+    def refuse(self) -> None:
+        """Raise them, one a line, if there are any."""
+        if self:
+            raise InputError("\n".join(self))
 
 
 def suggest(name: object, known: Iterable[object]) -> str:

@@ -89,6 +89,10 @@ class Flows:
         self.events = {name: np.zeros(space.shape(_BY_SEX)) for name in EVENTS}
         self.adjustments: dict[str, Array] = {}
         self.factors: dict[str, Array] = {}
+        self.applied: dict[str, Array] = {}
+        """The chances and rates that the processes applied, from which measures are realised."""
+        self.births_to_come: Array = np.zeros((residences, ages))
+        """Per woman, in the second half of the year: the first half's rates."""
         self.newly_unpartnered: Array = np.zeros(space.shape(BY_STATUS))
         self.homes = HomeFlows(
             leavers=np.zeros((residences, 2, ages)),
@@ -133,6 +137,12 @@ class Flows:
         losses = self.events["deaths"] + self.events["emigrants"] + self.events["moves_out"]
         change: Array = (gains - losses).sum(1)
         return change
+
+    @property
+    def babies_per_woman(self) -> Array:
+        """[residence, age]: the births still to come that will live to the year's end."""
+        babies: Array = self.births_to_come * (1 - self.risks.death[:, :, :1].mean(1))
+        return babies
 
     def _total(self, name: str, persons: xr.DataArray | Array, dims: tuple[str, ...]) -> Array:
         if not isinstance(persons, xr.DataArray):

@@ -72,6 +72,27 @@ def allocate(total: Array, available: Array, weight: Array, axes: tuple[int, ...
     return chance
 
 
+def scale_odds(chance: Array, factor: Array) -> Array:
+    chance = chance.clip(0, 1)
+    return ratio(chance * factor, 1 - chance + chance * factor)
+
+
+def scale_odds_to(
+    chance: Array, persons: Array, total: Array, axes: tuple[int, ...]
+) -> tuple[Array, Array]:
+    """The factor on the odds that picks `total` of `persons` along `axes`, and the new chances."""
+    log_factor = np.zeros(total.shape)
+    for _ in range(100):
+        scaled = scale_odds(chance, np.exp(log_factor))
+        picked = persons * scaled
+        slope = (picked * (1 - scaled)).sum(axes, keepdims=True)
+        step = ratio(total - picked.sum(axes, keepdims=True), slope).clip(-1, 1)
+        log_factor = log_factor + step
+        if np.abs(step).max() < 1e-10:
+            break
+    return np.exp(log_factor), scaled
+
+
 def step_up(counts: Array, axis: int) -> Array:
     """Everyone moves up one class along `axis`; the last class is open and keeps its own."""
     moved = np.empty_like(counts)

@@ -16,6 +16,7 @@ from famsim.core.space import (
     DIMS,
     MALE,
     MEMORY_DIMS,
+    NO_PARENT,
     PARTNERED,
     UNPARTNERED,
     StateSpace,
@@ -161,6 +162,13 @@ class Population:
     def children_of_parents(self) -> Array:
         """[residence, home, sex, age of the parent]: the same places, as `c` reports them."""
         return _read_only(by_home_offered(self.child_classes.count(self.units.sum(3))))
+
+    @cached_property
+    def lone_adults(self) -> Array:
+        """[residence, sex, m, age]: adults who live with no partner, parent or child."""
+        lone = self.family[:, :, :, NO_PARENT, 0] * self.space.is_adult
+        lone[:, :, PARTNERED] = 0.0
+        return _read_only(lone)
 
     @cached_property
     def parity_values(self) -> Array:

@@ -29,18 +29,21 @@ def project(
     calendar: Callable[[int], Year],
     until: int,
     snapshots: Collection[int],
-    progress: Callable[[int], None] | None = None,
+    projected: Callable[[Year], None],
 ) -> xr.Dataset:
     """Advance `base` to the year `until`, checking and observing it on the way."""
-    for breach in chain(count_breaches(base), family_breaches(base)):
-        raise InvariantError(f"The base breaks {breach} `famsim.reconcile` can mend a base.")
+    for breach in base_breaches(base):
+        raise InvariantError(breach)
     _keep_freed_memory()
     recorder = Recorder(base.space)
     population = base.starting(base.year)
     for number in range(base.year, until + 1):
         year = calendar(number)
         for name, observer in observers.items():
-            counts = observer.observe(population, year)
+            try:
+                counts = observer.observe(population, year)
+            except InputError as error:
+                raise InputError(f"In {number}, the observer '{name}': {error}") from error
             if "households" in counts:
                 for breach in household_breaches(population, counts):
                     raise InvariantError(f"In {number}, the observer '{name}' broke {breach}")
@@ -52,9 +55,13 @@ def project(
         if number < until:
             population = advance(population, steps, year)
             recorder.add_flows(number, year.flows, population.totals)
-            if progress is not None:
-                progress(population.year)
+            projected(year)
     return recorder.to_dataset()
+
+
+def base_breaches(base: Population) -> Iterator[str]:
+    for breach in chain(count_breaches(base), family_breaches(base)):
+        yield f"The base breaks {breach} `famsim.reconcile` can mend a base."
 
 
 def advance(start: Population, steps: Steps, year: Year) -> Population:

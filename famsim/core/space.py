@@ -72,6 +72,7 @@ class StateSpace:
             "k": HOMES[: 3 + self.collective],
             "c": tuple(range(self.top_parity + 1)),
             "age": tuple(range(self.top_age + 1)),
+            "order": tuple(range(1, self.top_parity + 2)),
         }
 
     def shape(self, dims: Sequence[str] = MEMORY_DIMS) -> tuple[int, ...]:

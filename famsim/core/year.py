@@ -48,6 +48,8 @@ class Year:
     flows: Flows = attrs.field(
         default=attrs.Factory(lambda year: Flows(year.space), takes_self=True)
     )
+    firm: frozenset[str] = attrs.field(default=frozenset(), kw_only=True)
+    """The measures asked for, and the schedules that they set: met exactly, or the run stops."""
 
     def has(self, name: str) -> bool:
         """Whether the scenario gives this schedule."""
@@ -56,6 +58,9 @@ class Year:
     def schedule(self, name: str) -> xr.DataArray:
         """This year's schedule over all its dims, or its default. Counts keep the dims given."""
         spec = self._input(name)
+        if "order" in spec.dims and self.has(name):
+            orders = self.given[name].shape[spec.dims.index("order")]
+            return self.space.label(self.array(name), spec.dims).isel(order=slice(orders))
         if spec.form != "count" or not self.has(name):
             return self.space.label(self.array(name), spec.dims)
         values = self.given[name]
@@ -66,7 +71,38 @@ class Year:
     def array(self, name: str) -> Array:
         """`schedule` as an inner array over all its dims."""
         spec = self._input(name)
-        return np.full(self.space.shape(spec.dims), self.given.get(name, spec.default))
+        shape, values = self.space.shape(spec.dims), self.given.get(name, np.array(spec.default))
+        if "order" in spec.dims and self.has(name):  # none come after the last, which is open
+            sizes = zip(spec.dims, shape, values.shape, strict=True)
+            values = np.pad(values, [(0, (full - n) * (dim == "order")) for dim, full, n in sizes])
+        return np.full(shape, values)
+
+    def require_within(
+        self,
+        name: str,
+        wanted: Array,
+        low: Array | float,
+        high: Array,
+        per: Array | float = 1.0,
+        hint: str = "",
+    ) -> None:
+        """Refuse a firm target outside its reach. The error gives the values divided by `per`.
+
+        The arrays' axes are the schedule's first dims, with length 1 for all labels together.
+        """
+        wanted, low, high, per = np.broadcast_arrays(wanted, low, high, per)
+        slack = 1e-9 * (np.abs(wanted) + per)
+        outside = np.argwhere((wanted < low - slack) | (wanted > high + slack))
+        if name in self.firm and len(outside):
+            at = tuple(outside[0])
+            dims = self.inputs[name].dims
+            kept = [axis for axis in range(min(len(dims), len(at))) if wanted.shape[axis] > 1]
+            place = self.space.describe([dims[axis] for axis in kept], [at[axis] for axis in kept])
+            asked, least, most = (each[at] / per[at] for each in (wanted, low, high))
+            raise InputError(
+                f"the measures ask for `{name}` of {asked:.5g}{f' ({place})' if place else ''}, "
+                f"and this year's population can reach only {least:.4g} to {most:.4g}.{hint}"
+            )
 
     def _input(self, name: str) -> Input:
         if name not in self.inputs:

@@ -37,6 +37,16 @@ def household_table(results: xr.Dataset) -> pd.DataFrame:
     return _with_total(counts, ["year", "residence", "type", "size"])
 
 
+def measure_table(results: xr.Dataset) -> pd.DataFrame:
+    """Each summary measure as asked and as realised, by year, residence and sex."""
+    columns = ["year", "residence", "sex", "measure", "asked", "realised"]
+    if "measures_realised" not in results:
+        return pd.DataFrame(columns=columns)
+    both = results[["measures_asked", "measures_realised"]]
+    table = both.to_dataframe(["year", "area", "sexes", "measure"]).dropna(how="all")
+    return table.reset_index().set_axis(columns, axis=1)
+
+
 def _with_total(counts: xr.Dataset, dims: list[str]) -> pd.DataFrame:
     total = counts.sum("residence", skipna=False).expand_dims(residence=["total"])
     return xr.concat([counts, total], "residence").to_dataframe(dims).reset_index()

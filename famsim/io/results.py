@@ -8,11 +8,15 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.io import netcdf
-from famsim.io.result_tables import household_table, summary_table
+from famsim.io.result_tables import household_table, measure_table, summary_table
 from famsim.io.writing import write_files
 
 _RESULTS = "results.nc"
-_TABLES = {"tables/summary.csv": summary_table, "tables/households.csv": household_table}
+_TABLES = {
+    "tables/summary.csv": summary_table,
+    "tables/households.csv": household_table,
+    "tables/measures.csv": measure_table,
+}
 
 
 def write_results(results: xr.Dataset, folder: str | PathLike[str]) -> None:
@@ -33,7 +37,14 @@ def check_output_folder(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Name a folder for the results.")
     taken = [name for name in (_RESULTS, *_TABLES) if (folder / name).exists()]
-    if taken and not netcdf.is_marked(folder / _RESULTS, "results"):
+    if taken and netcdf.is_marked(folder / _RESULTS, "results"):
+        # Not every run's folder has this table, so the one there may be the user's own.
+        measures = folder / "tables/measures.csv"
+        foreign = measures.is_file() and not measures.read_bytes().startswith(
+            b"year,residence,sex,"
+        )
+        taken = ["tables/measures.csv"] if foreign else []
+    if taken:
         raise InputError(
             f"{folder / taken[0]}: it exists and is not part of a famsim run. "
             "Move it, or choose another folder."

@@ -12,7 +12,7 @@ from famsim.core.kernels import Array
 from famsim.io.tables import Table, read_table
 from famsim.schedules.schedule import Schedule
 
-_NUMBERED = ("year", "age", "p", "c")
+_NUMBERED = ("year", "age", "p", "c", "order")
 _LABELLED = ("sex", "m", "k", "residence")
 
 

@@ -29,17 +29,22 @@ def structure(settings: object, kind: type[T], where: str) -> T:
     if not isinstance(settings, Mapping):
         raise InputError(f"{where}: a table of settings is needed, not {settings!r}.")
     fields = {field.name: field for field in attrs.fields(kind) if field.init}  # type: ignore[arg-type]
-    for key in settings:
-        if key not in fields:
-            raise InputError(f"{where}: there is no setting '{key}'. {suggest(key, fields)}")
-    for name, field in fields.items():
-        if field.default is attrs.NOTHING and name not in settings:
-            raise InputError(f"{where}: the setting '{name}' is missing. Add it.")
+    faults = [
+        f"there is no setting '{key}'. {suggest(key, fields)}"
+        for key in settings
+        if key not in fields
+    ]
+    missing = [n for n, f in fields.items() if f.default is attrs.NOTHING and n not in settings]
+    faults += [f"the setting '{name}' is missing. Add it." for name in missing]
     try:
-        return _CONVERTER.structure(settings, kind)
+        if not missing:
+            structured = _CONVERTER.structure(settings, kind)
     except cattrs.BaseValidationError as error:
-        faults = cattrs.transform_error(error, path="", format_exception=_describe)
-        raise InputError(f"{where}: " + "; ".join(map(_place_first, faults)) + ".") from None
+        found = cattrs.transform_error(error, path="", format_exception=_describe)
+        faults += [f"{_place_first(fault)}." for fault in found]
+    if faults:
+        raise InputError("\n".join(f"{where}: {fault}" for fault in faults))
+    return structured
 
 
 def _describe(error: BaseException, expected: type | None) -> str:

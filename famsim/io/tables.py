@@ -3,9 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import attrs
 import numpy as np
@@ -66,6 +66,37 @@ class Table:
         if (numbers % 1 > 0).any():
             self.refuse(numbers % 1 > 0, column, "is not a whole number. Round it down.")
         return numbers
+
+    def first_of(self, *columns: str) -> str | None:
+        """The first of these names that the table has."""
+        return next((column for column in columns if column in self), None)
+
+    def text(self, column: str) -> Array:
+        """A column as trimmed text."""
+        positions, values = self.distinct(column)
+        cells: Array = np.array(values, dtype=object)[positions]
+        return cells
+
+    def labels(self, column: str, spellings: Mapping[str, Any], mend: str) -> Array:
+        """A column as what `spellings` makes of its cells, in any case."""
+        positions, values = self.distinct(column)
+        for position, value in enumerate(values):
+            if value.casefold() not in spellings:
+                self.refuse(positions == position, column, f"is not understood. {mend}")
+        meanings: Array = np.array([spellings[value.casefold()] for value in values])[positions]
+        return meanings
+
+    def amounts(self, column: str, blank: bool = False) -> Array:
+        """`numbers` that cannot be negative."""
+        numbers = self.numbers(column, blank)
+        if (numbers < 0).any():
+            self.refuse(numbers < 0, column, "is negative. Correct it.")
+        return numbers
+
+    def where(self, rows: Array) -> "Table":
+        """The table with these rows only."""
+        cells = {name: column[rows] for name, column in self._cells.items()}
+        return Table(self.path, self.header, self.lines[rows], self.delimiter, cells)
 
     def refuse(self, rows: Array, column: str, fault: str) -> NoReturn:
         """Raise an error that names the first of `rows` and counts the others."""

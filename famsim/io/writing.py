@@ -22,6 +22,13 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         ) from None
 
 
+def write_new(path: Path, content: bytes) -> None:
+    """Write a file that must not exist yet."""
+    if path.exists():
+        raise InputError(f"{path}: it exists. Choose another name.")
+    write_files(path.parent, {path.name: content})
+
+
 def _swap_in(staging: Path, targets: list[Path]) -> None:
     done: list[tuple[Path, Path]] = []
     try:

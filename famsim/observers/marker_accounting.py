@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.kernels import Array, allocate, share
+from famsim.core.kernels import Array, allocate, scale_odds, scale_odds_to, share
 from famsim.core.population import Population
 from famsim.core.process import Observations, Observer
 from famsim.core.profile import HOUSEHOLD_TYPES
@@ -41,7 +41,10 @@ class MarkerAccounting(Observer):
     )
     """The last size, which is open."""
 
-    inputs = (Input("other_members", "value", BY_STATUS, default=1.0),)
+    inputs = (
+        Input("other_members", "value", BY_STATUS, default=1.0),
+        Input("other_members_share", "probability", ("residence", "sex")),
+    )
 
     def labels(self) -> Mapping[str, Sequence[Any]]:
         return {
@@ -57,6 +60,7 @@ class MarkerAccounting(Observer):
             "households": xr.Variable(_BY_SIZE, households),
             "household_persons": xr.Variable(_BY_SIZE, persons),
             "households_by_marker": xr.Variable(("residence", "type", *_MARKER), found.by_marker()),
+            "lone_adults": xr.Variable(("residence", "sex"), population.lone_adults.sum((2, 3))),
             "living_arrangements": xr.Variable(
                 (*BY_AGE, "arrangement"), _living_arrangements(population, found)
             ),
@@ -67,8 +71,24 @@ class MarkerAccounting(Observer):
         return {"households_by_size_and_marker": xr.Variable((*_BY_SIZE, *_MARKER), detail)}
 
     def _households(self, population: Population, year: Year) -> Households:
-        markers = Markers.find(population, year.array("other_members"))
+        markers = Markers.find(population, _odds_factor(population, year))
         return Households.assemble(population, markers, SizeAlgebra(self.top_size))
+
+
+def _odds_factor(population: Population, year: Year) -> Array:
+    """`other_members`, scaled to meet the share of lone adults who live with others, if given."""
+    factor = year.array("other_members")
+    if not year.has("other_members_share"):
+        return factor
+    lone, asked = population.lone_adults, year.given["other_members_share"][..., None, None]
+    chance = scale_odds(population.profile.lodging + population.profile.sharing, factor)
+    axes = (2, 3) if asked.shape[1] > 1 else (1, 2, 3)
+    everyone, always, ever = (
+        (lone * part).sum(axes, keepdims=True) for part in (1.0, chance >= 1, chance > 0)
+    )
+    year.require_within("other_members_share", asked * everyone, always, ever, everyone)
+    scaled: Array = factor * scale_odds_to(chance, lone, asked * everyone, axes)[0]
+    return scaled
 
 
 def _living_arrangements(population: Population, households: Households) -> Array:

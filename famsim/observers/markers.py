@@ -5,7 +5,15 @@ from typing import Self
 import attrs
 import numpy as np
 
-from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
+from famsim.core.kernels import (
+    Array,
+    allocate,
+    per_residence,
+    ratio,
+    residence_totals,
+    scale_odds,
+    share,
+)
 from famsim.core.kinship import Generations, usual_fertility
 from famsim.core.population import Population
 from famsim.core.space import (
@@ -52,14 +60,14 @@ class Markers:
     def find(cls, population: Population, other_members: Array) -> Self:
         """`other_members[residence, sex, m, age]` scales the odds of living in another's home."""
         profile, values = population.profile, population.child_classes.values[:, None]
-        housed = _scale_odds(profile.lodging + profile.sharing, other_members)
+        housed = scale_odds(profile.lodging + profile.sharing, other_members)
         lodging = housed * ratio(profile.lodging, profile.lodging + profile.sharing)
         housed[..., MINORS] = lodging[..., MINORS] = 1.0
         units = _fit_children(population, lodging)
 
         roots = units[:, :, :, NO_PARENT]
         lone = roots[:, :, UNPARTNERED, 0]
-        away = _scale_odds(profile.doubled_up, other_members)[:, :, :, None] * np.ones_like(values)
+        away = scale_odds(profile.doubled_up, other_members)[:, :, :, None] * np.ones_like(values)
         away[:, :, UNPARTNERED, 0] = housed[:, :, UNPARTNERED]
         heads = roots * (1 - away)
         outside = np.zeros_like(housed)
@@ -79,11 +87,6 @@ class Markers:
         guests += with_carers - dependants + in_laws - residence_totals(with_in_law)
         heads = heads - elders.sum(0)
         return cls(heads, elders, middle, joint, with_in_law, outside, dependants, guests.clip(0))
-
-
-def _scale_odds(chance: Array, factor: Array) -> Array:
-    chance = chance.clip(0, 1)
-    return ratio(chance * factor, 1 - chance + chance * factor)
 
 
 def _fit_children(population: Population, lodging: Array) -> Array:

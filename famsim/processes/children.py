@@ -43,7 +43,8 @@ def _take_back(counts: Array, returners: Array, generations: Generations) -> Non
     # Children return to lone mothers and lone fathers in the proportion that they live with them.
     housing = generations.at_mothers_age(population.children_of_parents)
     by_sex = ratio(housing, housing.sum(0), default=ratio(pool, pool.sum(0)))
-    mothers, fathers = ratio(generations.among_parents(returners) * by_sex, pool)
+    # Capped here: a huge quotient at a nearly empty age would spread to men of every age.
+    mothers, fathers = share(generations.among_parents(returners) * by_sex, pool)
     fathers[:, TWO_PARENTS] = mothers[:, TWO_PARENTS]
     chance = generations.by_status(mothers, fathers @ generations.partners)
     gaining = private * np.minimum(

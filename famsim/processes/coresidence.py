@@ -47,6 +47,10 @@ class Coresidence(Process):
         by_home = population.family[:, :, PARTNERED].sum(4)  # [residence, sex, m, k, age]
         at_home, away = by_home[:, :, :, AT_HOME].sum(3), by_home[:, :, :, NO_PARENT]
         housed = residence_totals(at_home[:, FEMALE])
+        if "coresidence_share" in year.firm:
+            couples = housed + residence_totals(away[:, FEMALE])
+            offered = ratio(places, year.array("coresidence_share"))
+            year.require_within("coresidence_share", places, 0.0, couples, offered)
         leaving = per_residence(share(housed - places, housed), at_home)
         # Couples move in at the ages where others already live with parents.
         usual = share(at_home, at_home + away) + 1e-6 * _young(population)

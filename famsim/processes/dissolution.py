@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.errors import InputError
-from famsim.core.kernels import Array, compete, probability, residence_totals, share
+from famsim.core.kernels import Array, compete, probability, ratio, residence_totals, share
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import (
@@ -76,6 +76,7 @@ class Dissolution(Process):
             by_age = parted.sum((2, 3))
             ended[...] += by_age
             flows.record(event, by_age)
+            flows.applied[event] = ratio(by_age, at_risk.sum((2, 3)), chance * space.is_adult)
             flows.newly_unpartnered[:, :, becomes] += by_age
             children = population.child_classes.count(parted[:, FEMALE])
             flows.homes.parents_parted += residence_totals(children)
@@ -85,6 +86,7 @@ class Dissolution(Process):
         if space.cohabiting:
             wedding_rates = year.array("marriage_from_cohabitation")[:, :, COHABITING]
             parting, wedding = compete(rates[:, :, COHABITING], wedding_rates)
+            asked = wedding * space.is_adult
             after = SINGLE if self.after_cohabitation == "single" else DIVORCED
             parted = part(COHABITING, parting, "separations", after)
             together = population.family[:, :, COHABITING] * (1 - parted)
@@ -92,6 +94,9 @@ class Dissolution(Process):
             wed = counts[:, :, :, COHABITING] * wedding
             counts[:, :, :, COHABITING] -= wed
             counts[:, :, :, MARRIED] += wed
+            flows.applied["weddings"] = ratio(
+                (together * wedding).sum((2, 3)), population.by_status[:, :, COHABITING], asked
+            )
             flows.record("marriages", together * wedding)
             flows.record("marriages_from_cohabitation", together * wedding)
         flows.risks.dissolution = share(ended, population.by_status[:, :, PARTNERED].sum(2))

@@ -6,11 +6,13 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.errors import InputError
 from famsim.core.kernels import (
     Array,
     allocate,
     per_residence,
     probability,
+    ratio,
     residence_totals,
     share,
     step_up,
@@ -31,6 +33,7 @@ from famsim.core.space import (
     UNPARTNERED,
 )
 from famsim.core.year import Input, Year
+from famsim.processes.birth_orders import chances_by_order
 
 _BY_PARITY = ("p", "residence", "m", "age")
 
@@ -44,14 +47,15 @@ def half_year_probability(whole_year: Array, half: int) -> Array:
 class Births(Process):
     """Raises `p` and `c` of women and men, and adds the newborn.
 
-    `fertility` sets the births at each age. `fertility_by_parity` shares them among parities
-    and marital statuses, or sets their number too if it is given alone.
+    `fertility` or `fertility_by_order` sets the births at each age. `fertility_by_parity` shares
+    them among parities and marital statuses, or sets their number too if it is given alone.
     """
 
     half: Literal[1, 2] = attrs.field(validator=attrs.validators.in_((1, 2)))
 
     inputs = (
         Input("fertility", "fertility", ("residence", "age")),
+        Input("fertility_by_order", "fertility", ("residence", "order", "age")),
         Input("fertility_by_parity", "hazard", _BY_PARITY),
         Input("sex_ratio_at_birth", "value", ("residence",), default=1.05),
     )
@@ -72,8 +76,8 @@ class Births(Process):
         mothers = women * chance[:, :, :, None, None]
         births = mothers.sum((0, -1))  # [residence, m, k, c]
 
-        ratio = space.unlabel(self.sex_ratio(population, year), ("residence",), "The sex ratio")
-        sexes = np.stack([np.ones_like(ratio), ratio], axis=1) / (1 + ratio[:, None])
+        boys = space.unlabel(self.sex_ratio(population, year), ("residence",), "The sex ratio")
+        sexes = np.stack([np.ones_like(boys), boys], axis=1) / (1 + boys[:, None])
         # The mortality step reaches the first half's babies; the second half's die here.
         dying = flows.risks.death[:, :, 0] * (self.half == 2)
         alive = sexes * (1 - dying)
@@ -102,19 +106,42 @@ class Births(Process):
         )
         chance = half_year_probability(whole_year, self.half) * space.is_adult
         chance[..., -1] = 0.0
-        if year.has("fertility"):
-            rates = year.array("fertility")
-            if self.half == 1:  # they have not yet had the birthday that `ageing` gave them
-                rates = np.pad(rates[:, :-1], ((0, 0), (1, 0)))
-            wanted = women.sum((0, 2), keepdims=True) * rates[None, :, None] / 2
-            chance = allocate(wanted, women, chance, (0, 2))
-            unmet = wanted.sum((0, 2, 3)) - (women * chance).sum((0, 2, 3))
+        everyone, rates = women.sum((0, 2))[:, None], _asked_rates(year)
+        # In the first half they have not yet had the birthday that `ageing` gave them.
+        lag = 2 - self.half
+        if rates is not None:
+            rates = np.roll(rates, lag, axis=-1) / 2
+            wanted = everyone * rates
+            if rates.shape[1] > 1:
+                chance = chances_by_order(women, chance, rates, year)
+            else:
+                chance = allocate(wanted[None], women, chance, (0, 2))
+            unmet = residence_totals(wanted) - (women * chance).sum((0, 2, 3))
             year.flows.adjust("births_without_mothers", np.maximum(unmet, 0.0))
         births = (women * chance).sum((0, 2, 3))
         men = residence_totals(population.by_status[:, MALE, :, ADULTS])
         year.flows.adjust("births_without_fathers", np.maximum(births - men, 0.0))
         capped: Array = chance * share(men, births)[:, None, None]
+        # An age without women has no rate of its own, so the one asked for stands.
+        realised = np.zeros((len(men), len(women), women.shape[-1]))
+        if rates is not None:
+            realised[:, : rates.shape[1]] = rates
+        realised = ratio((women * capped).sum(2).swapaxes(0, 1), everyone, default=realised)
+        flows, realised = year.flows, np.roll(realised, -lag, axis=-1)
+        flows.applied["fertility"] = flows.applied.get("fertility", 0.0) + realised
+        flows.births_to_come = realised.sum(1) * lag
         return capped
+
+
+def _asked_rates(year: Year) -> Array | None:
+    """[residence, order, age]: births per woman, with one order for all if they are not apart."""
+    overall = year.array("fertility")[:, None] if year.has("fertility") else None
+    if not year.has("fertility_by_order"):
+        return overall
+    rates = year.array("fertility_by_order")[:, : year.given["fertility_by_order"].shape[1]]
+    if overall is not None and not np.allclose(rates.sum(1, keepdims=True), overall):
+        raise InputError("`fertility` and `fertility_by_order` disagree. Remove one of them.")
+    return rates
 
 
 def _add_child(counts: Array, parents: Array, moves_in: Array) -> None:

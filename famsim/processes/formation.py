@@ -46,6 +46,7 @@ class Formation(Process):
         Input("remarriage", "hazard", BY_STATUS, statuses=("widowed", "divorced")),
         Input("cohabitation", "hazard", BY_STATUS, statuses=("single", "widowed", "divorced")),
         Input("staying_at_union", "probability", BY_AGE),
+        Input("coresiding_at_union", "probability", ("residence",)),
     )
 
     def marriage_rates(self, population: Population, year: Year) -> xr.DataArray:
@@ -79,6 +80,7 @@ class Formation(Process):
         unpartnered = population.by_status[:, :, UNPARTNERED]
         # Events depend on the status at the start of the year, so the newly alone wait.
         free = 1 - share(flows.newly_unpartnered[:, :, UNPARTNERED], unpartnered)
+        flows.applied["first_unions"] = np.zeros((2, len(free)))
         counts = population.counts.copy()
         taken = np.zeros_like(unpartnered)
         unions = [(MARRIED, "marriages"), (COHABITING, "cohabitations")][: 1 + space.cohabiting]
@@ -89,7 +91,8 @@ class Formation(Process):
             for sex, who in ((FEMALE, "women"), (MALE, "men")):
                 before, after = (residence_totals((left * p)[:, sex]) for p in (wanted, balanced))
                 flows.note_factor(f"{event}_{who}", before, after)
-            chance = free * (1 - taken) * balanced
+            flows.applied[event] = (1 - taken) * balanced
+            chance = free * flows.applied[event]
             taken += (1 - taken) * balanced
             flows.record(event, unpartnered * chance)
             flows.risks.partnering[:, :, UNPARTNERED] += chance
@@ -100,7 +103,8 @@ class Formation(Process):
             flows.homes.parents_partnered += residence_totals(
                 population.child_classes.count(movers.sum((0, 3, 4)))
             )
-            counts[:, :, :, status] += _settle(join_children(movers), staying, population, year)
+            stays = _meet_coresiding(movers[:, :, :, SINGLE].sum((0, 4)), staying, year)
+            counts[:, :, :, status] += _settle(join_children(movers), stays, population, year)
         # Two subtractions can round a cell that empties to just below zero.
         np.maximum(counts[:, :, :, UNPARTNERED], 0.0, out=counts[:, :, :, UNPARTNERED])
         return population.with_counts(counts)
@@ -135,6 +139,18 @@ def join_children(movers: Array) -> Array:
 
     joined: Array = gains(of_others) @ others + gains(of_fresh)[..., :1] * fresh
     return joined
+
+
+def _meet_coresiding(single: Array, staying: Array, year: Year) -> Array:
+    """The chances of staying, given the `single[residence, sex, k, age]` who form a union."""
+    at_home, couples = single[:, :, AT_HOME].sum(2), residence_totals(single) / 2
+    if year.has("coresiding_at_union"):
+        wanted = year.array("coresiding_at_union") * couples
+        year.require_within("coresiding_at_union", wanted, 0.0, residence_totals(at_home), couples)
+        staying = allocate(wanted[:, None, None], at_home, staying, (1, 2))
+    hosts = np.minimum(residence_totals(at_home * staying), couples)
+    year.flows.applied["first_unions"] += np.stack([hosts, couples])
+    return staying
 
 
 def _settle(couples: Array, staying: Array, population: Population, year: Year) -> Array:

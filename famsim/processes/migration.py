@@ -5,7 +5,7 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.errors import InputError
-from famsim.core.kernels import Array, ratio, residence_totals
+from famsim.core.kernels import Array, allocate, ratio, residence_totals
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import ADULTS, BY_STATUS, MINORS, NO_PARENT, SINGLE, TWO_PARENTS
@@ -32,6 +32,8 @@ class Migration(Process):
     def apply(self, population: Population, year: Year) -> Population:
         flows, counts = year.flows, population.counts
         wanted = _spread(self.emigrants(population, year), population, "The number of emigrants")
+        if "emigration" in year.firm:
+            wanted = _among_those_present(wanted, population.by_status, year)
         if wanted.any():
             leaving = Migrants.draw(population, wanted, flows)
             leaving.depart(flows)
@@ -57,6 +59,14 @@ def _spread(migrants: xr.DataArray, population: Population, what: str) -> Array:
         overall = ratio(population.totals, population.totals.sum(), default=1 / len(peers))
         values = values * ratio(peers, peers.sum(0), default=overall[:, None, None, None])
     return values if "m" in migrants.dims else spread_over_statuses(population, values[:, :, 0])
+
+
+def _among_those_present(wanted: Array, present: Array, year: Year) -> Array:
+    """The same numbers by residence and sex; other ages make up for those that have too few."""
+    totals = wanted.sum((2, 3), keepdims=True)
+    year.require_within("emigration", totals, 0.0, present.sum((2, 3), keepdims=True))
+    drawn: Array = present * allocate(totals, present, ratio(wanted, present), (2, 3))
+    return drawn
 
 
 def _source_population(population: Population, wanted: Array) -> Population:

@@ -10,6 +10,7 @@ from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import (
     AT_HOME,
+    BY_AGE,
     BY_STATUS,
     FEMALE,
     MALE,
@@ -19,16 +20,26 @@ from famsim.core.space import (
 )
 from famsim.core.year import Input, Year
 
+_TRACE = 1e-100
+
 
 @attrs.frozen
 class Mortality(Process):
     """Removes the dead. Each partnered death widows someone with the same `m`, `k` and `c`."""
 
-    inputs = (Input("mortality", "mortality", BY_STATUS),)
+    inputs = (
+        Input("mortality", "mortality", BY_STATUS),
+        Input("overall_mortality", "mortality", BY_AGE),
+    )
 
     def death_probabilities(self, population: Population, year: Year) -> xr.DataArray:
         """The chance of dying before the year ends, by residence, sex, `m` and age reached."""
-        return year.space.label(probability(year.array("mortality")), BY_STATUS)
+        chance = probability(year.array("mortality"))
+        if year.has("overall_mortality"):
+            overall = probability(year.array("overall_mortality"))[:, :, None]
+            persons = population.by_status + _TRACE  # so that empty ages have a chance too
+            chance = allocate(overall * persons.sum(2, keepdims=True), persons, chance, (2,))
+        return year.space.label(chance, BY_STATUS)
 
     def apply(self, population: Population, year: Year) -> Population:
         chance = population.space.unlabel(

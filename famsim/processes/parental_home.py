@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.errors import InputError
-from famsim.core.kernels import Array, per_residence, ratio, residence_totals, share
+from famsim.core.kernels import Array, per_residence, probability, ratio, residence_totals, share
 from famsim.core.kinship import Generations
 from famsim.core.population import Population
 from famsim.core.process import Process
@@ -19,6 +19,7 @@ from famsim.core.space import (
     NO_PARENT,
     ONE_PARENT,
     PRIVATE,
+    SINGLE,
     TWO_PARENTS,
 )
 from famsim.core.year import Input, Year
@@ -63,6 +64,7 @@ class ParentalHome(Process):
         if not printed:
             moves = _match_parents_unions(population, year, units, moves)
         moves = _balance_generations(population, year, units, moves)
+        _note_leaving(year, units, own)
 
         to_two = appendix_a.share_returning_to_two_parents(population.family.sum(4))
         matrix, excess = appendix_a.transition_matrix(moves, to_two)
@@ -105,6 +107,13 @@ def _at_home(units: Array, chances: tuple[Array, ...]) -> Array:
 def _scale(chance: Array, factor: Array) -> Array:
     scaled: Array = np.minimum(chance * per_residence(factor, chance), 1.0)
     return scaled
+
+
+def _note_leaving(year: Year, units: Array, own: OwnRates) -> None:
+    chances = probability(np.stack(own.leaving, axis=3)[:, :, SINGLE])
+    single = units[:, :, SINGLE, AT_HOME]
+    chance = ratio((single * chances).sum(2), single.sum(2), chances[:, :, TWO_PARENTS])
+    year.flows.applied["leaving_home"] = _scale(chance, year.flows.factors["a1"])
 
 
 def _note_parents_entering_collective(population: Population, year: Year, moves: Moves) -> None:
@@ -160,6 +169,8 @@ def _balance_generations(population: Population, year: Year, units: Array, moves
         return leavers, children, parents
 
     a1, a2 = childrens_factors(*both_views(moves)[1:], ratio_r)
+    if "leaving_home" in year.firm:  # the children's rates stand, and b1 takes up the difference
+        a1 = np.ones_like(a1)
     moves = attrs.evolve(
         moves,
         leaves=(_scale(moves.leaves[0], a1), _scale(moves.leaves[1], a1)),

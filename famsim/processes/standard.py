@@ -3,6 +3,7 @@
 from famsim.core.steps import Steps
 from famsim.processes.ageing import Ageing
 from famsim.processes.children import ChildrenAtHome
+from famsim.processes.collective import CollectiveHouseholds
 from famsim.processes.coresidence import Coresidence
 from famsim.processes.dissolution import Dissolution
 from famsim.processes.fertility import Births
@@ -27,6 +28,7 @@ def standard_steps() -> Steps:
             "urbanisation": Urbanisation(),
             "parental_home": ParentalHome(),
             "coresidence": Coresidence(),
+            "collective_households": CollectiveHouseholds(),
             "children_at_home": ChildrenAtHome(),
             "births_second_half": Births(half=2),
             "reconciliation": Reconciliation(),

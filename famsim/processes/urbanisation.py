@@ -8,7 +8,7 @@ from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array, allocate, ratio
 from famsim.core.population import Population
 from famsim.core.process import Process
-from famsim.core.space import BY_AGE, FEMALE
+from famsim.core.space import BY_AGE, FEMALE, StateSpace
 from famsim.core.year import Input, Year
 from famsim.processes.migrants import Migrants, spread_over_statuses
 
@@ -34,21 +34,24 @@ class Urbanisation(Process):
             if year.has("urban_migrant_ages"):
                 raise InputError("`urban_migrant_ages` needs `urban_share`. Give both or neither.")
             return population
-        flows, urban = year.flows, self._is_urban(population)
-        surplus = _year_end_totals(population, year) @ (urban - year.array("urban_share"))
+        flows, urban = year.flows, is_urban(population.space, self.urban)
+        everyone, babies = population.by_status.sum(2), flows.babies_per_woman
+        excess = urban - year.array("urban_share")
+        surplus = (population.totals + (everyone[:, FEMALE] * babies).sum(1)) @ excess
         origin = urban if surplus > 0 else 1 - urban
-        present = population.by_status.sum(2) * origin[:, None, None]
+        room = (1 - origin) * population.totals
+        destination = ratio(room, room.sum(), default=(1 - origin) / (1 - origin).sum())
+        present = everyone * origin[:, None, None]
         ages = population.space.unlabel(self.migrant_ages(population, year), BY_AGE, "An age share")
         weight = ratio(ages, present.sum(0))
-        # The movers take their births of the second half along, so fewer need to go.
-        moving = present * allocate(np.full((1, 1, 1), abs(surplus)), present, weight, (0, 1, 2))
-        babies = moving[:, FEMALE].sum(0) @ flows.risks.fertility / 2
-        moving *= ratio(moving.sum(), moving.sum() + babies)
+        # Movers have their births of the second half at their new home, so fewer need to go.
+        effect = np.ones_like(present)
+        effect[:, FEMALE] += np.abs(excess[:, None] * babies - (destination * excess) @ babies)
+        wanted = np.full((1, 1, 1), abs(surplus))
+        moving = present * allocate(wanted, present * effect, weight, (0, 1, 2))
 
         migrants = Migrants.draw(population, spread_over_statuses(population, moving), flows)
         migrants.depart(flows)
-        room = (1 - origin) * population.totals
-        destination = ratio(room, room.sum(), default=(1 - origin) / (1 - origin).sum())
         arrivals = migrants.on_arrival().sum(1, keepdims=True)
         counts = population.counts - migrants.counts
         counts += arrivals * destination[:, None, None, None, None, None]
@@ -57,21 +60,15 @@ class Urbanisation(Process):
         flows.record("moves_in", destination[:, None] * gone.sum(0))
         return population.with_counts(counts)
 
-    def _is_urban(self, population: Population) -> Array:
-        residences = population.space.residences
-        for label in self.urban:
-            if label not in residences:
-                raise InputError(
-                    f"`urban_share` needs the residence '{label}', which the base lacks. "
-                    f"Set this step's `urban`. {suggest(label, residences)}"
-                )
-        if len(set(self.urban)) in (0, len(residences)):
-            raise InputError("`urban_share` needs at least one urban and one rural residence.")
-        return np.isin(residences, self.urban).astype(float)
 
-
-def _year_end_totals(population: Population, year: Year) -> Array:
-    """The second half's births are yet to come; they will be much like the first half's."""
-    babies = year.flows.events["births"] * (1 - year.flows.risks.death[:, :, 0])
-    totals: Array = population.totals + babies.sum(1)
-    return totals
+def is_urban(space: StateSpace, urban: tuple[str, ...]) -> Array:
+    """[residence]: 1 where it is urban."""
+    for label in urban:
+        if label not in space.residences:
+            raise InputError(
+                f"`urban_share` needs the residence '{label}', which the base lacks. "
+                f"Set this step's `urban`. {suggest(label, space.residences)}"
+            )
+    if len(set(urban)) in (0, len(space.residences)):
+        raise InputError("`urban_share` needs at least one urban and one rural residence.")
+    return np.isin(space.residences, urban).astype(float)

@@ -11,6 +11,8 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.process import Observer, Process
+from famsim.schedules.measures.catalogue import Measures
+from famsim.schedules.measures.values import describe
 from famsim.schedules.schedule import Schedule
 
 
@@ -42,6 +44,14 @@ def describe_schedule(schedule: Schedule) -> dict[str, Any]:
             zip(table["year"].values.tolist(), table.values.tolist(), strict=True)
         )
     return described
+
+
+def describe_measures(measures: Measures) -> dict[str, Any]:
+    return {
+        **describe(dict(measures.values)),
+        "standard": measures.model,
+        "source": measures.source,
+    }
 
 
 def content_hash(dataset: xr.Dataset) -> str:

@@ -1,29 +1,40 @@
 """A base, schedules and steps, assembled into a run."""
 
-from collections.abc import Callable, Mapping
-from typing import Self
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, Self
 
 import attrs
 import xarray as xr
 
-from famsim.core.errors import InputError, suggest
+from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.population import Population
 from famsim.core.process import Observer, Process
-from famsim.core.projection import project
+from famsim.core.projection import base_breaches, project
 from famsim.core.steps import Steps
+from famsim.core.year import Year
 from famsim.io import netcdf
+from famsim.observers.realised import Realised
 from famsim.processes.standard import standard_steps
+from famsim.scenario.assembly import Assembly, assemble, readers, try_each
 from famsim.scenario.builtin import standard_observers
-from famsim.scenario.provenance import content_hash, describe_parts, describe_schedule, to_json
-from famsim.schedules.calendar import Calendar
+from famsim.scenario.provenance import (
+    content_hash,
+    describe_measures,
+    describe_parts,
+    describe_schedule,
+    to_json,
+)
+from famsim.schedules.measures.catalogue import GROUPS, Measures, group_named, standard_schedule
 from famsim.schedules.schedule import Schedule
 
 _MOST_YEARS = 500
 
 
-def readers(steps: Steps, observers: Mapping[str, Observer]) -> list[Process | Observer]:
-    """Everything in a run that can read a schedule."""
-    return [*steps.values(), *observers.values()]
+def _as_measures(given: Mapping[str, Any]) -> dict[str, Measures]:
+    return {
+        name: each if isinstance(each, Measures) else Measures().updated(name, each)
+        for name, each in given.items()
+    }
 
 
 @attrs.frozen(eq=False)
@@ -39,6 +50,9 @@ class Scenario:
     """Years whose whole population is kept, beside the first and last; by default every tenth."""
     name: str = attrs.field(default="", kw_only=True)
     description: str = attrs.field(default="", kw_only=True, repr=False)
+    measures: Mapping[str, Measures] = attrs.field(
+        factory=dict, converter=_as_measures, kw_only=True, repr=False
+    )
 
     def replace_step(self, name: str, process: Process) -> Self:
         """Put another process in a step's place."""
@@ -53,22 +67,47 @@ class Scenario:
         )
 
     def remove_step(self, *names: str) -> Self:
-        """Leave steps out, along with the schedules that only they read."""
+        """Leave steps out, along with the schedules and measures that only they read."""
         steps = self.steps.remove(*names)
         unread = {spec.name for name in names for spec in self.steps[name].inputs}
         unread -= {spec.name for part in readers(steps, self.observers) for spec in part.inputs}
         schedules = {name: each for name, each in self.schedules.items() if name not in unread}
-        return attrs.evolve(self, steps=steps, schedules=schedules)
+        return attrs.evolve(self, steps=steps, schedules=schedules, measures=self._without(unread))
 
     def with_schedules(self, **schedules: Schedule | None) -> Self:
-        """Add or replace schedules by name. `None` removes one."""
+        """Add or replace schedules by name, in place of any measures of them. `None` removes."""
         for name, schedule in schedules.items():
-            if schedule is None and name not in self.schedules:
+            measured = len(self._without([name])) < len(self.measures)
+            if schedule is None and name not in self.schedules and not measured:
                 raise InputError(
                     f"There is no schedule '{name}' to remove. {suggest(name, self.schedules)}"
                 )
         merged = {**self.schedules, **schedules}
-        return attrs.evolve(self, schedules={n: s for n, s in merged.items() if s is not None})
+        kept = {name: each for name, each in merged.items() if each is not None}
+        return attrs.evolve(self, schedules=kept, measures=self._without(schedules))
+
+    def with_measures(self, **groups: Mapping[str, Any] | None) -> Self:
+        """Set summary measures, as in `fertility={"tfr": 1.6}`. `None` removes a group.
+
+        A group keeps its other measures, and reshapes the schedule of its process if there is one.
+        """
+        measures, schedules = dict(self.measures), dict(self.schedules)
+        for name, given in groups.items():
+            group = group_named(name)
+            if given is None:
+                if measures.pop(name, None) is None:
+                    raise InputError(f"There are no measures '{name}' to remove.")
+                continue
+            if not isinstance(given, Mapping):
+                raise InputError(f"'{name}' needs a table with any of {', '.join(group.keys)}.")
+            standard = given.get("standard")
+            if isinstance(standard, Schedule) and group.models:
+                if name == "fertility":
+                    schedules = {n: s for n, s in schedules.items() if n not in group.schedules}
+                schedules[standard_schedule(name, standard.table.dims)] = standard
+                given = {**given, "standard": ""}
+            measures[name] = measures.get(name, Measures()).updated(name, given)
+        return attrs.evolve(self, measures=measures, schedules=schedules)
 
     def with_observer(self, name: str, observer: Observer) -> Self:
         """Add an observer, or replace the one of that name."""
@@ -80,17 +119,24 @@ class Scenario:
         self, until: int | None = None, progress: Callable[[int], None] | None = None
     ) -> xr.Dataset:
         """Project to `until`, by default the scenario's. `progress` hears each year reached."""
-        first, last = self.base.year, self.until if until is None else until
-        if not first <= last <= first + _MOST_YEARS:
-            raise InputError(
-                f"`until` is {last}; it must be from the base year {first} "
-                f"to {first + _MOST_YEARS}."
-            )
-        snapshots = self._snapshot_years(last)
-        calendar = Calendar(self.schedules, readers(self.steps, self.observers), self.base.space)
+        first, last = self.base.year, self._last_year(until)
+        snapshots, problems = self._snapshot_years(last), Problems()
+        assembly = self._assemble(last, problems)
+        problems.refuse()
+        realised = Realised(self.base, assembly.urban)
+
+        def projected(year: Year) -> None:
+            realised.hear(year)
+            if progress is not None:
+                progress(year.number + 1)
+
         results = project(
-            self.base, self.steps, self.observers, calendar, last, snapshots, progress
+            self.base, self.steps, self.observers, assembly.calendar, last, snapshots, projected
         )
+        measured = realised.to_dataset(results, assembly.asked)
+        # A user's observer may have taken one of these names; its counts come first.
+        if not set(measured.variables) & set(results.variables):
+            results = results.assign(measured.data_vars)
         for event, schedule in (("births", "fertility"), ("deaths", "mortality")):
             if last > first and not results["events"].sel(event=event).sum() > 0:
                 warning = f"There are no {event} in any year. Is the schedule '{schedule}' missing?"
@@ -106,6 +152,36 @@ class Scenario:
             mean_top_parity=self.base.mean_top_parity,
             mean_top_children=self.base.child_classes.top_mean,
         )
+
+    def check(self) -> list[str]:
+        """Every problem that can be found short of a run. Each step is tried once on the base."""
+        problems, last = Problems(base_breaches(self.base)), self.base.year
+        with problems.gather():
+            last = self._last_year(None)
+            self._snapshot_years(last)
+        try_each(self.base, self.steps, self.observers, self._assemble(last, problems), problems)
+        return list(problems)
+
+    def _assemble(self, last: int, problems: Problems) -> Assembly:
+        parts = readers(self.steps, self.observers)
+        return assemble(self.base, parts, self.schedules, self.measures, last, problems)
+
+    def _without(self, schedules: Collection[str]) -> dict[str, Measures]:
+        """The measures that set none of these schedules."""
+        return {
+            name: each
+            for name, each in self.measures.items()
+            if not set(GROUPS[name].schedules) & set(schedules)
+        }
+
+    def _last_year(self, until: int | None) -> int:
+        first, last = self.base.year, self.until if until is None else until
+        if not first <= last <= first + _MOST_YEARS:
+            raise InputError(
+                f"`until` is {last}; it must be from the base year {first} "
+                f"to {first + _MOST_YEARS}."
+            )
+        return last
 
     def _snapshot_years(self, last: int) -> list[int]:
         first = self.base.year
@@ -127,6 +203,7 @@ class Scenario:
                 "until": last,
                 "snapshots": snapshots,
                 "schedules": {name: describe_schedule(s) for name, s in self.schedules.items()},
+                "measures": {name: describe_measures(m) for name, m in self.measures.items()},
                 "steps": describe_parts(self.steps),
                 "observers": describe_parts(self.observers),
             }

@@ -47,6 +47,8 @@ def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) ->
     wanted = [label for label in labels if label in acts_on]
     if not wanted:
         raise InputError(f"the base has no {acts_on[0]} status for it to act on. Remove it.")
+    if dim == "order":
+        return _order_positions(table, len(labels))
     if dim not in table.dims:
         by_label = dim == "age" or len(wanted) < len(labels)
         return [0 if label in wanted else -1 for label in labels] if by_label else [0]
@@ -62,6 +64,13 @@ def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) ->
         if label not in given:
             raise InputError(f"it has no values for {dim} '{label}'. Add them, as 0 if need be.")
     return [given.index(label) if label in wanted else -1 for label in labels]
+
+
+def _order_positions(table: xr.DataArray, most: int) -> list[int]:
+    given = _integers(table, "order") if "order" in table.dims else []
+    if sorted(given) != list(range(1, len(given) + 1)) or not 2 <= len(given) <= most:
+        raise InputError(f"it must be by `order`, from 1 to a last and open one from 2 to {most}.")
+    return [given.index(order) for order in sorted(given)]
 
 
 def _number_positions(given: list[int], dim: str, top: int, spec: Input) -> list[int]:

@@ -38,31 +38,73 @@ class Calendar:
         for spec in (spec for reader in readers for spec in reader.inputs):
             if self._inputs.setdefault(spec.name, spec) != spec:
                 raise InputError(f"Two steps declare the input '{spec.name}' differently.")
-        self._paths = {name: self._bind(name, schedule) for name, schedule in schedules.items()}
+        self.schedules: dict[str, Schedule] = {}
+        self._paths: dict[str, tuple[Array, Array]] = {}
+        self._firm: frozenset[str] = frozenset()
+        for name, schedule in schedules.items():
+            self.bind(name, schedule)
 
     def __call__(self, number: int) -> Year:
         given = {
             name: _interpolate(years, values, number + self._inputs[name].at_year_end)
             for name, (years, values) in self._paths.items()
         }
-        return Year(number, self._space, self._inputs, given)
+        return Year(number, self._space, self._inputs, given, firm=self._firm)
 
-    def _bind(self, name: str, schedule: Schedule) -> tuple[Array, Array]:
-        if name not in self._inputs:
-            raise InputError(
-                f"No step or observer reads the schedule '{name}'. {suggest(name, self._inputs)}"
-            )
-        spec = self._inputs[name]
+    def __contains__(self, name: str) -> bool:
+        return name in self._paths
+
+    def bind(self, name: str, schedule: Schedule) -> None:
+        """Add a schedule, or say why it does not fit."""
+        spec = self._input(name)
         origin = getattr(schedule, "origin", "")
         try:
             if not isinstance(schedule, _ACCEPTED[spec.form]):
                 accepted = " or ".join(kind.kind for kind in _ACCEPTED[spec.form])
                 raise InputError(f"it must be given as {accepted}.")
-            years, values = align_table(schedule.table, spec, self._space)
-            return years, _convert(values, schedule, spec, self._space.top_age)
+            years, values = self._aligned(schedule, spec)
+            self._paths[name] = years, _convert(values, schedule, spec, self._space.top_age)
         except InputError as error:
             where = f" ({origin})" if origin else ""
             raise InputError(f"The schedule '{name}'{where}: {error}") from None
+        self.schedules[name] = schedule
+
+    def series(self, name: str, years: Array) -> Array:
+        """A bound schedule in each of these years."""
+        return np.stack([_interpolate(*self._paths[name], year) for year in years])
+
+    def hazards_by_age(self, name: str, years: Array) -> Array:
+        """Like `series`, before the ages at the event become ages reached."""
+        path = self._aligned(self.schedules[name], self._inputs[name])
+        return np.stack([_interpolate(*path, year) for year in years])
+
+    def require(self, name: str, dims: tuple[str, ...]) -> None:
+        """Refuse unless a step or observer reads this schedule over these dims."""
+        if self._input(name).dims != dims:
+            raise InputError(f"A step reads the schedule '{name}' over other dims than {dims}.")
+
+    def replace(self, name: str, years: Array, values: Array) -> None:
+        """Serve these values, which measures set and the run must meet."""
+        self._paths[name] = years, values
+        self.hold_firm([name])
+
+    def hold_firm(self, names: Iterable[str]) -> None:
+        self._firm |= set(names)
+
+    def drop(self, name: str) -> None:
+        self._paths.pop(name, None)
+
+    def _input(self, name: str) -> Input:
+        if name not in self._inputs:
+            raise InputError(
+                f"No step or observer reads the schedule '{name}'. {suggest(name, self._inputs)}"
+            )
+        return self._inputs[name]
+
+    def _aligned(self, schedule: Schedule, spec: Input) -> tuple[Array, Array]:
+        years, values = align_table(schedule.table, spec, self._space)
+        as_hazard = spec.form in ("hazard", "mortality") and isinstance(schedule, Probabilities)
+        return years, hazard_of(values) if as_hazard else values
 
 
 def prepare_year(
@@ -73,8 +115,6 @@ def prepare_year(
 
 
 def _convert(values: Array, schedule: Schedule, spec: Input, top_age: int) -> Array:
-    if spec.form in ("hazard", "mortality") and isinstance(schedule, Probabilities):
-        values = hazard_of(values)
     if "age" not in spec.dims:
         return values
     axis = 1 + spec.dims.index("age")

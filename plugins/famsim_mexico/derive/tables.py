@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 import famsim
-from famsim_mexico.derive import births, homes, un_levels, unions
+from famsim_mexico.derive import births, homes, un_levels
 
 ROSTER = Path("rosters", "mexico-enigh-2010", "persons.csv.gz")
 RAKED = "Raked to the ages and sexes of UN World Population Prospects 2024."
@@ -18,33 +18,35 @@ DISSOLUTION = famsim.Dissolution(custody="mother", share_with_her_parents=0.4)
 def derive(data: Path, out: Path) -> None:
     """Read the publishers' files under `data`, and write the plugin's tables to `out`."""
     # The survey finds too few small children and young adults, and too many over 50.
-    age_sex = un_levels.population(data).sel(year=2010, drop=True)
+    un = famsim.CountryData(data, "MEX")
+    age_sex = un_levels.population(un).sel(year=2010, drop=True)
     layout = famsim.load_layout("enigh")
     base = famsim.tabulate(data / ROSTER, layout, 2010, age_sex=age_sex).base
     base = attrs.evolve(base, source=f"{base.source} {RAKED}")
     roster = pd.read_csv(data / ROSTER)
-    urban_share = un_levels.urban_share(data, base)
-    union_rates = unions.union_rates(base)
+    urban_share = un_levels.urban_share(un, base)
+    union_rates = famsim.steady_union_rates(base)
     tables: dict[str, xr.DataArray] = {
-        "mortality": un_levels.mortality(data),
-        "fertility": un_levels.fertility(data) * births.residence_factor(roster, base, urban_share),
+        "mortality": un_levels.mortality(un),
+        "fertility": un_levels.fertility(un) * births.residence_factor(roster, base, urban_share),
         "fertility_by_parity": births.relative_risks(roster),
-        "sex_ratio_at_birth": un_levels.sex_ratio_at_birth(data),
-        "emigration": un_levels.emigration(data),
+        "sex_ratio_at_birth": un_levels.sex_ratio_at_birth(un),
+        "emigration": un_levels.emigration(un),
         "urban_share": urban_share,
         "urban_migrant_ages": homes.with_their_children(un_levels.migrant_ages(data), base),
         "staying_at_union": homes.staying_at_union(roster, base),
         "coresidence_share": famsim.coresidence_share(base),
-        **union_rates,
+        **{name: rates.table for name, rates in union_rates.items()},
     }
     without_moves = {
         "mortality": famsim.Rates(tables["mortality"]),
         "fertility": famsim.Rates(tables["fertility"]),
         "staying_at_union": famsim.Probabilities(tables["staying_at_union"]),
-        **{name: famsim.Rates(rates, by_cohort=True) for name, rates in union_rates.items()},
+        **union_rates,
     }
     one_year = famsim.Scenario(base, base.year + 1, without_moves)
-    tables.update(homes.net_moves(one_year.replace_step("dissolution", DISSOLUTION)))
+    moves = famsim.steady_home_rates(one_year.replace_step("dissolution", DISSOLUTION))
+    tables.update({name: rates.table for name, rates in moves.items()})
 
     famsim.save_base(base, out / "base.nc")
     for name, table in tables.items():

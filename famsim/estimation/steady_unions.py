@@ -1,12 +1,14 @@
-"""Rates of forming and ending unions that keep the roster's proportions by age.
+"""Rates of forming and ending unions that keep a base's proportions by age.
 
-One survey shows net change only, so the rates that it cannot show are assumed, below.
+One census or survey shows net change only, so the rates that it cannot show are assumed, below.
 """
 
 import xarray as xr
 
-import famsim
-from famsim_mexico.derive.smoothing import smooth
+from famsim.core.population import Population
+from famsim.core.space import STATUSES
+from famsim.estimation.smoothing import smooth
+from famsim.schedules.schedule import Rates
 
 # Assumed: separated women's yearly rate of repartnering at 22, and the years in which it
 # falls by a factor of e.
@@ -18,11 +20,21 @@ FIRST_UNIONS_COHABITING, LATER_UNIONS_COHABITING = 0.5, 2 / 3
 _AGE_GAP, _OLDEST = 3, 80
 
 
-def union_rates(base: famsim.Population) -> dict[str, xr.DataArray]:
-    """Hazards by residence, sex and age reached, named as the scenario's schedules."""
-    persons = base.data.sum(["k", "p", "c"]).sel(age=slice(14, _OLDEST))
+def steady_union_rates(base: Population) -> dict[str, Rates]:
+    """The schedules of unions under which `base` keeps its marital proportions by age."""
+    source = "Keeps the base's marital proportions by age, given assumed rates of repartnering."
+    return {
+        name: Rates(rates, by_cohort=True, source=source)
+        for name, rates in union_rates(base.data.sum(["k", "p", "c"])).items()
+    }
+
+
+def union_rates(persons: xr.DataArray) -> dict[str, xr.DataArray]:
+    """Hazards by age reached, from persons by residence, sex, `m` and age."""
+    cohabiting = "cohabiting" in persons["m"]
+    persons = persons.sel(age=slice(14, _OLDEST)).reindex(m=list(STATUSES), fill_value=0.0)
     weights = persons.sum("m")
-    shares = smooth(persons / weights, weights).clip(1e-4, 1)
+    shares = smooth(persons / weights.where(weights > 0), weights).clip(1e-4, 1)
     before, change = shares.shift(age=1).fillna(shares), shares.diff("age").reindex_like(shares)
 
     def had(status: str) -> xr.DataArray:
@@ -65,6 +77,8 @@ def union_rates(base: famsim.Population) -> dict[str, xr.DataArray]:
         "separation": COHABITING_FACTOR * divorce,
         "marriage_from_cohabitation": marrying,
     }
+    if not cohabiting:
+        rates = {"first_marriage": first_union, "remarriage": later, "divorce": divorce}
     return {
         name: rate.sel(age=slice(15, None)).transpose("residence", "sex", ..., "age")
         for name, rate in rates.items()

@@ -1,0 +1,115 @@
+"""Schedules estimated from data, with the counts behind them."""
+
+import json
+from os import PathLike
+from pathlib import Path
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array, ratio
+from famsim.core.space import SEXES
+from famsim.io.writing import write_files
+from famsim.schedules.graduation import smooth_rates
+from famsim.schedules.schedule import Rates
+
+_LISTING, _HEADER = "schedules.toml", "# Written by famsim estimate."
+# With fewer events than this, a group has a level of its own but borrows the age pattern.
+_FEW_EVENTS = 25
+_HIGHEST_RATE = 2.0
+
+
+@attrs.frozen(eq=False)
+class Estimates:
+    """Pass `schedules` to `Scenario.with_schedules`."""
+
+    schedules: dict[str, Rates] = attrs.field(factory=dict)
+    counts: dict[str, xr.Dataset] = attrs.field(factory=dict)
+    """By schedule: the weighted `events` and `exposure`, and the smoothed `rate`."""
+    notes: list[str] = attrs.field(factory=list)
+
+    def add(
+        self, name: str, counts: xr.Dataset, source: str, men_later: float, by_cohort: bool = False
+    ) -> None:
+        """Keep a schedule. If only one sex was asked, the other gets its rates at other ages."""
+        rates = counts["rate"]
+        if "sex" in rates.dims and rates.sizes["sex"] == 1:
+            asked = rates["sex"].item()
+            shift = men_later if asked == "female" else -men_later
+            own = rates.isel(sex=0, drop=True)
+            own = own.reindex(age=range(int(own["age"].max() + max(shift, 0)) + 1), fill_value=0.0)
+            other = own.interp(age=own["age"].values - shift).assign_coords(age=own["age"])
+            both = {sex: own if sex == asked else other.fillna(0.0) for sex in SEXES}
+            rates = xr.Dataset(both).to_dataarray("sex").sel(age=slice(rates["age"].min(), None))
+            note = f"Assumed: men have women's rates {men_later:g} years later."
+            source = f"{source} {note}"
+            if note not in self.notes:
+                self.notes.append(note)
+        self.schedules[name] = Rates(rates, source=source, by_cohort=by_cohort)
+        self.counts[name] = counts
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """All the counts, with a row for each schedule, group and age."""
+        parts = {name: each.to_dataframe().reset_index() for name, each in self.counts.items()}
+        table = pd.concat(parts, names=["schedule"]).reset_index("schedule")
+        columns = ["schedule", "sex", "m", "p", "age", "events", "exposure", "rate"]
+        return table.reindex(columns=columns).astype({"p": "Int64"}).reset_index(drop=True)
+
+    def write(self, folder: str | PathLike[str]) -> None:
+        """A CSV file for each schedule, and `schedules.toml` with their lines for a scenario."""
+        folder, files, lines = Path(folder), {}, [_HEADER]
+        for name, schedule in self.schedules.items():
+            frame = schedule.table.to_dataframe("rate")
+            files[f"{name}.csv"] = frame.to_csv(float_format="%.6g", lineterminator="\n").encode()
+            lines += ["", f"[schedules.{name}]", f'rates = "{name}.csv"']
+            lines += ["by_cohort = true"] * schedule.by_cohort
+            lines += [f"source = {json.dumps(schedule.source, ensure_ascii=False)}"]
+        files[_LISTING] = "\n".join([*lines, ""]).encode()
+        listing = folder / _LISTING
+        earlier = listing.read_bytes() if listing.is_file() else b""
+        for name in files:
+            ours = earlier.startswith(_HEADER.encode()) and (
+                name == _LISTING or f'"{name}"'.encode() in earlier
+            )
+            if (folder / name).exists() and not ours:
+                raise InputError(
+                    f"{folder / name}: it exists and is not from `famsim estimate`. "
+                    "Move it, or choose another folder."
+                )
+        write_files(folder, files)
+
+
+def sample_scale(weights: Array) -> float:
+    """The factor that turns weighted counts into those of an equally precise simple sample."""
+    return float(weights.sum() / (weights**2).sum())
+
+
+def graduated(events: xr.DataArray, exposure: xr.DataArray, scale: float) -> xr.Dataset:
+    """The counts at the ages with exposure, and smooth rates.
+
+    One curve is fitted to all groups together, and then each group's ratio to it.
+    """
+    counts = xr.Dataset({"events": events, "exposure": exposure}).transpose(..., "age")
+    groups = [dim for dim in counts["events"].dims if dim != "age"]
+    seen = counts["age"][counts["exposure"].sum(groups) > 0]
+    counts = counts.sel(age=slice(seen.min(), seen.max()))
+    ages = counts["age"].values
+    happened, exposed = (scale * counts[name].values.reshape(-1, len(ages)) for name in counts)
+    pooled = smooth_rates(ages, happened.sum(0), exposed.sum(0))
+    rates = np.tile(pooled, (len(happened), 1))
+    for row, (own, expected) in enumerate(zip(happened, exposed * pooled, strict=True)):
+        if len(happened) == 1:
+            break
+        if own.sum() < _FEW_EVENTS:
+            rates[row] *= ratio(own.sum() + 1, expected.sum() + 1)
+            continue
+        # Beyond the ages where nearly all of the group is, its ratio is held level.
+        passed = np.cumsum(expected) / expected.sum()
+        core = np.clip(np.arange(len(ages)), *np.searchsorted(passed, [0.002, 0.998]))
+        rates[row] *= smooth_rates(ages, own, expected)[core]
+    smooth = np.minimum(rates, _HIGHEST_RATE).reshape(counts["events"].shape)
+    return counts.assign(rate=(counts["events"].dims, smooth))

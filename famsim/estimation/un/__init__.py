@@ -1,0 +1,1 @@
+"""The tables of the United Nations Population Division."""

@@ -1,0 +1,84 @@
+"""The share of people in collective households, as a scenario's control."""
+
+import attrs
+import numpy as np
+
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array, allocate, ratio, scale_odds_to, share
+from famsim.core.population import Population
+from famsim.core.process import Process
+from famsim.core.space import (
+    ADULTS,
+    AT_HOME,
+    BY_AGE,
+    COLLECTIVE,
+    FEMALE,
+    MINORS,
+    NO_PARENT,
+    ONE_PARENT,
+    PRIVATE,
+    UNPARTNERED,
+)
+from famsim.core.year import Input, Year
+
+
+@attrs.frozen
+class CollectiveHouseholds(Process):
+    """Moves people with no partner and no child at home in or out, to meet the shares by age."""
+
+    inputs = (
+        Input("collective_share", "probability", BY_AGE, at_year_end=True),
+        Input("collective_total", "probability", ("residence", "sex"), at_year_end=True),
+    )
+
+    def apply(self, population: Population, year: Year) -> Population:
+        if not (year.has("collective_share") or year.has("collective_total")):
+            return population
+        if not population.space.collective:
+            raise InputError("The base has no collective status. Remove its target share.")
+        free = population.family[:, :, UNPARTNERED, :, 0].sum(2)  # [residence, sex, k, age]
+        outside, releasable = free[:, :, PRIVATE].sum(2), free[:, :, COLLECTIVE]
+        change = _change(population, year, outside, releasable)
+
+        counts = population.counts.copy()
+        movable = counts[:, :, :, UNPARTNERED, :, 0]
+        entering = movable[..., PRIVATE, :] * share(change, outside)[:, :, None, None]
+        leaving = movable[..., COLLECTIVE, :] * share(-change, releasable)[:, :, None]
+        movable[..., PRIVATE, :] -= entering
+        movable[..., COLLECTIVE, :] += entering.sum(4) - leaving
+        movable[..., NO_PARENT, ADULTS] += leaving[..., ADULTS]
+        movable[..., ONE_PARENT, MINORS] += leaving[..., MINORS]
+        homes = year.flows.homes
+        homes.leavers += entering[..., AT_HOME, :].sum((0, 2, 3))
+        homes.returners[:, ONE_PARENT, MINORS] += leaving[..., MINORS].sum((0, 2, 3))
+        return population.with_counts(np.maximum(counts, 0.0))
+
+
+def _change(population: Population, year: Year, outside: Array, releasable: Array) -> Array:
+    """[residence, sex, age]: net entries. What one age cannot supply falls on the others."""
+    everyone = population.by_status.sum(2)
+    inside = population.family[:, :, :, COLLECTIVE].sum((2, 3))
+    pattern = (
+        year.array("collective_share") if year.has("collective_share") else ratio(inside, everyone)
+    )
+    wanted = everyone * pattern
+    axes: tuple[int, ...] = (2,)
+    total = wanted.sum(axes, keepdims=True)
+    if year.has("collective_total"):
+        axes = (2,) if year.given["collective_total"].shape[1] > 1 else (1, 2)
+        babies = (everyone[:, FEMALE] * year.flows.babies_per_woman).sum(1)
+        at_end = everyone.sum(2, keepdims=True) + babies[:, None, None] / 2
+        persons = at_end.sum(axes, keepdims=True)
+        total = year.given["collective_total"][..., None] * persons
+        # A trace among adults lets a population with nobody inside yet meet a total.
+        traced = np.clip(pattern + 1e-9 * population.space.is_adult, 0.0, 1.0)
+        wanted = everyone * scale_odds_to(traced, everyone, total, axes)[1]
+        limits = ((inside + each).sum(axes, keepdims=True) for each in (-releasable, outside))
+        year.require_within("collective_total", total, next(limits), next(limits), persons)
+    change = np.clip(wanted - inside, -releasable, outside)
+    unmet = total - (inside + change).sum(axes, keepdims=True)
+    room, spare, weight = outside - change, releasable + change, share(wanted, everyone)
+    change += room * allocate(np.maximum(unmet, 0.0), room, weight, axes)
+    change -= spare * allocate(np.maximum(-unmet, 0.0), spare, np.ones(1), axes)
+    net: Array = change
+    return net

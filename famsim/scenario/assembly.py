@@ -1,0 +1,77 @@
+"""Binds a scenario's schedules and measures to its steps, for the years of a run."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import attrs
+import numpy as np
+
+from famsim.core.errors import InputError, Problems
+from famsim.core.kernels import Array, ratio
+from famsim.core.population import Population
+from famsim.core.process import Observer, Process
+from famsim.core.steps import Steps
+from famsim.processes.coresidence import coresidence_share
+from famsim.processes.urbanisation import Urbanisation, is_urban
+from famsim.schedules.calendar import Calendar
+from famsim.schedules.measures.catalogue import Measures
+from famsim.schedules.measures.draft import Draft
+from famsim.schedules.measures.resolve import resolve
+from famsim.schedules.schedule import Schedule
+
+
+@attrs.frozen(eq=False)
+class Assembly:
+    calendar: Calendar
+    asked: Mapping[str, Array]
+    urban: Array | None
+    """[residence]: 1 where it is urban, if the base has such residences."""
+
+
+def readers(steps: Steps, observers: Mapping[str, Observer]) -> list[Process | Observer]:
+    """Everything in a run that can read a schedule."""
+    return [*steps.values(), *observers.values()]
+
+
+def assemble(
+    base: Population,
+    parts: Sequence[Process | Observer],
+    schedules: Mapping[str, Schedule],
+    measures: Mapping[str, Measures],
+    last: int,
+    problems: Problems,
+) -> Assembly:
+    """What does not fit goes to `problems`, and is left out."""
+    calendar = Calendar({}, parts, base.space)
+    for name, schedule in schedules.items():
+        with problems.gather():
+            calendar.bind(name, schedule)
+    urban = None
+    for part in parts:
+        if isinstance(part, Urbanisation):
+            with suppress(InputError):  # the step says so itself, if it has a share to meet
+                urban = is_urban(base.space, part.urban)
+    observed = {
+        "coresidence_share": coresidence_share(base).values,
+        "urban_share": ratio(0.0 if urban is None else base.totals @ urban, base.totals.sum()),
+    }
+    draft = Draft(calendar, base, np.arange(base.year, last + 1), observed)
+    resolve(measures, draft, problems)
+    return Assembly(calendar, draft.asked, urban)
+
+
+def try_each(
+    base: Population,
+    steps: Steps,
+    observers: Mapping[str, Observer],
+    assembly: Assembly,
+    problems: Problems,
+) -> None:
+    """Let every observer and step have the first year, so that each can refuse its inputs."""
+    year, population = assembly.calendar(base.year), base
+    for name, observer in observers.items():
+        with problems.gather(f"observers.{name}"):
+            observer.observe(base, year)
+    for name, process in steps.items():
+        with problems.gather(f"steps.{name}"):
+            population = process.apply(population, year)

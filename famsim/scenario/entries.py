@@ -1,0 +1,140 @@
+"""One entry of a scenario file: a step, an observer, a schedule or a group of measures."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import attrs
+
+from famsim.core.errors import InputError, Problems, suggest
+from famsim.core.process import Observer, Process
+from famsim.io.schedule_files import read_schedule_table
+from famsim.io.settings import structure
+from famsim.scenario.registry import Kind, discover
+from famsim.scenario.scenario import Scenario
+from famsim.schedules.measures.catalogue import group_named
+from famsim.schedules.schedule import KINDS, Schedule, Values
+
+Part = TypeVar("Part", Process, Observer)
+
+
+@attrs.frozen
+class _ScheduleEntry:
+    rates: Any = None
+    probabilities: Any = None
+    counts: Any = None
+    values: Any = None
+    column: str | None = None
+    by_cohort: bool = False
+    source: str = ""
+    remove: bool = False
+
+
+@attrs.frozen
+class _Placement:
+    process: str | None = None
+    before: str | None = None
+    after: str | None = None
+    remove: bool = False
+
+
+@attrs.frozen
+class _MeasureFile:
+    file: str
+    column: str | None = None
+
+
+def change_step(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
+    settings = _table(entry)
+    keys = attrs.fields_dict(_Placement)
+    place = structure({key: settings.pop(key) for key in keys if key in settings}, _Placement, "")
+    if place.remove:
+        if settings or place != _Placement(remove=True):
+            raise InputError("a step that is removed takes no other setting.")
+        return scenario.remove_step(name)
+    if place.before is None and place.after is None:
+        if name not in scenario.steps:
+            raise InputError(
+                f"there is no step '{name}'. {suggest(name, scenario.steps)} "
+                "A new step needs `before` or `after`."
+            )
+        process = _build("processes", place.process, scenario.steps[name], settings)
+        return scenario.replace_step(name, process)
+    added: Process = _build("processes", place.process or name, None, settings)
+    return scenario.insert_step(name, added, before=place.before, after=place.after)
+
+
+def change_observer(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
+    settings, current = _table(entry), scenario.observers.get(name)
+    kind = settings.pop("observer", None if current else name)
+    return scenario.with_observer(name, _build("observers", kind, current, settings))
+
+
+def change_schedule(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
+    return scenario.with_schedules(**{name: _schedule(entry, folder)})
+
+
+def change_measures(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
+    group_named(name)
+    settings, problems = _table(entry), Problems()
+    if settings == {"remove": True}:
+        return scenario.with_measures(**{name: None})
+    for key, value in settings.items():
+        with problems.gather():
+            if key == "standard" and isinstance(value, Mapping):
+                settings[key] = _schedule(value, folder)
+            elif isinstance(value, Mapping) and "file" in value:
+                named = structure(value, _MeasureFile, f"`{key}`")
+                settings[key] = read_schedule_table(folder / named.file, Values, named.column)
+            scenario.with_measures(**{name: {key: settings[key]}})  # alone, to hear of each fault
+    problems.refuse()
+    return scenario.with_measures(**{name: settings})
+
+
+def _build(kind: Kind, name: object, current: Part | None, settings: dict[str, Any]) -> Part:
+    """The named class, or else the current one. Settings that it shares with that carry over."""
+    cls: Any = type(current) if name is None else discover().find(kind, str(name))
+    fields = attrs.fields_dict(cls)
+    inherited = attrs.asdict(current, recurse=False) if current is not None else {}
+    kept = {key: value for key, value in inherited.items() if key in fields}
+    return cast("Part", structure({**kept, **settings}, cls, ""))
+
+
+def _schedule(settings: object, folder: Path) -> Schedule | None:
+    if not isinstance(settings, Mapping):
+        raise InputError(f"say what kind of input it is, as in {{ rates = {settings!r} }}.")
+    entry = structure(settings, _ScheduleEntry, "")
+    given = [kind for kind in KINDS if getattr(entry, kind) is not None]
+    if len(given) + entry.remove != 1:
+        raise InputError(f"give exactly one of {', '.join(KINDS)}, or `remove = true`.")
+    if entry.remove:
+        return None
+    kind, values, origin = KINDS[given[0]], getattr(entry, given[0]), ""
+    if isinstance(values, str):
+        origin = str(folder / values)
+        values = read_schedule_table(Path(origin), kind, entry.column)
+    elif entry.column is not None:
+        raise InputError("`column` goes with a file. Remove it.")
+    elif isinstance(values, Mapping):
+        values = {_year(year): _number(value) for year, value in values.items()}
+    else:
+        values = _number(values)
+    return kind(values, source=entry.source, by_cohort=entry.by_cohort, origin=origin)
+
+
+def _year(key: str) -> int:
+    if not key.isdecimal():
+        raise InputError(f"'{key}' is not a year. Anything but a path over years needs a file.")
+    return int(key)
+
+
+def _number(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise InputError(f"{value!r} is not a number, a path over years or a file name.")
+    return value
+
+
+def _table(entry: object) -> dict[str, Any]:
+    if not isinstance(entry, Mapping):
+        raise InputError(f"a table of settings is needed, not {entry!r}.")
+    return dict(entry)

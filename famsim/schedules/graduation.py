@@ -1,0 +1,94 @@
+"""From age groups to single ages, and from noisy counts to smooth rates."""
+
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array
+
+_PENALTIES = np.logspace(-1.5, 1.5, 19)
+_NEWTON_STEPS = 60
+# Family events start after this age. Smoothing over the log of the years since then lets a
+# curve turn quickly in the teens and slowly in old age.
+_ORIGIN = 10
+
+
+def split_totals(edges: Array, totals: Array) -> Array:
+    """Single years from the `totals[..., group]` between `edges`.
+
+    A monotone curve through the running sum keeps each total, and none is negative.
+    """
+    from scipy.interpolate import PchipInterpolator
+
+    running = np.cumsum(np.concatenate([np.zeros_like(totals[..., :1]), totals], axis=-1), -1)
+    curve = PchipInterpolator(edges, running, axis=-1)(np.arange(edges[0], edges[-1] + 1))
+    single: Array = np.maximum(np.diff(curve), 0.0)
+    return single
+
+
+def split_ages(grouped: xr.DataArray, end: int | None = None) -> xr.DataArray:
+    """Counts by single age from counts whose `age` is the first of each group.
+
+    The last group stays whole and open, unless `end`, the age after it, is given.
+    """
+    if "age" not in grouped.coords or grouped["age"].dtype.kind not in "iu":
+        raise InputError("`age` must hold the first age of each group, as a whole number.")
+    ordered = grouped.sortby("age").transpose(..., "age").astype(float)
+    starts, totals = ordered["age"].values, ordered.values
+    edges = starts if end is None else np.append(starts, end)
+    if len(edges) < 2 or (np.diff(edges) <= 0).any():
+        raise InputError("The groups' first ages must differ, and `end` must come after them.")
+    if not (np.isfinite(totals) & (totals >= 0)).all():
+        raise InputError("The counts to split must be finite and not negative.")
+    if end is None:
+        single = np.concatenate([split_totals(edges, totals[..., :-1]), totals[..., -1:]], -1)
+    else:
+        single = split_totals(edges, totals)
+    coords = {
+        **ordered.isel(age=0, drop=True).coords,
+        "age": starts[0] + np.arange(single.shape[-1]),
+    }
+    return xr.DataArray(single, coords, ordered.dims).transpose(*grouped.dims)
+
+
+def roughness(ages: Array, strength: float) -> Array:
+    """The matrix whose product with a curve, squared and summed, is its penalty."""
+    axis = np.log(np.maximum(ages + 0.5 - _ORIGIN, 0.5))
+    slopes = np.diff(np.eye(len(ages)), axis=0) / np.diff(axis)[:, None]
+    bends = np.diff(slopes, axis=0) / np.sqrt((axis[2:] - axis[:-2]) / 2)[:, None]
+    # The slight penalty on slopes keeps a curve finite when all its events are at one end.
+    return np.vstack([strength * bends, 0.15 * slopes * np.sqrt(np.diff(axis))[:, None]])
+
+
+def smooth_rates(ages: Array, events: Array, exposure: Array) -> Array:
+    """Whittaker's graduation of log rates, by Poisson likelihood. It keeps the total of events.
+
+    The counts must be on the scale of the sample. Akaike's criterion chooses the smoothness,
+    with its charge for each parameter raised by the usual 1.4 against overfitting.
+    """
+    if not events.sum() > 0:
+        return np.zeros(len(ages))
+    level = events.sum() / exposure.sum()
+    if len(ages) < 3:
+        return np.full(len(ages), level)
+    log_rates, fits = np.full(len(ages), np.log(level)), []
+    for strength in _PENALTIES[::-1]:
+        rough = roughness(ages, strength)
+        log_rates, score = _penalised_fit(events, exposure, rough.T @ rough, log_rates)
+        fits.append((score, log_rates))
+    rates: Array = np.exp(min(fits, key=lambda each: each[0])[1])
+    return rates
+
+
+def _penalised_fit(
+    events: Array, exposure: Array, penalty: Array, log_rates: Array
+) -> tuple[Array, float]:
+    for _ in range(_NEWTON_STEPS):
+        expected = exposure * np.exp(log_rates)
+        curvature = np.diag(expected) + penalty
+        step = np.linalg.solve(curvature, events - expected - penalty @ log_rates)
+        log_rates = log_rates + step / max(np.abs(step).max() / 2, 1.0)
+        if np.abs(step).max() < 1e-7:
+            break
+    parameters = np.trace(np.linalg.solve(curvature, np.diag(expected)))
+    return log_rates, float(2 * (expected - events * log_rates).sum() + 2.8 * parameters)

@@ -1,0 +1,1 @@
+"""Summary measures, and the schedules that meet them."""

@@ -1,0 +1,129 @@
+"""The life tables, without deaths, in which unions' and leavers' measures are defined.
+
+The last axis is the age reached, so a cell runs from half a year before it to half a year after.
+Each table turns hazards into events, and events back into hazards.
+"""
+
+from typing import Self
+
+import attrs
+import numpy as np
+
+from famsim.core.kernels import Array, compete, hazard_of, probability, ratio, share
+
+START = -0.5
+# No more than this share of those at risk can have the event in one year.
+_MOST = 0.99
+_ROUNDS = 12
+
+
+@attrs.frozen(eq=False)
+class Spells:
+    """People enter a state at the ages of `entries`, which sum to 1, and leave by one event."""
+
+    entries: Array
+
+    @classmethod
+    def from_birth(cls, like: Array) -> Self:
+        entries = np.zeros(like.shape)
+        entries[..., 0] = 1.0
+        return cls(entries)
+
+    def take(self, rows: Array) -> Self:
+        return type(self)(self.entries.reshape(-1, self.entries.shape[-1])[rows])
+
+    def events(self, hazards: Array) -> Array:
+        chances, events = probability(hazards), np.zeros(hazards.shape)
+        at_risk = np.zeros(hazards.shape[:-1])
+        for age in range(hazards.shape[-1]):
+            events[..., age] = at_risk * chances[..., age]
+            at_risk += self.entries[..., age] - events[..., age]
+        return events
+
+    def ever(self, hazards: Array) -> Array:
+        later = np.cumsum(hazards[..., ::-1], -1)[..., ::-1] - hazards
+        total: Array = (self.entries * probability(np.maximum(later, 0.0))).sum(-1)
+        return total
+
+    def hazards(self, events: Array) -> Array:
+        """What an age cannot supply is carried to the next."""
+        chances = np.zeros(events.shape)
+        at_risk, owed = np.zeros(events.shape[:-1]), np.zeros(events.shape[:-1])
+        for age in range(events.shape[-1]):
+            owed += events[..., age]
+            chance = np.minimum(owed / np.maximum(at_risk, 1e-300), _MOST) * (events[..., age] > 0)
+            chances[..., age] = np.maximum(chance, 0.0)
+            owed -= at_risk * chances[..., age]
+            at_risk += self.entries[..., age] - at_risk * chances[..., age]
+        return hazard_of(chances)
+
+
+@attrs.frozen(eq=False)
+class FirstMarriages:
+    """The never-married marry directly or from cohabitation. One that ends leaves them single."""
+
+    cohabiting: Array
+    separating: Array
+    wedding: Array
+    """The hazard of marrying from cohabitation."""
+
+    def take(self, rows: Array) -> Self:
+        fields = attrs.astuple(self, recurse=False)
+        return type(self)(*(each.reshape(-1, each.shape[-1])[rows] for each in fields))
+
+    def events(self, direct: Array) -> Array:
+        return self._follow(direct, None)[0]
+
+    def factors(self, direct: Array, events: Array) -> Array:
+        """By age, the factor on both routes' hazards that gives these first marriages."""
+        return self._follow(direct, events)[1]
+
+    def _follow(self, direct: Array, wanted: Array | None) -> tuple[Array, Array]:
+        events, factors = np.zeros(direct.shape), np.ones(direct.shape)
+        single, together = np.ones(direct.shape[:-1]), np.zeros(direct.shape[:-1])
+        owed = np.zeros_like(single)
+        acting = (direct + self.cohabiting + self.separating + self.wedding).reshape(
+            -1, direct.shape[-1]
+        )
+        for age in np.flatnonzero(acting.any(0)):
+            factor, unmarried = factors[..., age], single + together
+            if wanted is not None:
+                owed += wanted[..., age]
+                aim = hazard_of(np.minimum(share(owed, unmarried), _MOST))
+            for rounds_left in range(0 if wanted is None else _ROUNDS, -1, -1):
+                marrying, entering = compete(factor * direct[..., age], self.cohabiting[..., age])
+                wed, parting = compete(factor * self.wedding[..., age], self.separating[..., age])
+                events[..., age] = single * marrying + together * wed
+                if not rounds_left:
+                    break
+                reached = hazard_of(share(events[..., age], unmarried))
+                if not (np.abs(reached - aim) > 1e-8).any():
+                    break
+                factor[...] = np.minimum(factor * ratio(aim, reached, default=1.0), 1e9)
+            owed -= events[..., age]
+            single, together = (
+                single * (1 - marrying - entering) + together * parting,
+                together * (1 - wed - parting) + single * entering,
+            )
+        return events, factors
+
+
+def entry_ages(events: Array, otherwise: Array) -> Spells:
+    """Spells that begin at the ages of `events`, or of `otherwise` where there are none."""
+    totals = events.sum(-1, keepdims=True)
+    return Spells(np.where(totals > 1e-9, ratio(events, totals), otherwise))
+
+
+def widowings(marriages: Array, death: Array, age_gap: float) -> Array:
+    """[..., sex, age]: the ever-married who outlive a partner of the usual age, by their own."""
+    alive = np.cumprod(1 - death, -1)
+    gap, ages = round(age_gap), np.arange(death.shape[-1])
+    partners = np.stack(
+        [
+            (alive * ratio(death, 1 - death))[..., 1 - sex, np.clip(ages + shift, 0, ages[-1])]
+            for sex, shift in enumerate((gap, -gap))
+        ],
+        axis=-2,
+    )
+    widowed: Array = np.cumsum(marriages, -1) * alive * partners
+    return widowed

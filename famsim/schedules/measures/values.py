@@ -1,0 +1,182 @@
+"""A measure's value: a number, or tables of values nested by year, residence, sex and order."""
+
+from collections.abc import Collection, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import InputError, suggest
+from famsim.core.kernels import Array
+from famsim.core.space import SEXES
+
+UNCHANGED = "unchanged"
+AXES = ("year", "residence", "sex", "order")
+
+
+@attrs.frozen
+class Inherited:
+    """The value that `"unchanged"` stands for, where an earlier one was given."""
+
+    value: Any
+
+
+@attrs.frozen(eq=False)
+class Target:
+    """A value over `AXES`, each of length 1 where it does not vary."""
+
+    asked: Array
+    unchanged: Array
+    """The weight of the standard's own value, which is 1 for `"unchanged"`."""
+
+    def fill(self, own: Array | float) -> Array:
+        """The value, given the standard's own."""
+        filled: Array = self.asked + np.where(self.unchanged > 0, self.unchanged * own, 0.0)
+        return filled
+
+    def varies(self, axis: str) -> bool:
+        return bool(self.asked.shape[AXES.index(axis)] > 1)
+
+
+def plain(value: object, low: float, high: float, hint: str = "") -> Any:
+    """The value as numbers, lists and dicts with text keys, once it is known to be well formed."""
+    if isinstance(value, xr.DataArray):
+        value = _nested(value)
+    if isinstance(value, Mapping | list | tuple) and not value:
+        raise InputError("an empty table or list gives no value.")
+    if isinstance(value, Mapping):
+        return {str(key): plain(each, low, high, hint) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each, low, high, hint) for each in value]
+    if isinstance(value, str) and value == UNCHANGED:
+        return UNCHANGED
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f'{value!r} is not a number, a table of them or "{UNCHANGED}".')
+    if not low <= float(value) <= high:
+        raise InputError(f"{float(value):g} is outside {low:g} to {high:g}. {hint}".rstrip())
+    return float(value)
+
+
+def inherit(value: Any, earlier: Any) -> Any:
+    """`value` with each `"unchanged"` standing for `earlier`."""
+    if isinstance(value, dict):
+        return {key: inherit(each, earlier) for key, each in value.items()}
+    if isinstance(value, list):
+        return [inherit(each, earlier) for each in value]
+    return Inherited(earlier) if value == UNCHANGED else value
+
+
+@attrs.frozen
+class Grid:
+    """The years and labels on which a value is worked out."""
+
+    years: Array
+    residences: Sequence[str]
+    varies_by: Collection[str]
+    adds_over: Collection[str]
+    """The axes along which a plain number is the sum of the parts, and not each part's value."""
+
+    def evaluate(self, value: Any) -> Target:
+        both = self._evaluate(value)
+        both = np.broadcast_to(both, (2, len(self.years), *both.shape[2:]))
+        return Target(both[0], both[1])
+
+    def _evaluate(self, value: Any) -> Array:
+        """[asked or unchanged, *AXES]."""
+        if isinstance(value, Inherited):
+            return self._evaluate(value.value)
+        if isinstance(value, list):
+            return self._join("order", value)
+        if not isinstance(value, dict):
+            return np.reshape([0.0, 1.0] if value == UNCHANGED else [value, 0.0], (2, 1, 1, 1, 1))
+        for axis, labels in (("residence", self.residences), ("sex", SEXES)):
+            if set(value) <= set(labels):
+                for label in labels:
+                    if label not in value:
+                        raise InputError(
+                            f"there is no value for '{label}'. Add one, or \"{UNCHANGED}\"."
+                        )
+                return self._join(axis, [value[label] for label in labels])
+        for key in value:
+            if not (key.isdecimal() and len(key) == 4):
+                known = [*self.residences, *SEXES]
+                fault = "stands beside keys of another kind" if key in known else "is unknown"
+                raise InputError(
+                    f"'{key}' {fault}. A table's keys are all years, all residences or both "
+                    f"sexes. {'' if key in known else suggest(key, known)}".rstrip()
+                )
+        knots = sorted(value)
+        weights = [np.interp(self.years, list(map(int, knots)), one) for one in np.eye(len(knots))]
+        parts = self._alike([self._evaluate(value[year]) for year in knots])
+        path: Array = np.sum(
+            [
+                weight[:, None, None, None] * part
+                for weight, part in zip(weights, parts, strict=True)
+            ],
+            axis=0,
+        )
+        return path
+
+    def _join(self, axis: str, values: list[Any]) -> Array:
+        if axis not in self.varies_by:
+            raise InputError(f"it cannot vary by {'birth order' if axis == 'order' else axis}.")
+        at, parts = 1 + AXES.index(axis), []
+        for position, value in enumerate(values):
+            part = self._evaluate(value)
+            if part.shape[at] > 1:
+                if part.shape[at] != len(values) or not _inherits(value):
+                    raise InputError(f"it is given by {axis} twice, or for different orders.")
+                part = part.take([position], at)
+            elif axis in self.adds_over and len(values) > 1 and _inherits(value, numbers=True):
+                raise InputError(
+                    f'the inherited value is a total, so "{UNCHANGED}" has no meaning for one '
+                    f"{axis}. Give a number."
+                )
+            parts.append(part)
+        return np.concatenate(self._alike(parts), at)
+
+    def _alike(self, parts: list[Array]) -> list[Array]:
+        if len({part.shape[-1] for part in parts} - {1}) > 1:
+            raise InputError("its lists by birth order have different lengths.")
+        shape = np.broadcast_shapes(*(part.shape for part in parts))
+        for axis in self.adds_over:
+            at = 1 + AXES.index(axis)
+            if any(part.shape[at] < shape[at] and part[0].any() for part in parts):
+                raise InputError(f"it mixes totals with values by {axis}. Give all in one way.")
+        return [np.broadcast_to(part, shape) for part in parts]
+
+
+def _inherits(value: Any, numbers: bool = False) -> bool:
+    """Whether any part is inherited; with `numbers`, from more than the standard."""
+    if isinstance(value, Inherited):
+        return not numbers or value.value != UNCHANGED
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return any(_inherits(part, numbers) for part in parts)
+
+
+def _nested(table: xr.DataArray) -> Any:
+    if not table.dims:
+        return float(table)
+    dim = str(table.dims[0])
+    if dim not in AXES or dim not in table.coords:
+        raise InputError(f"its dims must be labelled, and '{dim}' is not one of {', '.join(AXES)}.")
+    labels = table[dim].values.tolist()
+    parts = {label: _nested(table.isel({dim: at})) for at, label in enumerate(labels)}
+    if len(parts) < len(labels):
+        raise InputError(f"it has a {dim} twice. Keep one.")
+    if dim != "order":
+        return parts
+    if set(parts) != set(range(1, len(parts) + 1)):
+        raise InputError("its birth orders must run from 1 without a gap.")
+    return [parts[order] for order in sorted(parts)]
+
+
+def describe(value: Any) -> Any:
+    """The value as JSON can hold it."""
+    if isinstance(value, Inherited):
+        return {"inherited": describe(value.value)}
+    if isinstance(value, dict):
+        return {key: describe(each) for key, each in value.items()}
+    return [describe(each) for each in value] if isinstance(value, list) else value

@@ -1,0 +1,1 @@
+"""Derives the base and schedules of `usa-2017` from the published data."""
