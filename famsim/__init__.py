@@ -27,7 +27,7 @@ _EXPORTS = {
     "estimation.tabulation": ("Tabulation", "tabulate"),
     "estimation.un.country": ("CountryData",),
     "io.bases": ("open_base", "save_base"),
-    "io.result_tables": ("household_table", "measure_table", "summary_table"),
+    "io.result_tables": ("household_figures", "household_table", "measure_table", "summary_table"),
     "io.results": ("open_results", "write_results"),
     "observers.marker_accounting": ("MarkerAccounting",),
     "processes.ageing": ("Ageing",),
@@ -53,6 +53,7 @@ _EXPORTS = {
     "schedules.home_leaving": ("HomeLeaving",),
     "schedules.life_table": ("life_table",),
     "schedules.schedule": ("Counts", "Probabilities", "Rates", "Values"),
+    "synthesis.base": ("Synthesis", "synthesize_base"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 
@@ -75,7 +76,12 @@ if TYPE_CHECKING:
     from famsim.estimation.tabulation import Tabulation, tabulate
     from famsim.estimation.un.country import CountryData
     from famsim.io.bases import open_base, save_base
-    from famsim.io.result_tables import household_table, measure_table, summary_table
+    from famsim.io.result_tables import (
+        household_figures,
+        household_table,
+        measure_table,
+        summary_table,
+    )
     from famsim.io.results import open_results, write_results
     from famsim.observers.marker_accounting import MarkerAccounting
     from famsim.processes.ageing import Ageing
@@ -101,6 +107,7 @@ if TYPE_CHECKING:
     from famsim.schedules.home_leaving import HomeLeaving
     from famsim.schedules.life_table import life_table
     from famsim.schedules.schedule import Counts, Probabilities, Rates, Values
+    from famsim.synthesis.base import Synthesis, synthesize_base
 else:
     # Names load on first use, so that `famsim --help` does not wait for numpy and xarray.
     def __getattr__(name: str) -> Any:
@@ -143,6 +150,7 @@ __all__ = [
     "Scenario",
     "StateSpace",
     "Steps",
+    "Synthesis",
     "Tabulation",
     "Urbanisation",
     "Values",
@@ -153,6 +161,7 @@ __all__ = [
     "estimate_from_last_year",
     "estimate_from_proportions",
     "hookimpl",
+    "household_figures",
     "household_table",
     "life_table",
     "load_layout",
@@ -169,6 +178,7 @@ __all__ = [
     "steady_home_rates",
     "steady_union_rates",
     "summary_table",
+    "synthesize_base",
     "tabulate",
     "write_results",
 ]

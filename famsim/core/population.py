@@ -23,6 +23,7 @@ from famsim.core.space import (
 )
 
 _USUAL_AGE_GAP = 2.5
+SYNTHETIC = "The base is synthetic: it was simulated and fitted to published tables, not counted."
 
 
 def _read_only(counts: Array) -> Array:
@@ -50,6 +51,8 @@ class Population:
     source: str = ""
     partner_age_gap: float = _USUAL_AGE_GAP
     """z of Appendix A: by how many years men were older than their partners as the year began."""
+    synthetic: bool = attrs.field(default=False, kw_only=True)
+    """Whether it was built from published tables, and not counted from a roster."""
 
     @classmethod
     def from_array(
@@ -97,7 +100,7 @@ class Population:
             source=str(dataset.attrs.get("source", "")),
         )
         profile = HouseholdProfile.from_dataset(dataset, population.space)
-        return attrs.evolve(population, profile=profile)
+        return attrs.evolve(population, profile=profile, synthetic="synthetic" in dataset.attrs)
 
     def to_dataset(self) -> xr.Dataset:
         """The counts, as `population`, with all else that a base carries."""
@@ -107,6 +110,7 @@ class Population:
             mean_top_parity=self.mean_top_parity,
             mean_top_children=self.child_classes.top_mean,
             source=self.source,
+            **({"synthetic": SYNTHETIC} if self.synthetic else {}),
         )
 
     @property

@@ -1,7 +1,10 @@
 """The tables of a run's folder."""
 
+import numpy as np
 import pandas as pd
 import xarray as xr
+
+from famsim.observers.household_measures import ELDERLY_AGE, household_measures
 
 
 def summary_table(results: xr.Dataset) -> pd.DataFrame:
@@ -45,6 +48,18 @@ def measure_table(results: xr.Dataset) -> pd.DataFrame:
     both = results[["measures_asked", "measures_realised"]]
     table = both.to_dataframe(["year", "area", "sexes", "measure"]).dropna(how="all")
     return table.reset_index().set_axis(columns, axis=1)
+
+
+def household_figures(results: xr.Dataset) -> pd.DataFrame:
+    """The figures that household tables publish: year, residence, measure and value."""
+    elderly = results["living_arrangements"].sel(age=slice(ELDERLY_AGE, None)).sum(["sex", "age"])
+    parts = (results["households"], results["household_persons"].sum(["type", "size"]), elderly)
+    totalled = [np.concatenate([each, each.sum("residence").values[:, None]], 1) for each in parts]
+    figures = household_measures(*totalled)
+    coords = {"year": results["year"], "residence": [*results["residence"].values, "total"]}
+    table = xr.Dataset({name: (tuple(coords), values) for name, values in figures.items()}, coords)
+    long = table.to_dataarray("measure").to_dataframe("value", ["year", "residence", "measure"])
+    return long.reset_index()
 
 
 def _with_total(counts: xr.Dataset, dims: list[str]) -> pd.DataFrame:

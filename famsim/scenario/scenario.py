@@ -7,7 +7,7 @@ import attrs
 import xarray as xr
 
 from famsim.core.errors import InputError, Problems, suggest
-from famsim.core.population import Population
+from famsim.core.population import SYNTHETIC, Population
 from famsim.core.process import Observer, Process
 from famsim.core.projection import base_breaches, project
 from famsim.core.steps import Steps
@@ -151,6 +151,7 @@ class Scenario:
             input_hashes=to_json(hashes),
             mean_top_parity=self.base.mean_top_parity,
             mean_top_children=self.base.child_classes.top_mean,
+            **({"synthetic": SYNTHETIC} if self.base.synthetic else {}),
         )
 
     def check(self) -> list[str]:

@@ -4,17 +4,14 @@ import numpy as np
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
-from famsim.core.space import PARTNERED
 from famsim.schedules import lexis
 from famsim.schedules.measures.draft import Draft, Request
 from famsim.schedules.measures.timing import SPANS, TIMING, asks_timing, own_timing, retimed
 from famsim.schedules.reach import meet
-from famsim.schedules.standards import model_fertility
+from famsim.schedules.standards import model_birth_risks, model_fertility
 
 _BY_AGE, _BY_ORDER = ("residence", "age"), ("residence", "order", "age")
 _BY_PARITY = ("p", "residence", "m", "age")
-# Assumed, where nothing says who has the births: the unpartnered's rate over the partnered's.
-_UNPARTNERED_RATIO = 0.2
 _RAKING_ROUNDS = 2000
 
 
@@ -47,9 +44,8 @@ def meet_fertility(draft: Draft, request: Request) -> None:
         rates = _rake(seed, rates.sum(-1), overall)
 
     if not any(map(draft.has, ("fertility", "fertility_by_order", "fertility_by_parity"))):
-        weights = np.full((1, 1, 1, len(draft.base.space.labels("m")), 1), 0.1 * _UNPARTNERED_RATIO)
-        weights[:, :, :, PARTNERED] = 0.1
-        draft.put("fertility_by_parity", _BY_PARITY, weights.repeat(len(draft.years), 0))
+        risks = model_birth_risks(rates.sum((2, 3)), draft.base.space)
+        draft.put("fertility_by_parity", _BY_PARITY, risks.swapaxes(1, 2)[..., None])
     draft.put("fertility", _BY_AGE, rates.sum(2))
     if orders > 1:
         draft.put("fertility_by_order", _BY_ORDER, rates)

@@ -1,0 +1,1 @@
+"""Many runs, and runs beside what was observed."""

@@ -1,0 +1,1 @@
+"""A base, and a whole scenario, from published tables alone."""
