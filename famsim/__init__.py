@@ -26,6 +26,7 @@ _EXPORTS = {
     "estimation.steady_unions": ("steady_union_rates",),
     "estimation.tabulation": ("Tabulation", "tabulate"),
     "estimation.un.country": ("CountryData",),
+    "io.arrays": ("read_array",),
     "io.bases": ("open_base", "save_base"),
     "io.result_tables": ("household_figures", "household_table", "measure_table", "summary_table"),
     "io.results": ("open_results", "write_results"),
@@ -53,7 +54,9 @@ _EXPORTS = {
     "schedules.home_leaving": ("HomeLeaving",),
     "schedules.life_table": ("life_table",),
     "schedules.schedule": ("Counts", "Probabilities", "Rates", "Values"),
+    "studies.backtest": ("backtest",),
     "synthesis.base": ("Synthesis", "synthesize_base"),
+    "synthesis.country": ("CountryScenario", "country_scenario"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 
@@ -75,6 +78,7 @@ if TYPE_CHECKING:
     from famsim.estimation.steady_unions import steady_union_rates
     from famsim.estimation.tabulation import Tabulation, tabulate
     from famsim.estimation.un.country import CountryData
+    from famsim.io.arrays import read_array
     from famsim.io.bases import open_base, save_base
     from famsim.io.result_tables import (
         household_figures,
@@ -107,7 +111,9 @@ if TYPE_CHECKING:
     from famsim.schedules.home_leaving import HomeLeaving
     from famsim.schedules.life_table import life_table
     from famsim.schedules.schedule import Counts, Probabilities, Rates, Values
+    from famsim.studies.backtest import backtest
     from famsim.synthesis.base import Synthesis, synthesize_base
+    from famsim.synthesis.country import CountryScenario, country_scenario
 else:
     # Names load on first use, so that `famsim --help` does not wait for numpy and xarray.
     def __getattr__(name: str) -> Any:
@@ -126,6 +132,7 @@ __all__ = [
     "CollectiveHouseholds",
     "Coresidence",
     "CountryData",
+    "CountryScenario",
     "Counts",
     "Dissolution",
     "Estimates",
@@ -155,8 +162,10 @@ __all__ = [
     "Urbanisation",
     "Values",
     "Year",
+    "backtest",
     "check_invariants",
     "coresidence_share",
+    "country_scenario",
     "estimate_from_histories",
     "estimate_from_last_year",
     "estimate_from_proportions",
@@ -170,6 +179,7 @@ __all__ = [
     "open_base",
     "open_results",
     "prepare_year",
+    "read_array",
     "read_histories",
     "reconcile",
     "save_base",

@@ -178,8 +178,8 @@ def test_a_bad_setting_is_refused(load, text, message):
         ("age,q\n20,0.1\n21,1.4", "line 3, column 'q': '1.4' is above 1.*divide percentages"),
         ("age,q\n20,0.1\n20,0.2", "line 3.*repeats"),
         ("age,sex,q\n20,male,0.1\n21,male,0.1\n20,female,0.1", "no row for age 21, sex female"),
-        ("age,gender,q\n20,male,0.1", "one column must hold the values"),
-        ("age,q\n20-24,0.1", "'20-24' is not a number"),
+        ("age,weight,q\n20,7,0.1", "one column must hold the values"),
+        ("age,q\n20-24,0.1", "may be of one year or of the whole group"),
         ("age,q\n20,0.1\n25,0.1", "skips age 21"),
     ],
 )

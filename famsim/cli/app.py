@@ -6,14 +6,17 @@ import typer
 
 import famsim
 from famsim.cli import (
+    backtest,
     check,
     estimate,
     init,
     leaving_home,
     life_table,
     plugins,
+    read,
     run,
     steps,
+    synthesize,
     tabulate,
 )
 from famsim.core.errors import FamsimError
@@ -25,8 +28,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 _PANELS = {
-    "Scenarios": (init.init, check.check, run.run, steps.steps, plugins.plugins),
-    "From data": (tabulate.tabulate, life_table.life_table, leaving_home.leaving_home),
+    "Scenarios": (init.init, check.check, run.run, backtest.backtest, steps.steps, plugins.plugins),
+    "From data": (
+        read.read,
+        tabulate.tabulate,
+        synthesize.synthesize,
+        life_table.life_table,
+        leaving_home.leaving_home,
+    ),
 }
 for panel, commands in _PANELS.items():
     for command in commands:

@@ -7,7 +7,17 @@ from typing import Annotated
 import typer
 
 from famsim.cli.output import Format, FormatOption, print_frame, print_notes
+from famsim.cli.picking import (
+    CountryOption,
+    SexCodesOption,
+    SheetOption,
+    WhereOption,
+    YearOption,
+    pairs,
+)
+from famsim.core.errors import InputError
 
+_UNITS = {1: None, 100: "percent", 1000: "per 1000", 100_000: "per 100000"}
 _FORMS = {"age": "d", "mx": ".6f", "qx": ".6f", "ax": ".3f", "ex": ".3f"}
 
 
@@ -34,7 +44,7 @@ def life_table(
         str, typer.Option(help="andreev-kingkade, coale-demeny, constant-hazard or midpoint.")
     ] = "andreev-kingkade",
     ax: Annotated[bool, typer.Option(help="Use the file's ax, where it has any.")] = True,
-    per: Annotated[int, typer.Option(min=1, help="1000 if mx or qx is per 1,000.")] = 1,
+    per: Annotated[int, typer.Option(help="1000 if mx or qx is per 1,000.")] = 1,
     radix: Annotated[float, typer.Option(help="lx at the first age.")] = 100_000,
     single_ages: Annotated[
         bool, typer.Option("--single-ages", help="Split age groups, keeping each one's deaths.")
@@ -42,22 +52,28 @@ def life_table(
     extend_to: Annotated[
         int | None, typer.Option(help="Single ages up to this one, on Kannisto's curve.")
     ] = None,
+    exposures: Annotated[Path | None, typer.Option(help="A second file, of population.")] = None,
+    country: CountryOption = None,
+    year: YearOption = None,
+    where: WhereOption = None,
+    sheet: SheetOption = None,
+    sex_codes: SexCodesOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Build a period life table. The last age group is open."""
-    from famsim.estimation.life_table_file import life_table_from_file
+    import pandas as pd
 
-    table, notes = life_table_from_file(
-        file,
-        source and source.value,
-        sex and sex.value,
-        per,
-        ax,
-        a0=a0,
-        radix=radix,
-        single_ages=single_ages,
-        extend_to=extend_to,
-    )
+    from famsim.estimation.life_table_file import LifeTableFile
+    from famsim.io.picking import Pick
+
+    if per not in _UNITS:
+        raise InputError(f"--per can be {', '.join(map(str, _UNITS))}.")
+    codes = {"sex": pairs("--sex-code", sex_codes)}
+    pick = Pick(None, country, year, pairs("--where", where), sheet, _UNITS[per], codes)
+    tables, notes = LifeTableFile(
+        file, pick, source and source.value, sex and sex.value, ax, exposures
+    ).tables(a0=a0, radix=radix, single_ages=single_ages, extend_to=extend_to)
+    table = pd.concat(tables, names=["sex"]).reset_index("sex")
     counts = dict.fromkeys(("lx", "Lx"), ",.0f" if radix >= 10_000 else ".6f")
-    print_frame(table, output, {**_FORMS, **counts})
+    print_frame(table if len(tables) > 1 else table.drop(columns="sex"), output, _FORMS | counts)
     print_notes(notes)

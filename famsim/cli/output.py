@@ -68,4 +68,7 @@ def print_table(
         table.add_column(name, justify="left" if is_text else "right", overflow="fold")
     for row in rows:
         table.add_row(*row)
-    Console(stderr=err, markup=False, highlight=False, emoji=False).print(table)
+    console = Console(stderr=err, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 160
+    console.print(table)

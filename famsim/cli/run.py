@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import famsim
-from famsim.cli.output import Format, FormatOption, ScenarioArgument, print_frame, print_table
+from famsim.cli.output import (
+    Format,
+    FormatOption,
+    ScenarioArgument,
+    print_frame,
+    print_notes,
+    print_table,
+)
+from famsim.cli.progress import progress_bar
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -21,24 +29,14 @@ def run(
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Project a scenario and write its results."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     from famsim.io.results import check_output_folder
 
     check_output_folder(out)
     loaded = famsim.load_scenario(scenario)
     first, last = loaded.base.year, loaded.until if until is None else until
-    label = TextColumn("{task.description}", markup=False)
-    with Progress(
-        label, BarColumn(), TimeElapsedColumn(), console=Console(stderr=True)
-    ) as progress:
-        task = progress.add_task(loaded.name, total=last - first)
-
-        def reached(year: int) -> None:
-            progress.update(task, completed=year - first, description=f"{loaded.name} {year}")
-
-        results = loaded.run(until, reached)
+    with progress_bar(loaded.name, last - first) as advance:
+        results = loaded.run(until, lambda year: advance())
     famsim.write_results(results, out)
 
     if output is Format.CSV:
@@ -47,6 +45,7 @@ def run(
         print_table(_HEADER, _summary(results))
         typer.echo("\nOne-person is a share of households; 65+ alone, of persons aged 65 and over.")
         _print_missed_measures(results)
+    print_notes([results.attrs["synthetic"]] if loaded.base.synthetic else [])
     for warning in results.attrs["warnings"].splitlines():
         typer.echo(f"Warning: {warning}", err=True)
     typer.echo(f"Wrote {out / 'results.nc'} and {out / 'tables'}.", err=output is Format.CSV)

@@ -1,5 +1,6 @@
 """The state space: its labels, its memory order, and the bridge between xarray and numpy."""
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
@@ -8,6 +9,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core import limits
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 
@@ -54,6 +56,7 @@ class StateSpace:
             raise InputError(f"The top parity is {self.top_parity}; choose one from 1 to 20.")
         if not self.residences or len(set(self.residences)) < len(self.residences):
             raise InputError(f"Residences must be one or more distinct labels: {self.residences}.")
+        limits.check_cells(math.prod(self.shape()), "The state space")
         if "total" in self.residences:
             raise InputError("The residence 'total' is kept for the sum of all; rename it.")
 

@@ -13,7 +13,8 @@ from famsim.core.kernels import Array
 from famsim.estimation.histories import Histories
 from famsim.estimation.nsfg import read_nsfg
 from famsim.io import labels
-from famsim.io.tables import Table, read_table
+from famsim.io.table import Table
+from famsim.io.tables import read_table
 
 _LAYOUTS = ("plain", "nsfg")
 _CALENDAR = re.compile(r"(\d{4})[-/](\d{1,2})(?:[-/](\d{1,2})(?:[ T]00:00(?::00)?)?)?")

@@ -11,7 +11,8 @@ import pandas as pd
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.estimation.histories import Histories
-from famsim.io.tables import Table, read_table
+from famsim.io.table import Table
+from famsim.io.tables import read_table
 
 _MISSING, _MOST_UNIONS, _MOST_BABIES = 9997, 12, 3
 _LIVE_BIRTH, _WIDOWHOOD, _YES, _NO = 1, 3, 1, 5

@@ -13,7 +13,8 @@ from famsim.core.space import ADULT_AGE, SEXES
 from famsim.estimation.estimates import Estimates
 from famsim.io import labels
 from famsim.io.ages import in_order, read_ages
-from famsim.io.tables import Table, read_table
+from famsim.io.table import Table
+from famsim.io.tables import read_table
 from famsim.schedules.graduation import roughness
 
 # The columns of part and whole, and the last age used. Past it the proportions show deaths,
@@ -42,7 +43,7 @@ def estimate_from_proportions(path: str | PathLike[str], *, men_later: float = 2
     table = read_table(Path(path))
     table.require("single")
     years = table.numbers("year") if "year" in table else np.zeros(len(table))
-    censuses, sexes = np.unique(years), labels.sexes(table, total=True)
+    censuses, sexes = np.unique(years), labels.decode(table, "sex", "sex", {})
     gap = round(censuses[-1] - censuses[0])
     if len(censuses) > 2 or (len(censuses) == 2 and not 1 <= gap <= 30):
         raise InputError(f"{path}: give one census, or two that are 1 to 30 years apart.")

@@ -11,7 +11,8 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.estimation.layout import Columns, Layout, canonical
 from famsim.estimation.notes import Notes
-from famsim.io.tables import Table, read_table
+from famsim.io.table import Table
+from famsim.io.tables import read_table
 
 # What a pointer holds when it is not a row.
 NOBODY, NOT_KNOWN = -1, -2
@@ -110,7 +111,10 @@ def _columns_present(table: Table, layout: Layout, use_pointers: bool) -> Column
 
 def _decode(table: Table, layout: Layout, variable: str, column: str) -> Array:
     positions, cells = table.distinct(column)
-    meanings = [layout.meaning(variable, cell) for cell in cells]
+    meanings = [
+        layout.meaning(variable, cell) or layout.meaning(variable, table.label_of(column, cell))
+        for cell in cells
+    ]
     if None in meanings:
         table.refuse(
             positions == meanings.index(None),

@@ -1,26 +1,16 @@
 """Reads a column of ages and age groups."""
 
-import re
-import unicodedata
+import math
 
 import attrs
 import numpy as np
 
+from famsim.core.errors import InputError
 from famsim.core.kernels import Array
-from famsim.io.tables import Table
+from famsim.io.age_labels import Span, is_total_or_unknown, parse_age, ranges_behind_date
+from famsim.io.table import Table
 
-_OLDEST = 150
-_UNITS = re.compile(r"\b(?:aged?|years?(?: old)?|yrs?|ans|años)\b|周岁|岁|^y_?(?=\d|lt|ge)")
-_RANGE = re.compile(r"(\d+) ?(?:[-\u2010-\u2015~_]|to|至) ?(\d+)")
-_OPEN = re.compile(
-    r"(\d+) ?(?:\+|plus|(?:and|or|&) (?:over|above|older|more|up)|及以上|以上)|(?:ge|>=|≥) ?(\d+)"
-)
-_UNDER = re.compile(r"(?:<|lt|under|less than) ?(\d+)")
-_SINGLE = re.compile(r"(\d+)(?:[.,]0+)?")
-_NOT_AN_AGE = {
-    *("total", "all", "all ages", "tot", "总计", "合计"),
-    *("unknown", "unk", "not stated", "not specified", "不详"),
-}
+_OPEN_ENDED = "open-ended age class"  # Eurostat's
 
 
 @attrs.frozen(eq=False)
@@ -32,31 +22,65 @@ class Ages:
 
 
 def read_ages(table: Table, column: str = "age") -> tuple[Table, Ages]:
-    """The table without its rows of totals and of unknown age, and the ages of the rest."""
-    table = table.where(~np.isin([cell.casefold() for cell in table.text(column)], [*_NOT_AN_AGE]))
+    """The table without its totals, subtotals and unknown ages, and the ages of the rest."""
     positions, labels = table.distinct(column)
-    spans = [parse_age(label) for label in labels]
-    for position, span in enumerate(spans):
-        if span is None:
+    table = table.where(~np.array([is_total_or_unknown(each) for each in labels], bool)[positions])
+    if not len(table):
+        raise InputError(f"{table.path}: no row has an age.")
+    positions, labels = table.distinct(column)
+    spans = {label: span for label in labels if (span := parse_age(label)) is not None}
+    _restore_dates(labels, spans)
+    for position, label in enumerate(labels):
+        if label.casefold() == _OPEN_ENDED and spans:
+            spans[label] = max(map(_after, spans.values())), math.inf
+        if label not in spans:
             fault = "is not an age. Write one like 7, 15-19 or 85+."
+            if ranges_behind_date(label):
+                fault = "is a date. If it was an age group, type it again as text, like '5-9."
             table.refuse(positions == position, column, fault)
-    start, end = np.array(spans, dtype=float).reshape(-1, 2)[positions].T
-    return table, Ages(start.astype(int), end)
+    start, end = np.array([spans[label] for label in labels], dtype=float)[positions].T
+    subtotals = _subtotals(set(spans.values()))
+    kept = ~np.array([spans[label] in subtotals for label in labels])[positions]
+    return table.where(kept), Ages(start[kept].astype(int), end[kept])
 
 
-def parse_age(label: str) -> tuple[int, float] | None:
-    text = unicodedata.normalize("NFKC", label).casefold()
-    text = " ".join(_UNITS.sub("", text).split())
-    span: tuple[int, float] | None = None
-    if found := _SINGLE.fullmatch(text):
-        span = int(found[1]), np.nan
-    elif found := _RANGE.fullmatch(text):
-        span = int(found[1]), int(found[2]) + 1
-    elif found := _OPEN.fullmatch(text):
-        span = int(found[1] or found[2]), np.inf
-    elif found := _UNDER.fullmatch(text):
-        span = 0, int(found[1])
-    return None if span is None or span[0] > _OLDEST or span[1] <= span[0] else span
+def _after(span: Span) -> int:
+    return int(span[1]) if math.isfinite(span[1]) else span[0] + 1
+
+
+def _restore_dates(labels: list[str], spans: dict[str, Span]) -> None:
+    """Add the dates that exactly one choice of groups fits into the gaps between the other ages."""
+    dates = {label: ranges_behind_date(label) for label in labels if label not in spans}
+    starts = {span[0] for span in spans.values()}
+
+    def chains(age: int, left: frozenset[str]) -> list[dict[str, Span]]:
+        if age in starts:
+            return [{}]
+        return [
+            {label: span, **rest}
+            for label in left
+            for span in dates[label]
+            if span[0] == age and not starts & set(range(age, _after(span)))
+            for rest in chains(_after(span), left - {label})
+        ]
+
+    if 0 < len(dates) <= 4:
+        for age in {_after(span) for span in spans.values()} - starts:
+            if len(found := chains(age, frozenset(dates))) == 1:
+                spans.update(found[0])
+
+
+def _subtotals(spans: set[Span]) -> set[Span]:
+    """The groups that narrower ones cover exactly, as 15-19 does beside 15, 16, 17, 18 and 19."""
+
+    def covered(group: Span) -> bool:
+        reached = {float(group[0])}
+        for span in sorted(spans - {group}, key=lambda span: span[0]):
+            if span[0] in reached:
+                reached.add(span[1] if span[1] == math.inf else _after(span))
+        return group[1] in reached
+
+    return {span for span in spans if span[1] > span[0] + 1 and covered(span)}
 
 
 def in_order(table: Table, ages: Ages, column: str = "age") -> Array:
@@ -68,18 +92,25 @@ def in_order(table: Table, ages: Ages, column: str = "age") -> Array:
     def refuse(wrong: Array, fault: str) -> None:
         if wrong.any():
             at = int(wrong.argmax())
-            table.refuse(np.arange(len(order)) == order[at + 1], column, fault.format(start[at]))
+            fault = fault.format(
+                start=start[at], next=int(np.nan_to_num(end[at], nan=start[at] + 1, posinf=0))
+            )
+            table.refuse(np.arange(len(order)) == order[at + 1], column, fault)
 
-    refuse(widths == 0, "is there twice. Keep one row for each age, or add a column `sex`.")
-    refuse(end[:-1] > start[1:], "overlaps the group that starts at {}. Keep one of them.")
-    refuse(end[:-1] < start[1:], "leaves a gap after the group that starts at {}. Add the rows.")
+    twice = (widths == 0) & ((end[:-1] == end[1:]) | (np.isnan(end[:-1]) & np.isnan(end[1:])))
+    refuse(twice, "is there twice. Keep one row for each age, or add a column `sex`.")
+    overlap = (widths == 0) | (end[:-1] > start[1:])
+    refuse(overlap, "overlaps the group that starts at {start}. Keep one of them.")
+    refuse(end[:-1] < start[1:], "leaves a gap: it skips age {next}. Add the rows.")
     # A plain number starts a group that runs to the next, so only the pattern shows a gap.
-    if np.isnan(end[:-1]).any() and len(set(widths)) > 1:
-        usual = (widths == 1) | (widths == 5) | ((widths == 4) & (start[:-1] == 1))
+    if len(set(widths)) > 1 or len(widths) == 1:
+        usual = (widths == 1) | ((widths == 4) & (start[:-1] == 1))
         later = np.minimum.accumulate(widths[::-1])[::-1]
-        usual |= (widths == 10) & (later == 10)
+        usual |= (
+            np.isin(widths, (5, 10)) & (widths <= later) & ((len(widths) > 1) | (start[:-1] == 0))
+        )
         refuse(
-            np.isnan(end[:-1]) & (~usual | (widths > later)),
-            "leaves a gap after age {}. Add the rows, or write groups as ranges like 20-29.",
+            np.isnan(end[:-1]) & ~usual,
+            "leaves a gap: it skips age {next}. Add the rows, or write groups like 20-29.",
         )
     return order

@@ -8,23 +8,25 @@ import attrs
 
 from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.process import Observer, Process
+from famsim.core.year import Form
+from famsim.io.picking import Pick
 from famsim.io.schedule_files import read_schedule_table
 from famsim.io.settings import structure
+from famsim.scenario.assembly import readers
 from famsim.scenario.registry import Kind, discover
 from famsim.scenario.scenario import Scenario
-from famsim.schedules.measures.catalogue import group_named
+from famsim.schedules.measures.catalogue import group_named, standard_schedule
 from famsim.schedules.schedule import KINDS, Schedule, Values
 
 Part = TypeVar("Part", Process, Observer)
 
 
 @attrs.frozen
-class _ScheduleEntry:
+class _ScheduleEntry(Pick):
     rates: Any = None
     probabilities: Any = None
     counts: Any = None
     values: Any = None
-    column: str | None = None
     by_cohort: bool = False
     source: str = ""
     remove: bool = False
@@ -39,9 +41,8 @@ class _Placement:
 
 
 @attrs.frozen
-class _MeasureFile:
-    file: str
-    column: str | None = None
+class _MeasureFile(Pick):
+    file: str = ""
 
 
 def change_step(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
@@ -71,7 +72,7 @@ def change_observer(scenario: Scenario, name: str, entry: object, folder: Path) 
 
 
 def change_schedule(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
-    return scenario.with_schedules(**{name: _schedule(entry, folder)})
+    return scenario.with_schedules(**{name: _schedule(entry, folder, _form(scenario, name))})
 
 
 def change_measures(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
@@ -82,10 +83,12 @@ def change_measures(scenario: Scenario, name: str, entry: object, folder: Path) 
     for key, value in settings.items():
         with problems.gather():
             if key == "standard" and isinstance(value, Mapping):
-                settings[key] = _schedule(value, folder)
+                settings[key] = _schedule(
+                    value, folder, _form(scenario, standard_schedule(name, ()))
+                )
             elif isinstance(value, Mapping) and "file" in value:
                 named = structure(value, _MeasureFile, f"`{key}`")
-                settings[key] = read_schedule_table(folder / named.file, Values, named.column)
+                settings[key] = read_schedule_table([folder / named.file], Values, named)
             scenario.with_measures(**{name: {key: settings[key]}})  # alone, to hear of each fault
     problems.refuse()
     return scenario.with_measures(**{name: settings})
@@ -100,7 +103,7 @@ def _build(kind: Kind, name: object, current: Part | None, settings: dict[str, A
     return cast("Part", structure({**kept, **settings}, cls, ""))
 
 
-def _schedule(settings: object, folder: Path) -> Schedule | None:
+def _schedule(settings: object, folder: Path, form: Form) -> Schedule | None:
     if not isinstance(settings, Mapping):
         raise InputError(f"say what kind of input it is, as in {{ rates = {settings!r} }}.")
     entry = structure(settings, _ScheduleEntry, "")
@@ -110,16 +113,22 @@ def _schedule(settings: object, folder: Path) -> Schedule | None:
     if entry.remove:
         return None
     kind, values, origin = KINDS[given[0]], getattr(entry, given[0]), ""
-    if isinstance(values, str):
-        origin = str(folder / values)
-        values = read_schedule_table(Path(origin), kind, entry.column)
-    elif entry.column is not None:
-        raise InputError("`column` goes with a file. Remove it.")
+    names = values if isinstance(values, list) else [values]
+    if names and all(isinstance(name, str) for name in names):
+        origin = str(folder / names[0])
+        values = read_schedule_table([folder / name for name in names], kind, entry, form)
+    elif picking := [key for key in attrs.fields_dict(Pick) if key in settings]:
+        raise InputError(f"`{picking[0]}` goes with a file. Remove it.")
     elif isinstance(values, Mapping):
         values = {_year(year): _number(value) for year, value in values.items()}
     else:
         values = _number(values)
     return kind(values, source=entry.source, by_cohort=entry.by_cohort, origin=origin)
+
+
+def _form(scenario: Scenario, name: str) -> Form:
+    inputs = (spec for part in readers(scenario.steps, scenario.observers) for spec in part.inputs)
+    return next((spec.form for spec in inputs if spec.name == name), "value")
 
 
 def _year(key: str) -> int:

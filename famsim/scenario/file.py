@@ -6,10 +6,12 @@ from typing import Any
 
 import attrs
 
+from famsim.core import limits
 from famsim.core.errors import InputError, Problems
 from famsim.core.population import Population
 from famsim.core.space import StateSpace
 from famsim.io.bases import open_base
+from famsim.io.observations import read_figures
 from famsim.io.settings import read_toml, structure
 from famsim.scenario import entries
 from famsim.scenario.assembly import readers
@@ -33,6 +35,7 @@ class _File:
     description: str = ""
     extends: str = ""
     base: str = ""
+    observed: str = ""
     until: int | None = None
     snapshots: tuple[int, ...] | None = None
     schedules: dict[str, Any] = attrs.field(factory=dict)
@@ -63,6 +66,10 @@ def check_scenario(name_or_path: str | PathLike[str]) -> list[str]:
 def _load(path: Path, extending: tuple[Path, ...], problems: Problems) -> Scenario:
     if path.resolve() in extending:
         raise InputError(f"{path}: the scenario extends itself. Remove an `extends`.")
+    if len(extending) > limits.NESTED_SCENARIOS:
+        raise InputError(
+            f"{path}: scenarios extend each other more than {limits.NESTED_SCENARIOS} deep."
+        )
     settings, sound = read_toml(path), {}
     for key, value in settings.items():
         with problems.gather():
@@ -97,6 +104,9 @@ def _starting_point(
     if file.base:
         with problems.gather(f"{path}, base"):
             given["base"] = open_base(path.parent / file.base)
+    if file.observed:
+        with problems.gather(f"{path}, observed"):
+            given["observed"] = read_figures(path.parent / file.observed, dated=True)
     if "base" not in given and (file.base or parent is None):
         # A stand-in, so that the rest of the file can still be checked.
         given["base"] = Population.from_array(StateSpace(50, 1).zeros(), 0, source=_NO_BASE)

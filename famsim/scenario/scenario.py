@@ -4,8 +4,10 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, Self
 
 import attrs
+import pandas as pd
 import xarray as xr
 
+from famsim.core import limits
 from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.population import SYNTHETIC, Population
 from famsim.core.process import Observer, Process
@@ -26,8 +28,6 @@ from famsim.scenario.provenance import (
 )
 from famsim.schedules.measures.catalogue import GROUPS, Measures, group_named, standard_schedule
 from famsim.schedules.schedule import Schedule
-
-_MOST_YEARS = 500
 
 
 def _as_measures(given: Mapping[str, Any]) -> dict[str, Measures]:
@@ -53,6 +53,9 @@ class Scenario:
     measures: Mapping[str, Measures] = attrs.field(
         factory=dict, converter=_as_measures, kw_only=True, repr=False
     )
+
+    observed: pd.DataFrame | None = attrs.field(default=None, kw_only=True, repr=False)
+    """Household figures of later years, for `backtest`. A run does not read them."""
 
     def replace_step(self, name: str, process: Process) -> Self:
         """Put another process in a step's place."""
@@ -177,10 +180,10 @@ class Scenario:
 
     def _last_year(self, until: int | None) -> int:
         first, last = self.base.year, self.until if until is None else until
-        if not first <= last <= first + _MOST_YEARS:
+        if not first <= last <= first + limits.YEARS:
             raise InputError(
                 f"`until` is {last}; it must be from the base year {first} "
-                f"to {first + _MOST_YEARS}."
+                f"to {first + limits.YEARS}."
             )
         return last
 

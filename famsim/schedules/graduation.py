@@ -33,14 +33,21 @@ def split_ages(grouped: xr.DataArray, end: int | None = None) -> xr.DataArray:
     """
     if "age" not in grouped.coords or grouped["age"].dtype.kind not in "iu":
         raise InputError("`age` must hold the first age of each group, as a whole number.")
-    ordered = grouped.sortby("age").transpose(..., "age").astype(float)
+    ordered = (
+        grouped.drop_vars("age_end", errors="ignore")
+        .sortby("age")
+        .transpose(..., "age")
+        .astype(float)
+    )
     starts, totals = ordered["age"].values, ordered.values
     edges = starts if end is None else np.append(starts, end)
     if len(edges) < 2 or (np.diff(edges) <= 0).any():
         raise InputError("The groups' first ages must differ, and `end` must come after them.")
     if not (np.isfinite(totals) & (totals >= 0)).all():
         raise InputError("The counts to split must be finite and not negative.")
-    if end is None:
+    if (np.diff(edges) == 1).all():
+        single = totals
+    elif end is None:
         single = np.concatenate([split_totals(edges, totals[..., :-1]), totals[..., -1:]], -1)
     else:
         single = split_totals(edges, totals)

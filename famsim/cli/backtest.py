@@ -1,0 +1,100 @@
+"""`famsim backtest`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import famsim
+from famsim.cli.output import Format, FormatOption, print_frame, print_notes
+from famsim.core.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMS = {
+    **dict.fromkeys(("year", "base_year", "years", "countries"), "d"),
+    **dict.fromkeys(("observed", "famsim", "headship"), ".4g"),
+    **dict.fromkeys(("famsim_error", "headship_error", "famsim_bias"), "z.1f"),
+}
+
+
+def backtest(
+    scenario: Annotated[
+        str | None, typer.Argument(help="A TOML file or an installed name.")
+    ] = None,
+    observed: Annotated[
+        Path | None, typer.Option(help="Later figures, if not the scenario's own `observed`.")
+    ] = None,
+    country: Annotated[
+        list[str] | None, typer.Option(help="Or build countries from the UN's tables; or `all`.")
+    ] = None,
+    data: Annotated[Path | None, typer.Option(help="The folder of the UN's tables.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Processes; by default one a core.")
+    ] = None,
+    output: FormatOption = Format.TEXT,
+) -> None:
+    """Compare a projection with later household figures, beside constant headship rates."""
+    if scenario is not None and not country and data is None:
+        table = _of_scenario(scenario, observed)
+    elif scenario is None and observed is None and country and data is not None:
+        table = _of_countries(data, country, workers, output)
+    else:
+        raise InputError("Give a scenario, or else --country and --data.")
+    if output is Format.TEXT:
+        table = table.drop(
+            columns=[
+                n for n in ("residence", "one_source") if n in table and table[n].nunique() == 1
+            ]
+        )
+        if "country" in table:
+            typer.echo(f"{table['country'].iloc[0]}, from {table['base_year'].iloc[0]}")
+            table = table.drop(columns=["country", "base_year"])
+    print_frame(table, output, _FORMS)
+    print_notes(["Errors are in per cent for households and mean size, and in points for shares."])
+
+
+def _of_scenario(name: str, observed: Path | None) -> "pd.DataFrame":
+    from famsim.io.observations import read_figures
+
+    scenario = famsim.load_scenario(name)
+    figures = scenario.observed if observed is None else read_figures(observed, dated=True)
+    if figures is None:
+        raise InputError(f"{name}: it names no `observed` figures. Give --observed.")
+    last = max(min(int(figures["year"].max()), scenario.until), scenario.base.year)
+    results = scenario.run(last)
+    print_notes([results.attrs["synthetic"]] if scenario.base.synthetic else [])
+    return famsim.backtest(results, figures)
+
+
+def _of_countries(
+    data: Path, countries: list[str], workers: int | None, output: Format
+) -> "pd.DataFrame":
+    from functools import partial
+
+    import pandas as pd
+
+    from famsim.cli.progress import progress_bar
+    from famsim.core.population import SYNTHETIC
+    from famsim.estimation.un.country import list_countries
+    from famsim.studies.countries import backtest_country, summarise
+    from famsim.studies.runner import run_all
+
+    if countries == ["all"]:
+        countries = list_countries(data)["code"].astype(str).tolist()
+    tables, refusals = {}, []
+    with progress_bar("Countries", len(countries)) as advance:
+        for outcome in run_all(
+            partial(backtest_country, data), dict(enumerate(countries)), workers
+        ):
+            if outcome.error:
+                refusals.append(outcome.error)
+            else:
+                tables[outcome.key] = outcome.value
+            advance()
+    if not tables:
+        raise InputError("\n".join(refusals))
+    print_notes([*sorted(refusals), SYNTHETIC])
+    table = pd.concat(tables[key] for key in sorted(tables))
+    return summarise(table) if len(tables) > 1 and output is Format.TEXT else table

@@ -1,0 +1,52 @@
+"""`famsim read`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import famsim
+from famsim.cli.output import Format, FormatOption, print_frame
+from famsim.cli.picking import (
+    CountryOption,
+    SexCodesOption,
+    SheetOption,
+    WhereOption,
+    YearOption,
+    pairs,
+)
+
+
+def read(
+    file: Annotated[Path, typer.Argument(help="A table by age, sex, year and the like.")],
+    column: Annotated[str | None, typer.Option(help="The values, if there are several.")] = None,
+    country: CountryOption = None,
+    year: YearOption = None,
+    where: WhereOption = None,
+    sheet: SheetOption = None,
+    unit: Annotated[str | None, typer.Option(help="Such as 'per 1000' or thousands.")] = None,
+    sex_codes: SexCodesOption = None,
+    output: FormatOption = Format.TEXT,
+) -> None:
+    """Show a file as famsim understands it: one row for each cell, in persons or per person."""
+    values = famsim.read_array(
+        file,
+        column,
+        country=country,
+        year=year,
+        where=pairs("--where", where),
+        sheet=sheet,
+        unit=unit,
+        codes={"sex": pairs("--sex-code", sex_codes)},
+    )
+    if "age" in values.dims:
+        spans = zip(values["age"].values, values["age_end"].values, strict=True)
+        values = values.assign_coords(age=[_label(*span) for span in spans]).drop_vars("age_end")
+    table = values.to_dataframe("value").dropna().reset_index()
+    print_frame(table, output, {"value": ",.10g"})
+
+
+def _label(start: int, end: float) -> str:
+    if end == float("inf"):
+        return f"{start}+"
+    return f"{start}-{int(end) - 1}" if end > start + 1 else str(start)

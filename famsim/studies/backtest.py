@@ -1,0 +1,52 @@
+"""A run beside what was later observed, and beside the headship-rate method."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from famsim.core.errors import InputError, suggest
+from famsim.io.result_tables import household_figures
+from famsim.observers.household_measures import SHARES
+
+
+def headship_projection(results: xr.Dataset) -> xr.Dataset:
+    """The run with its households replaced by the base's rates by residence, sex and age.
+
+    The rates are of marking a household of each type and size. The population is the run's.
+    """
+    persons = results["persons"].sum("m") - results["collective_persons"]
+    at_first = persons.isel(year=0, drop=True).where(lambda each: each > 0)
+
+    def projected(in_base: xr.DataArray) -> xr.DataArray:
+        return (in_base / at_first).fillna(0.0) * persons
+
+    markers = results["households_by_size_and_marker"].isel(snapshot=0, drop=True).sum("m")
+    living = results["living_arrangements"]
+    return results.assign(
+        households=projected(markers).sum(["sex", "age"]).transpose(*results["households"].dims),
+        living_arrangements=projected(living.isel(year=0, drop=True)).transpose(*living.dims),
+    )
+
+
+def backtest(results: xr.Dataset, observed: pd.DataFrame) -> pd.DataFrame:
+    """`observed` (year, measure, value; residence) after the base year, with both projections.
+
+    Errors are in points for shares, and in per cent for households and mean size.
+    """
+    observed = observed.assign(residence=observed.get("residence", "total")).rename(
+        columns={"value": "observed"}
+    )
+    years, areas = results["year"].values, [*results["residence"].values, "total"]
+    for area in set(observed["residence"]) - set(areas):
+        raise InputError(f"The observations have the residence '{area}'. {suggest(area, areas)}")
+    table = observed[observed["year"].between(years[0] + 1, years[-1])]
+    if table.empty:
+        raise InputError(f"Nothing was observed from {years[0] + 1} to {years[-1]}.")
+    keys = ["year", "residence", "measure"]
+    for name, run in (("famsim", results), ("headship", headship_projection(results))):
+        table = table.merge(household_figures(run).rename(columns={"value": name}), on=keys)
+    for name in ("famsim", "headship"):
+        scale = np.where(table["measure"].isin(SHARES), 1.0, table["observed"])
+        table[f"{name}_error"] = 100 * (table[name] - table["observed"]) / scale
+    columns = [*keys, "observed", "famsim", "headship", "famsim_error", "headship_error"]
+    return table.sort_values("year", kind="stable")[columns].reset_index(drop=True)

@@ -1,0 +1,69 @@
+"""Back-tests of countries built from the UN's tables."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from famsim.core.errors import InputError
+from famsim.estimation.un.country import CountryData
+from famsim.estimation.un.households import FIGURES
+from famsim.studies.backtest import backtest
+from famsim.synthesis.country import country_scenario
+
+LEAST_YEARS = 8
+
+
+def observation_series(data: CountryData) -> pd.DataFrame:
+    """The base's row, then the later ones that it is tested on. Empty if there are none.
+
+    Censuses and surveys define households differently, so one kind of source is preferred:
+    that with the earliest base. Only failing that are kinds mixed.
+    """
+    rows = data.households().dropna(subset="mean_size")
+    rows = rows[rows["year"] >= int(data.population["year"].min())]
+    kinds = sorted(
+        (kind for _, kind in rows.groupby("source")), key=lambda kind: kind["year"].min()
+    )
+    for kind in [*kinds, rows]:
+        later = kind[kind["year"] >= kind["year"].min() + LEAST_YEARS]
+        if len(later):
+            return pd.concat([kind.iloc[:1], later.drop_duplicates("year")])
+    return rows.iloc[:0]
+
+
+def backtest_country(folder: Path, country: str) -> pd.DataFrame:
+    """`backtest`'s table from the country's earliest observation, under its name and base year."""
+    data = CountryData(folder, country)
+    series = observation_series(data)
+    if series.empty:
+        raise InputError(
+            f"{data.name} has no two household observations {LEAST_YEARS} years apart."
+        )
+    first, later = series.iloc[0], series.iloc[1:]
+    scenario = country_scenario(data, int(first["year"]), first, by_residence=False).scenario
+    observed = later.melt("year", list(FIGURES), "measure").dropna()
+    table = backtest(scenario.run(int(later["year"].max())), observed).drop(columns="residence")
+    about = {
+        "country": data.name,
+        "base_year": first["year"],
+        "one_source": series["source"].nunique() == 1,
+    }
+    return pd.concat([pd.DataFrame(about, table.index), table], axis=1)
+
+
+def _median_size(errors: "pd.Series[float]") -> float:
+    return errors.abs().median()
+
+
+def summarise(tables: pd.DataFrame) -> pd.DataFrame:
+    """Median absolute errors across countries, at each one's horizon nearest 10 and 20 years."""
+    tables = tables.assign(horizon=tables["year"] - tables["base_year"])
+    parts = {}
+    for years, (low, high) in {10: (8, 14), 20: (15, 25)}.items():
+        rows = tables[tables["horizon"].between(low, high)]
+        rows = rows.assign(off=(rows["horizon"] - years).abs()).sort_values("off", kind="stable")
+        by_measure = rows.drop_duplicates(["country", "measure"]).groupby("measure", sort=False)
+        errors = by_measure[["famsim_error", "headship_error"]].agg(_median_size)
+        bias = by_measure["famsim_error"].median()
+        parts[years] = errors.assign(famsim_bias=bias, countries=by_measure.size())
+    return pd.concat(parts, names=["years"]).reset_index()

@@ -1,0 +1,218 @@
+"""A scenario for any country, from the UN's tables alone."""
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.core.population import Population
+from famsim.core.space import BY_STATUS
+from famsim.estimation.steady_unions import steady_union_rates, union_rates
+from famsim.estimation.un.country import CountryData
+from famsim.estimation.un.households import FIGURES
+from famsim.processes.coresidence import coresidence_share
+from famsim.processes.dissolution import Dissolution
+from famsim.scenario.scenario import Scenario
+from famsim.scenario.steady import steady_home_rates
+from famsim.schedules.schedule import Probabilities, Rates, Schedule
+from famsim.synthesis.base import Synthesis, synthesize_base
+from famsim.synthesis.marital import MaritalMargin
+from famsim.synthesis.presimulation import birth_risks
+from famsim.synthesis.un_levels import with_un_levels
+
+YEARS = 50
+# How far from the base year an observation may be.
+_MARITAL_REACH, _HOUSEHOLD_REACH = 25, 12
+_FEW_COHABITING = 0.02
+
+
+@attrs.frozen(eq=False)
+class CountryScenario:
+    scenario: Scenario
+    synthesis: Synthesis
+    notes: list[str]
+    """What was used, borrowed and assumed."""
+
+
+def country_scenario(
+    data: CountryData,
+    year: int,
+    households: "pd.Series[float] | None" = None,
+    by_residence: bool = True,
+) -> CountryScenario:
+    """Fifty years from `year`. `households` is a row of the country's, if not the nearest."""
+    years = data.population["year"].values
+    if year not in years[:-1]:
+        raise InputError(
+            f"The UN's population of {data.name} is for {years[0]} to {years[-2]}, not {year}."
+        )
+    notes: list[str] = []
+    marital_year, marital = _marital_status(data, year, notes)
+    figures, persons = (
+        _households(data, year, households, notes),
+        data.population.sel(year=year, drop=True),
+    )
+    if "size_1" in figures:
+        figures["elderly_alone"] = figures["size_1"]
+        notes.append(
+            "Assumed, and rough: as large a share of those 65+ live alone as of households are of one."
+        )
+    source = f"UN Population Division: tables for {data.name}, {year}."
+    try:
+        synthesis = synthesize_base(
+            year, persons, marital, data.birth_rates, data.death_rates, figures, source=source
+        )
+    except InputError as error:
+        raise InputError(f"{data.name}, {year}: {error}") from None
+
+    base, until = synthesis.base, min(year + YEARS, int(years[-1]) - 1)
+    scenario = Scenario(
+        base, until, name=f"{data.name} {year}", description=f"{source} The base is synthetic."
+    )
+    scenario = with_un_levels(
+        scenario.replace_step("dissolution", Dissolution(custody="mother")), data
+    )
+    scenario = scenario.with_schedules(
+        fertility_by_parity=birth_risks(scenario.schedules["fertility"].table, base.space),
+        staying_at_union=_staying(base),
+        **_unions(data, base, marital_year, notes),
+    )
+    held = float(coresidence_share(base).clip(max=1).item())
+    scenario = scenario.with_schedules(
+        **steady_home_rates(scenario),
+        coresidence_share=Probabilities(held, source="The base's share, assumed constant."),
+    )
+    if by_residence and (urban := _urban_share(data, notes)) is not None:
+        scenario = _rural_and_urban(scenario, urban)
+    later = (
+        data.households()
+        .query("year > @year")
+        .melt(["year", "source"], list(FIGURES), "measure")
+        .dropna()
+    )
+    notes += [*synthesis.notes, *_ASSUMED]
+    return CountryScenario(
+        attrs.evolve(scenario, observed=later if len(later) else None), synthesis, notes
+    )
+
+
+_ASSUMED = (
+    "Assumed: living with parents, and with others, stays as in the base at each age.",
+    "Assumed: rates of repartnering, births by parity, and that children stay with the mother.",
+)
+
+
+def _marital_status(data: CountryData, year: int, notes: list[str]) -> tuple[int, xr.DataArray]:
+    """A table that reaches old age is worth one that is five years nearer."""
+    tables = data.marital_status
+    chosen = min(
+        tables,
+        key=lambda when: (
+            abs(when - year) + 5 * bool(tables[when].sel(age=55, method="nearest").isnull().any())
+        ),
+    )
+    if abs(chosen - year) > _MARITAL_REACH:
+        raise InputError(
+            f"{data.name}'s nearest table of marital status, of {chosen}, is too far from {year}."
+        )
+    notes.append(
+        f"Marital status is that of {chosen}"
+        + (", borrowed for the base year." if chosen != year else ".")
+    )
+    shares = tables[chosen]
+    together = shares.sel(m=["married", "cohabiting"]).sum(["sex", "age"])
+    return chosen, shares if together[1] > _FEW_COHABITING * together.sum() else _all_married(
+        shares
+    )
+
+
+def _all_married(shares: xr.DataArray) -> xr.DataArray:
+    joined = shares + shares.sel(m="cohabiting", drop=True) * (shares["m"] == "married")
+    return joined.drop_sel(m="cohabiting")
+
+
+def _households(
+    data: CountryData, year: int, row: "pd.Series[float] | None", notes: list[str]
+) -> dict[str, float]:
+    if row is None:
+        own = data.households()
+        distance = (own["year"] - year).abs() + own[list(FIGURES)].isna().sum(axis=1)
+        near = own[(own["year"] - year).abs() <= _HOUSEHOLD_REACH]
+        row = near.iloc[distance[near.index].argmin()] if len(near) else None
+    if row is not None:
+        borrowed = ", borrowed for the base year" * bool(row["year"] != year)
+        notes.append(f"Household figures are those of {row['year']} ({row['source']}){borrowed}.")
+        return {name: float(row[name]) for name in FIGURES if pd.notna(row[name])}
+    neighbours = data.households(of_region=True)
+    neighbours = neighbours[(neighbours["year"] - year).abs() <= _HOUSEHOLD_REACH]
+    # Sizes follow from a country's own births, so only customs are borrowed.
+    medians = neighbours[["size_1", "three_generation"]].astype(float).median().dropna()
+    if len(medians):
+        notes.append(
+            f"Borrowed, for want of its own: the region's median {' and '.join(medians.index)}."
+        )
+    return {str(name): float(value) for name, value in medians.items()}
+
+
+def _urban_share(data: CountryData, notes: list[str]) -> xr.DataArray | None:
+    try:
+        shares = data.urban_share
+    except InputError:
+        shares = None
+    if shares is None or not 0.01 < shares.min() <= shares.max() < 0.99:
+        notes.append(
+            "There is one residence, as the urban share is unknown, or nearly none or all."
+        )
+        return None
+    notes.append("Assumed: rural and urban people differ in nothing but their numbers.")
+    return shares
+
+
+def _rural_and_urban(scenario: Scenario, urban: xr.DataArray) -> Scenario:
+    base = scenario.base
+    share = float(np.interp(base.year, urban["year"], urban))
+    dataset = base.to_dataset().isel(residence=[0, 0]).assign_coords(residence=["rural", "urban"])
+    dataset["population"] = dataset["population"] * xr.DataArray(
+        [1 - share, share], dims="residence"
+    )
+    schedules = {
+        name: attrs.evolve(
+            each, table=each.table.isel(residence=0, drop=True, missing_dims="ignore")
+        )
+        for name, each in scenario.schedules.items()
+    }
+    source = "UN World Urbanization Prospects. Movers are assumed to be like everyone."
+    schedules["urban_share"] = Probabilities(urban, source=source)
+    return attrs.evolve(scenario, base=Population.from_dataset(dataset), schedules=schedules)
+
+
+def _staying(base: Population) -> Probabilities:
+    young = base.data.sel(sex="female", age=slice(15, 24))
+    couples = young.where(young["m"].isin(["married", "cohabiting"]), 0.0)
+    at_home = couples.sel(k=["two_parents", "one_parent"]).sum() / (couples.sum() + 1e-9)
+    source = "The base's youngest couples who live with parents; assumed as often with hers as his."
+    return Probabilities(min(0.75 * float(at_home), 1.0), source=source)
+
+
+def _unions(
+    data: CountryData, base: Population, seen: int, notes: list[str]
+) -> dict[str, Schedule]:
+    """Rates that keep the base's proportions, moving to those that keep the latest table's."""
+    now, latest = steady_union_rates(base), max(data.marital_status)
+    if latest < max(seen, base.year) + 5:
+        return dict(now)
+    shares = data.marital_status[latest]
+    margin = MaritalMargin.of(shares if base.space.cohabiting else _all_married(shares), base.space)
+    persons = base.by_status.sum(2)
+    by_status = margin.rake(base.by_status / (persons[:, :, None] + 1e-9), persons)
+    then = union_rates(base.space.label(by_status, BY_STATUS))
+    notes.append(f"Rates of unions move to those of the marital table of {latest}, and stay there.")
+    # A table shows the unions of some five years before it.
+    years = pd.Index([base.year, max(latest - 5, base.year + 1)], name="year")
+    return {
+        name: Rates(
+            xr.concat([rates.table, then[name]], years), by_cohort=True, source=rates.source
+        )
+        for name, rates in now.items()
+    }
