@@ -17,6 +17,7 @@ _EXPORTS = {
     "core.space": ("StateSpace",),
     "core.steps": ("Steps",),
     "core.year": ("Input", "Year"),
+    "estimation.child_rates": ("ChildLives",),
     "estimation.estimates": ("Estimates",),
     "estimation.histories": ("Histories",),
     "estimation.history_files": ("read_histories",),
@@ -30,6 +31,9 @@ _EXPORTS = {
     "io.bases": ("open_base", "save_base"),
     "io.result_tables": ("household_figures", "household_table", "measure_table", "summary_table"),
     "io.results": ("open_results", "write_results"),
+    "lifecourse.bare_branch": ("BareBranch",),
+    "lifecourse.multistate": ("MultistateTable",),
+    "observers.life_course": ("ChildrenByFamily", "MarriageSqueeze"),
     "observers.marker_accounting": ("MarkerAccounting",),
     "processes.ageing": ("Ageing",),
     "processes.children": ("ChildrenAtHome",),
@@ -47,6 +51,7 @@ _EXPORTS = {
     "scenario.file": ("load_scenario",),
     "scenario.hooks": ("hookimpl",),
     "scenario.layouts": ("load_layout",),
+    "scenario.registry": ("load_plugin",),
     "scenario.scenario": ("Scenario",),
     "scenario.steady": ("steady_home_rates",),
     "schedules.calendar": ("prepare_year",),
@@ -55,6 +60,7 @@ _EXPORTS = {
     "schedules.life_table": ("life_table",),
     "schedules.schedule": ("Counts", "Probabilities", "Rates", "Values"),
     "studies.backtest": ("backtest",),
+    "studies.family_status": ("family_status_table",),
     "synthesis.base": ("Synthesis", "synthesize_base"),
     "synthesis.country": ("CountryScenario", "country_scenario"),
 }
@@ -69,6 +75,7 @@ if TYPE_CHECKING:
     from famsim.core.space import StateSpace
     from famsim.core.steps import Steps
     from famsim.core.year import Input, Year
+    from famsim.estimation.child_rates import ChildLives
     from famsim.estimation.estimates import Estimates
     from famsim.estimation.histories import Histories
     from famsim.estimation.history_files import read_histories
@@ -87,6 +94,9 @@ if TYPE_CHECKING:
         summary_table,
     )
     from famsim.io.results import open_results, write_results
+    from famsim.lifecourse.bare_branch import BareBranch
+    from famsim.lifecourse.multistate import MultistateTable
+    from famsim.observers.life_course import ChildrenByFamily, MarriageSqueeze
     from famsim.observers.marker_accounting import MarkerAccounting
     from famsim.processes.ageing import Ageing
     from famsim.processes.children import ChildrenAtHome
@@ -104,6 +114,7 @@ if TYPE_CHECKING:
     from famsim.scenario.file import load_scenario
     from famsim.scenario.hooks import hookimpl
     from famsim.scenario.layouts import load_layout
+    from famsim.scenario.registry import load_plugin
     from famsim.scenario.scenario import Scenario
     from famsim.scenario.steady import steady_home_rates
     from famsim.schedules.calendar import prepare_year
@@ -112,6 +123,7 @@ if TYPE_CHECKING:
     from famsim.schedules.life_table import life_table
     from famsim.schedules.schedule import Counts, Probabilities, Rates, Values
     from famsim.studies.backtest import backtest
+    from famsim.studies.family_status import family_status_table
     from famsim.synthesis.base import Synthesis, synthesize_base
     from famsim.synthesis.country import CountryScenario, country_scenario
 else:
@@ -127,8 +139,11 @@ else:
 
 __all__ = [
     "Ageing",
+    "BareBranch",
     "Births",
+    "ChildLives",
     "ChildrenAtHome",
+    "ChildrenByFamily",
     "CollectiveHouseholds",
     "Coresidence",
     "CountryData",
@@ -145,8 +160,10 @@ __all__ = [
     "InputError",
     "InvariantError",
     "MarkerAccounting",
+    "MarriageSqueeze",
     "Migration",
     "Mortality",
+    "MultistateTable",
     "Observer",
     "ParentalHome",
     "Population",
@@ -169,11 +186,13 @@ __all__ = [
     "estimate_from_histories",
     "estimate_from_last_year",
     "estimate_from_proportions",
+    "family_status_table",
     "hookimpl",
     "household_figures",
     "household_table",
     "life_table",
     "load_layout",
+    "load_plugin",
     "load_scenario",
     "measure_table",
     "open_base",

@@ -32,7 +32,7 @@ def test_the_main_job_writes_the_promised_files(cli, tmp_path):
     code, summary, progress = cli("run", "mexico-2010", "--out", tmp_path, "--until", 2023)
     assert code == 0
     assert "114,700,757" in summary
-    assert "mexico-2010 2023" in progress
+    assert "13/13" in progress
     with xr.open_dataset(tmp_path / "results.nc") as results:
         assert results["population"].dims == (
             "snapshot",
@@ -98,14 +98,14 @@ def test_a_refusal_exits_with_2_and_leaves_the_earlier_run(cli):
 
 
 @pytest.mark.usefixtures("village")
-@pytest.mark.parametrize(("method", "calls"), [("write_bytes", 2), ("replace", 4)])
+@pytest.mark.parametrize(("method", "calls"), [("open", 9), ("replace", 4), ("replace", 7)])
 def test_a_failure_while_writing_leaves_the_earlier_run(cli, monkeypatch, method, calls):
     before, original, count = contents("out"), getattr(Path, method), iter(range(1, 100))
 
-    def fail_once(*arguments):
+    def fail_once(*arguments, **options):
         if next(count) == calls:
             raise OSError(errno.ENOSPC, "No space left on device")
-        return original(*arguments)
+        return original(*arguments, **options)
 
     monkeypatch.setattr(Path, method, fail_once)
     code, _, errors = cli("run", "scenario.toml", "--out", "out")

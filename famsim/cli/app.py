@@ -7,8 +7,11 @@ import typer
 import famsim
 from famsim.cli import (
     backtest,
+    bare_branch,
     check,
+    child_table,
     estimate,
+    family_status,
     init,
     leaving_home,
     life_table,
@@ -36,6 +39,7 @@ _PANELS = {
         life_table.life_table,
         leaving_home.leaving_home,
     ),
+    "Life courses": (child_table.child_table, bare_branch.bare_branch, family_status.family_status),
 }
 for panel, commands in _PANELS.items():
     for command in commands:

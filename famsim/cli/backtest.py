@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import famsim
-from famsim.cli.output import Format, FormatOption, print_frame, print_notes
+from famsim.cli.output import Format, FormatOption, PluginOption, print_frame, print_notes
 from famsim.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def backtest(
     workers: Annotated[
         int | None, typer.Option(min=1, help="Processes; by default one a core.")
     ] = None,
+    plugin: PluginOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Compare a projection with later household figures, beside constant headship rates."""

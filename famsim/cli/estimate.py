@@ -82,11 +82,12 @@ def proportions(
 def read_and_list_invalid(
     file: Path, layout: str, births: Path | None, invalid: Path | None
 ) -> "famsim.Histories":
+    from famsim.io.csv_text import to_csv
     from famsim.io.writing import write_new
 
     read = famsim.read_histories(file, layout, births)
     if invalid is not None:
-        write_new(invalid, read.invalid.to_csv(index=False, lineterminator="\n").encode())
+        write_new(invalid, to_csv(read.invalid).encode())
     return read
 
 

@@ -25,6 +25,7 @@ class Source(StrEnum):
     DEATHS = "deaths"
     MX = "mx"
     QX = "qx"
+    LX = "lx"
 
 
 class Sex(StrEnum):

@@ -4,6 +4,7 @@ import csv
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -25,14 +26,34 @@ ScenarioArgument = Annotated[
 ]
 
 
+def _load_plugins(paths: list[Path] | None) -> None:
+    if paths:
+        from famsim.scenario.registry import load_plugin
+
+        for path in paths:
+            load_plugin(path)
+
+
+PluginOption = Annotated[
+    list[Path] | None,
+    typer.Option(callback=_load_plugins, help="Run this Python file, and use it as a plugin."),
+]
+
+
 def print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    csv.writer(sys.stdout, lineterminator="\n").writerows([header, *rows])
+    from famsim.io.csv_text import as_text
+
+    csv.writer(sys.stdout, lineterminator="\n").writerows(
+        map(as_text, row) for row in (header, *rows)
+    )
 
 
 def print_frame(table: "pd.DataFrame", output: Format, forms: Mapping[str, str]) -> None:
     """A table as CSV in full precision, or as text with each column in its form."""
     if output is Format.CSV:
-        typer.echo(table.to_csv(index=False, float_format="%.15g", lineterminator="\n"), nl=False)
+        from famsim.io.csv_text import to_csv
+
+        typer.echo(to_csv(table), nl=False)
         return
     header = list(map(str, table.columns))
     rows = [

@@ -2,10 +2,10 @@
 
 import typer
 
-from famsim.cli.output import Format, FormatOption, print_csv, print_table
+from famsim.cli.output import Format, FormatOption, PluginOption, print_csv, print_table
 
 
-def plugins(output: FormatOption = Format.TEXT) -> None:
+def plugins(plugin: PluginOption = None, output: FormatOption = Format.TEXT) -> None:
     """List the scenarios, layouts, processes and observers that are installed."""
     from famsim.scenario.registry import discover
 

@@ -9,12 +9,14 @@ import famsim
 from famsim.cli.output import (
     Format,
     FormatOption,
+    PluginOption,
     ScenarioArgument,
     print_frame,
     print_notes,
     print_table,
 )
 from famsim.cli.progress import progress_bar
+from famsim.core.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -26,17 +28,33 @@ def run(
     scenario: ScenarioArgument,
     out: Annotated[Path, typer.Option(help="The folder for results.nc and the tables.")],
     until: Annotated[int | None, typer.Option(help="The last year, if not the scenario's.")] = None,
+    resume: Annotated[
+        Path | None, typer.Option(help="Continue from a snapshot of this run's folder.")
+    ] = None,
+    resume_year: Annotated[
+        int | None, typer.Option(help="That snapshot; by default the last.")
+    ] = None,
+    plugin: PluginOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Project a scenario and write its results."""
 
     from famsim.io.results import check_output_folder
 
-    check_output_folder(out)
+    check_output_folder(out, [])
     loaded = famsim.load_scenario(scenario)
-    first, last = loaded.base.year, loaded.until if until is None else until
+    if resume is None and resume_year is not None:
+        raise InputError("--resume-year needs --resume.")
+    if resume is not None and out.resolve() in (resume.resolve(), resume.resolve().parent):
+        raise InputError(
+            f"{out}: the new run would replace the years before it. Choose another --out."
+        )
+    start = (
+        loaded.base if resume is None else loaded.snapshot(famsim.open_results(resume), resume_year)
+    )
+    first, last = start.year, loaded.until if until is None else until
     with progress_bar(loaded.name, last - first) as advance:
-        results = loaded.run(until, lambda year: advance())
+        results = loaded.run(until, lambda year: advance(), start=start)
     famsim.write_results(results, out)
 
     if output is Format.CSV:

@@ -3,10 +3,19 @@
 import attrs
 
 import famsim
-from famsim.cli.output import Format, FormatOption, ScenarioArgument, print_csv, print_table
+from famsim.cli.output import (
+    Format,
+    FormatOption,
+    PluginOption,
+    ScenarioArgument,
+    print_csv,
+    print_table,
+)
 
 
-def steps(scenario: ScenarioArgument, output: FormatOption = Format.TEXT) -> None:
+def steps(
+    scenario: ScenarioArgument, plugin: PluginOption = None, output: FormatOption = Format.TEXT
+) -> None:
     """List a scenario's steps in order, with their settings and the schedules they are given."""
     loaded = famsim.load_scenario(scenario)
     rows = []

@@ -114,6 +114,10 @@ class Generations:
         fathers = ratio((mothers * weight) @ self.partners, weight @ self.partners)
         return self.by_status(mothers, fathers)
 
+    def mean_by_child(self, by_mother: Array) -> Array:
+        """[residence, home, age]: the mean of `by_mother` over the mothers of such children."""
+        return self._pairs.mean_by_row(by_mother)
+
     def among_parents(self, children: Array) -> Array:
         """[residence, home, mother's age]: `children` dealt to parents like their peers'."""
         pairs = self._pairs

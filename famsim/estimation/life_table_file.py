@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from famsim.core.errors import InputError, suggest
+from famsim.core.kernels import ratio
 from famsim.io.ages import in_order, read_ages
 from famsim.io.picking import Pick
 from famsim.io.schedule_files import LOWEST_LIFE_EXPECTANCY
@@ -20,9 +21,10 @@ _COLUMNS = {
     "population": ("population", "exposure", "exposures", "mean_population"),
     "mx": ("mx", "nmx", "m(x)"),
     "qx": ("qx", "nqx", "q(x)"),
+    "lx": ("lx", "l(x)"),
     "ax": ("ax", "nax", "a(x)"),
 }
-_SOURCES = {"deaths": ("deaths", "population"), "mx": ("mx",), "qx": ("qx",)}
+_SOURCES = {"deaths": ("deaths", "population"), "mx": ("mx",), "qx": ("qx",), "lx": ("lx",)}
 
 
 @attrs.frozen
@@ -61,7 +63,7 @@ class LifeTableFile:
                 f"but has {', '.join(tidy.table.header)}. --from says what a lone column holds, "
                 "and --exposures adds a file of population."
             )
-        if self.source is None and len(usable) > 1:
+        if self.source is None and len(usable) > 1 and "lx" not in usable:
             notes.append(f"The table is built from {usable[0]}; --from chooses another.")
         names = [
             *_SOURCES[self.source or usable[0]],
@@ -76,6 +78,9 @@ class LifeTableFile:
             )
             if self.exposures is not None and "deaths" in names:
                 values["population"] = self._exposures(self.exposures, sex, ages)
+            if "lx" in values:
+                alive = values.pop("lx")
+                values["qx"] = 1 - ratio(np.append(alive[1:], 0.0), alive)
             tables[sex] = self._build(sex, ages, {**values, **options})
             notes += [f"{sex}: " * (sex != "total") + note for note in tables[sex].attrs["notes"]]
         return tables, notes

@@ -12,7 +12,7 @@ from famsim.io.writing import write_files
 def save_base(population: Population, path: str | PathLike[str]) -> None:
     """Write a base as NetCDF. An existing file is replaced only if it is a base too."""
     path = Path(path)
-    if path.exists() and not netcdf.is_marked(path, "base"):
+    if path.exists() and not netcdf.marks(path, "base"):
         raise InputError(f"{path}: it exists and is not a famsim base. Choose another name.")
     write_files(path.parent, {path.name: netcdf.encode(population.to_dataset(), "base")})
 

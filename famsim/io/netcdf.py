@@ -2,10 +2,11 @@
 
 from importlib.metadata import version
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import xarray as xr
 
+from famsim.core import limits
 from famsim.core.errors import InputError
 
 Kind: TypeAlias = Literal["base", "results"]
@@ -34,9 +35,16 @@ def read(path: Path, kind: Kind) -> xr.Dataset:
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Check the path.")
     try:
-        dataset = xr.load_dataset(path, engine="h5netcdf")
+        with xr.open_dataset(path, engine="h5netcdf", create_default_indexes=False) as dataset:
+            _check(path, dataset, kind)
+        return xr.load_dataset(path, engine="h5netcdf")
+    except InputError:
+        raise
     except _UNREADABLE:
         raise InputError(f"{path}: this is not a famsim {kind} file, or it is damaged.") from None
+
+
+def _check(path: Path, dataset: xr.Dataset, kind: Kind) -> None:
     if dataset.attrs.get("famsim_format") != kind:
         raise InputError(f"{path}: this is NetCDF, but not a famsim {kind} file.")
     found = dataset.attrs.get("format_version")
@@ -45,13 +53,14 @@ def read(path: Path, kind: Kind) -> xr.Dataset:
             f"{path}: its format version is {found}, and this famsim reads {FORMAT_VERSION}. "
             "Upgrade famsim."
         )
-    return dataset
+    cells = sum(variable.size for variable in dataset.variables.values())
+    limits.check_cells(cells, f"{path}: it", limits.RESULT_CELLS)
 
 
-def is_marked(path: Path, kind: Kind) -> bool:
-    """Whether famsim wrote this file as that kind, in any version."""
+def marks(path: Path, kind: Kind) -> dict[str, Any]:
+    """The file's attributes if famsim wrote it as that kind, in any version, or else nothing."""
     try:
         with xr.open_dataset(path, engine="h5netcdf") as dataset:
-            return bool(dataset.attrs.get("famsim_format") == kind)
+            return dict(dataset.attrs) if dataset.attrs.get("famsim_format") == kind else {}
     except _UNREADABLE:
-        return False
+        return {}

@@ -34,9 +34,13 @@ def read_figures(path: Path, dated: bool) -> pd.DataFrame:
             "residence": table.text("residence") if "residence" in table else "total",
             "source": table.text("source") if "source" in table else "",
             "measure": table.labels("measure", known, ""),
-            "value": table.amounts("value", blank=True),
+            "value": np.nan,
         }
     )
+    # Apart, as shares may have per cent signs.
+    for rows in (is_share := figures["measure"].isin(SHARES).to_numpy(), ~is_share):
+        if rows.any():
+            figures.loc[rows, "value"] = table.where(rows).amounts("value", blank=True)
     if (wrong := figures["measure"].isin(SHARES) & (figures["value"] > 1)).any():
         table.refuse(wrong.to_numpy(), "value", "is a share above 1. Write 0.25 or 25%.")
     keys = [name for name in figures if name != "value" and (dated or name != "source")]

@@ -1,55 +1,67 @@
 """Writes and opens a run's folder."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.io import netcdf
+from famsim.io.csv_text import to_csv
 from famsim.io.result_tables import household_table, measure_table, summary_table
-from famsim.io.writing import write_files
+from famsim.io.writing import finish_interrupted, write_files
 
-_RESULTS = "results.nc"
+_RESULTS, _SYNTHETIC = "results.nc", "tables/SYNTHETIC.txt"
 _TABLES = {
     "tables/summary.csv": summary_table,
     "tables/households.csv": household_table,
     "tables/measures.csv": measure_table,
 }
+# What a run wrote if its results do not list their files.
+_UNLISTED = "tables/summary.csv\ntables/households.csv"
 
 
-def write_results(results: xr.Dataset, folder: str | PathLike[str]) -> None:
-    """Write `results.nc` and the tables. They replace an earlier run's; other files stay."""
-    check_output_folder(Path(folder))
-    files = {name: _as_csv(table(results)) for name, table in _TABLES.items()}
-    write_files(Path(folder), {_RESULTS: netcdf.encode(results, "results"), **files})
+def write_run(results: xr.Dataset, folder: Path, others: Mapping[str, bytes]) -> None:
+    """Write `results.nc`, the tables and `others`. Only an earlier run's files are replaced."""
+    files = {name: to_csv(table(results)).encode() for name, table in _TABLES.items()} | dict(
+        others
+    )
+    if "synthetic" in results.attrs:
+        files[_SYNTHETIC] = f"{results.attrs['synthetic']}\n".encode()
+    earlier = check_output_folder(folder, list(files))
+    listed = netcdf.encode(results.assign_attrs(files="\n".join(files)), "results")
+    outdated = dict.fromkeys(earlier & {_SYNTHETIC})
+    write_files(folder, {**outdated, **files, _RESULTS: listed})
 
 
 def open_results(path: str | PathLike[str]) -> xr.Dataset:
     """Read a run's folder, or its `results.nc`."""
     path = Path(path)
-    return netcdf.read(path / _RESULTS if path.is_dir() else path, "results")
+    file = path / _RESULTS if path.is_dir() else path
+    if not file.exists():
+        finish_interrupted(file.parent)
+    results = netcdf.read(file, "results")
+    results.attrs.pop("files", None)
+    return results
 
 
-def check_output_folder(folder: Path) -> None:
-    """Refuse a place where writing would replace something that famsim did not write."""
+def check_output_folder(folder: Path, others: list[str]) -> set[str]:
+    """Refuse to replace anything that famsim did not write. Gives the files that it did."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Name a folder for the results.")
-    taken = [name for name in (_RESULTS, *_TABLES) if (folder / name).exists()]
-    if taken and netcdf.is_marked(folder / _RESULTS, "results"):
-        # Not every run's folder has this table, so the one there may be the user's own.
-        measures = folder / "tables/measures.csv"
-        foreign = measures.is_file() and not measures.read_bytes().startswith(
-            b"year,residence,sex,"
-        )
-        taken = ["tables/measures.csv"] if foreign else []
-    if taken:
-        raise InputError(
-            f"{folder / taken[0]}: it exists and is not part of a famsim run. "
-            "Move it, or choose another folder."
-        )
+    finish_interrupted(folder)
+    marks = netcdf.marks(folder / _RESULTS, "results")
+    own = {_RESULTS, *marks.get("files", _UNLISTED).split("\n")} if marks else set()
+    for name in (_RESULTS, *_TABLES, *others):
+        if (folder / name).exists() and name not in own:
+            raise InputError(
+                f"{folder / name}: it exists and is not part of a famsim run. "
+                "Move it, or choose another folder."
+            )
+    return own
 
 
-def _as_csv(table: pd.DataFrame) -> bytes:
-    return table.to_csv(index=False, float_format="%.15g", lineterminator="\n").encode()
+def write_results(results: xr.Dataset, folder: str | PathLike[str]) -> None:
+    """Write a run's folder."""
+    write_run(results, Path(folder), {})

@@ -1,7 +1,7 @@
 """The observer that turns persons into households."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -41,7 +41,7 @@ class MarkerAccounting(Observer):
     )
     """The last size, which is open."""
 
-    inputs = (
+    inputs: ClassVar[tuple[Input, ...]] = (
         Input("other_members", "value", BY_STATUS, default=1.0),
         Input("other_members_share", "probability", ("residence", "sex")),
     )
@@ -71,11 +71,11 @@ class MarkerAccounting(Observer):
         return {"households_by_size_and_marker": xr.Variable((*_BY_SIZE, *_MARKER), detail)}
 
     def _households(self, population: Population, year: Year) -> Households:
-        markers = Markers.find(population, _odds_factor(population, year))
+        markers = Markers.find(population, odds_of_living_with_others(population, year))
         return Households.assemble(population, markers, SizeAlgebra(self.top_size))
 
 
-def _odds_factor(population: Population, year: Year) -> Array:
+def odds_of_living_with_others(population: Population, year: Year) -> Array:
     """`other_members`, scaled to meet the share of lone adults who live with others, if given."""
     factor = year.array("other_members")
     if not year.has("other_members_share"):

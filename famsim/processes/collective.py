@@ -1,5 +1,7 @@
 """The share of people in collective households, as a scenario's control."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 
@@ -26,7 +28,7 @@ from famsim.core.year import Input, Year
 class CollectiveHouseholds(Process):
     """Moves people with no partner and no child at home in or out, to meet the shares by age."""
 
-    inputs = (
+    inputs: ClassVar[tuple[Input, ...]] = (
         Input("collective_share", "probability", BY_AGE, at_year_end=True),
         Input("collective_total", "probability", ("residence", "sex"), at_year_end=True),
     )

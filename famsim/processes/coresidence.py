@@ -1,5 +1,7 @@
 """The share of parents with a partnered child who live with one, as a scenario's control."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 import xarray as xr
@@ -30,7 +32,9 @@ class Coresidence(Process):
     A set of parents houses one couple, so fewer siblings means that more couples stay.
     """
 
-    inputs = (Input("coresidence_share", "probability", ("residence",), at_year_end=True),)
+    inputs: ClassVar[tuple[Input, ...]] = (
+        Input("coresidence_share", "probability", ("residence",), at_year_end=True),
+    )
 
     def places(self, population: Population, year: Year) -> xr.DataArray | None:
         """How many couples should live with parents, by residence, or `None` for no target."""

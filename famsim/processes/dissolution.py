@@ -1,6 +1,6 @@
 """The ways out of a union, other than death."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -45,7 +45,7 @@ class Dissolution(Process):
     )
     """Of couples who live with parents, the share where she stays and he moves out."""
 
-    inputs = (
+    inputs: ClassVar[tuple[Input, ...]] = (
         Input("divorce", "hazard", BY_STATUS, statuses=("married",)),
         Input("separation", "hazard", BY_STATUS, statuses=("cohabiting",)),
         Input("marriage_from_cohabitation", "hazard", BY_STATUS, statuses=("cohabiting",)),

@@ -1,6 +1,6 @@
 """Births in one half of the year: the paper's steps 1 and 3."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -53,7 +53,7 @@ class Births(Process):
 
     half: Literal[1, 2] = attrs.field(validator=attrs.validators.in_((1, 2)))
 
-    inputs = (
+    inputs: ClassVar[tuple[Input, ...]] = (
         Input("fertility", "fertility", ("residence", "age")),
         Input("fertility_by_order", "fertility", ("residence", "order", "age")),
         Input("fertility_by_parity", "hazard", _BY_PARITY),

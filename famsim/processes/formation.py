@@ -1,5 +1,7 @@
 """New unions: who partners, whose children join, and where the couple lives."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 import xarray as xr
@@ -41,7 +43,7 @@ _MARKET = (2, 3)
 class Formation(Process):
     """First marriage, remarriage and entry into cohabitation, in one market per residence."""
 
-    inputs = (
+    inputs: ClassVar[tuple[Input, ...]] = (
         Input("first_marriage", "hazard", BY_STATUS, statuses=("single",)),
         Input("remarriage", "hazard", BY_STATUS, statuses=("widowed", "divorced")),
         Input("cohabitation", "hazard", BY_STATUS, statuses=("single", "widowed", "divorced")),

@@ -1,5 +1,7 @@
 """Moves into and out of the whole population."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 import xarray as xr
@@ -19,7 +21,10 @@ _TRACE = 1e-9
 class Migration(Process):
     """Emigrants, then immigrants. Both resemble the residents of their age and sex."""
 
-    inputs = (Input("emigration", "count", BY_STATUS), Input("immigration", "count", BY_STATUS))
+    inputs: ClassVar[tuple[Input, ...]] = (
+        Input("emigration", "count", BY_STATUS),
+        Input("immigration", "count", BY_STATUS),
+    )
 
     def emigrants(self, population: Population, year: Year) -> xr.DataArray:
         """Persons who leave, by age and sex, and by residence and `m` if those are known."""

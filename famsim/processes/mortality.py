@@ -1,5 +1,7 @@
 """Deaths, and the widowhood that they cause."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 import xarray as xr
@@ -27,7 +29,7 @@ _TRACE = 1e-100
 class Mortality(Process):
     """Removes the dead. Each partnered death widows someone with the same `m`, `k` and `c`."""
 
-    inputs = (
+    inputs: ClassVar[tuple[Input, ...]] = (
         Input("mortality", "mortality", BY_STATUS),
         Input("overall_mortality", "mortality", BY_AGE),
     )

@@ -1,6 +1,6 @@
 """Changes in `k`: living with two parents, one, none, or in a collective household."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -39,7 +39,7 @@ class ParentalHome(Process):
         default="corrected", validator=attrs.validators.in_(("corrected", "printed"))
     )
 
-    inputs = (
+    inputs: ClassVar[tuple[Input, ...]] = (
         Input("leaving_home", "hazard", _BY_HOME, homes=("two_parents", "one_parent")),
         Input("returning_home", "hazard", BY_STATUS),
         Input("entering_collective", "hazard", BY_STATUS),

@@ -1,5 +1,7 @@
 """Moves between rural and urban residences."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 import xarray as xr
@@ -20,7 +22,7 @@ class Urbanisation(Process):
     urban: tuple[str, ...] = ("urban",)
     """The residences that are urban; all others are rural."""
 
-    inputs = (
+    inputs: ClassVar[tuple[Input, ...]] = (
         Input("urban_share", "probability", (), at_year_end=True),
         Input("urban_migrant_ages", "count", ("sex", "age")),
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 from famsim import estimation
 from famsim.core.process import Observer, Process
 from famsim.observers.indicators import Indicators
+from famsim.observers.life_course import ChildrenByFamily, MarriageSqueeze
 from famsim.observers.marker_accounting import MarkerAccounting
 from famsim.processes.standard import standard_steps
 from famsim.scenario.hooks import hookimpl
@@ -13,7 +14,12 @@ from famsim.scenario.hooks import hookimpl
 
 def standard_observers() -> dict[str, Observer]:
     """The observers that the result tables are built from."""
-    return {"marker_accounting": MarkerAccounting(), "indicators": Indicators()}
+    return {
+        "marker_accounting": MarkerAccounting(),
+        "indicators": Indicators(),
+        "marriage_squeeze": MarriageSqueeze(),
+        "children_by_family": ChildrenByFamily(),
+    }
 
 
 @hookimpl

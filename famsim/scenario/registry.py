@@ -1,8 +1,11 @@
 """Finds what the installed plugins offer."""
 
+import sys
 from importlib.metadata import entry_points
+from importlib.util import module_from_spec, spec_from_file_location
 from os import PathLike
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Literal, TypeAlias, get_args
 
 import attrs
@@ -12,6 +15,7 @@ from famsim.core.errors import InputError, suggest
 from famsim.scenario import builtin, hooks
 
 Kind: TypeAlias = Literal["scenarios", "layouts", "processes", "observers"]
+LOCAL_PLUGINS: dict[str, ModuleType] = {}
 
 
 @attrs.frozen
@@ -48,15 +52,42 @@ class Registry:
 
 def discover() -> Registry:
     """Load famsim's own offers and those of the entry-point group `famsim`."""
-    manager = pluggy.PluginManager("famsim")
-    manager.add_hookspecs(hooks)
+    manager = _manager()
     registry = Registry(_offers(manager, "famsim", builtin), {})
     for entry in sorted(entry_points(group="famsim"), key=lambda entry: entry.name):
         try:
             registry.offers.extend(_offers(manager, entry.name, entry.load()))
-        except Exception as error:  # one broken plugin must not stop work that does not need it
+        except (
+            Exception,
+            SystemExit,
+        ) as error:  # one broken plugin must not stop work that does not need it
             registry.failures[entry.name] = f"{type(error).__name__}: {error}"
+    for name, module in LOCAL_PLUGINS.items():
+        registry.offers.extend(_offers(manager, name, module))
     return registry
+
+
+def load_plugin(path: str | PathLike[str]) -> None:
+    """Run a Python file, and let scenario files name what its hooks offer."""
+    path = Path(path).resolve()
+    spec = spec_from_file_location(f"famsim_local_{path.stem}", path)
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise InputError(f"{path}: there is no such Python file. Check the path.")
+    module = sys.modules[spec.name] = module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+        _offers(_manager(), path.stem, module)
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"{path}: the plugin failed to load. {type(error).__name__}: {error}"
+        ) from error
+    LOCAL_PLUGINS[path.stem] = module
+
+
+def _manager() -> pluggy.PluginManager:
+    manager = pluggy.PluginManager("famsim")
+    manager.add_hookspecs(hooks)
+    return manager
 
 
 def locate(kind: Kind, name_or_path: str | PathLike[str], folder: Path = Path()) -> Path:

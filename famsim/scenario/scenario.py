@@ -1,5 +1,6 @@
 """A base, schedules and steps, assembled into a run."""
 
+import json
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, Self
 
@@ -119,11 +120,23 @@ class Scenario:
         return attrs.evolve(self, observers={**self.observers, name: observer})
 
     def run(
-        self, until: int | None = None, progress: Callable[[int], None] | None = None
+        self,
+        until: int | None = None,
+        progress: Callable[[int], None] | None = None,
+        *,
+        start: Population | None = None,
     ) -> xr.Dataset:
-        """Project to `until`, by default the scenario's. `progress` hears each year reached."""
-        first, last = self.base.year, self._last_year(until)
-        snapshots, problems = self._snapshot_years(last), Problems()
+        """Project to `until`, by default the scenario's. `progress` hears each year reached.
+
+        With a `start` from `snapshot`, the run and its results begin there.
+        """
+        start, last, problems = start or self.base, self._last_year(until), Problems()
+        first = start.year
+        if not self.base.year <= first <= last or start.space != self.base.space:
+            raise InputError(
+                f"The start needs the base's states and a year from {self.base.year} to {last}."
+            )
+        snapshots = sorted({first, *(year for year in self._snapshot_years(last) if year > first)})
         assembly = self._assemble(last, problems)
         problems.refuse()
         realised = Realised(self.base, assembly.urban)
@@ -134,9 +147,12 @@ class Scenario:
                 progress(year.number + 1)
 
         results = project(
-            self.base, self.steps, self.observers, assembly.calendar, last, snapshots, projected
+            start, self.steps, self.observers, assembly.calendar, last, snapshots, projected
         )
-        measured = realised.to_dataset(results, assembly.asked)
+        measured = realised.to_dataset(
+            results,
+            {name: by_year[first - self.base.year :] for name, by_year in assembly.asked.items()},
+        )
         # A user's observer may have taken one of these names; its counts come first.
         if not set(measured.variables) & set(results.variables):
             results = results.assign(measured.data_vars)
@@ -155,6 +171,22 @@ class Scenario:
             mean_top_parity=self.base.mean_top_parity,
             mean_top_children=self.base.child_classes.top_mean,
             **({"synthetic": SYNTHETIC} if self.base.synthetic else {}),
+        )
+
+    def snapshot(self, results: xr.Dataset, year: int | None = None) -> Population:
+        """The population that a run from this base kept for that year, or for its last."""
+        if json.loads(results.attrs["input_hashes"])["base"] != content_hash(
+            self.base.to_dataset()
+        ):
+            raise InputError(
+                "Those results are from another base, so they cannot be continued here."
+            )
+        kept = results["snapshot"].values.tolist()
+        year = kept[-1] if year is None else year
+        if year not in kept:
+            raise InputError(f"The run kept no snapshot of {year}. {suggest('', kept)}")
+        return self.base.with_data(results["population"].sel(snapshot=year, drop=True)).starting(
+            year
         )
 
     def check(self) -> list[str]:
@@ -195,7 +227,11 @@ class Scenario:
                     f"The snapshot {year} is outside the years {first} to {self.until}."
                 )
         wanted = range(first, last, 10) if self.snapshots is None else self.snapshots
-        return sorted({first, last, *(year for year in wanted if year <= last)})
+        years = sorted({first, last, *(year for year in wanted if year <= last)})
+        limits.check_cells(
+            len(years) * self.base.counts.size, "The snapshots", limits.RESULT_CELLS // 2
+        )
+        return years
 
     def _resolved(self, last: int, snapshots: list[int]) -> str:
         base = self.base

@@ -10,10 +10,10 @@ from famsim.schedules.schedule import Rates
 def steady_home_rates(scenario: Scenario) -> dict[str, Rates]:
     """`leaving_home` and `returning_home` that keep the base's shares with two parents and one.
 
-    The scenario's first year is run without them, and without migration or target shares.
+    The scenario's first year is run without them, and without migration or a coresidence share.
     """
     cleared = scenario.with_schedules(leaving_home=Rates(0.0), returning_home=Rates(0.0))
-    others = ("migration", "urbanisation", "coresidence", "collective_households")
+    others = ("migration", "urbanisation", "coresidence")
     cleared = cleared.remove_step(*(name for name in others if name in cleared.steps))
     one_year = attrs.evolve(cleared, until=scenario.base.year + 1, snapshots=())
     source = "The least rates that keep the base's proportions living with parents, by age."

@@ -55,9 +55,7 @@ def country_scenario(
     )
     if "size_1" in figures:
         figures["elderly_alone"] = figures["size_1"]
-        notes.append(
-            "Assumed, and rough: as large a share of those 65+ live alone as of households are of one."
-        )
+        notes.append("Assumed, and rough: the share of those 65+ who live alone is that of size 1.")
     source = f"UN Population Division: tables for {data.name}, {year}."
     try:
         synthesis = synthesize_base(

@@ -23,7 +23,7 @@ Figures: TypeAlias = Mapping[str, float | Mapping[str, float]]
 
 # The misses that weigh as much as moving a lever by its standard deviation. Sizes are defined
 # alike everywhere; types are not, so they count for less.
-_SIZE_MISS, _TYPE_MISS, _TOTAL_MISS = 0.001, 0.002, 0.001
+_SIZE_MISS, _TYPE_MISS, _TOTAL_MISS = 0.001, 0.003, 0.001
 _STEP = 1e-4
 
 

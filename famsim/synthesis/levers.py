@@ -27,15 +27,17 @@ from famsim.core.space import (
 
 # How far each is expected to move: one standard deviation.
 LEVERS = {
-    "single_at_home": 1.5,
+    "single_at_home": 1.0,
     "couples_at_home": 2.0,
+    "older_couples_at_home": 0.7,
     "childless_couples_at_home": 0.7,
     "lone_parents_at_home": 1.0,
     "families_with_one_elder": 0.7,
     "with_carers": 0.8,
     "lone_mothers_children": 0.4,
     "lone_fathers_children": 0.7,
-    **{f"parents_of_{children}": 0.4 for children in range(4)},
+    "lone_elders_children": 0.7,
+    **{f"parents_of_{children}": 1.0 for children in range(4)},
     "lone_adults_with_others": 2.0,
     "lone_elders_with_others": 1.0,
     "sharing": 1.0,
@@ -76,6 +78,9 @@ def _with_parents(population: Population, levers: Mapping[str, Array]) -> Array:
         levers["lone_parents_at_home"] + levers["couples_at_home"] / 2, 4
     )
     odds[:, :, PARTNERED] = _cell(levers["couples_at_home"], 4)
+    # In some countries couples start with parents; in others they take them in when old.
+    older = np.interp(np.arange(away.shape[-1]), (20, 45), (-1, 1))
+    odds[:, :, PARTNERED] += _cell(levers["older_couples_at_home"], 4) * older
     odds[:, :, PARTNERED, 0] += _cell(levers["childless_couples_at_home"], 3)
     home = (at_home + away) * scale_odds(ratio(at_home, at_home + away), np.exp(odds))
     one = ratio(family[:, :, :, ONE_PARENT], at_home)
@@ -101,6 +106,8 @@ def _with_children(population: Population, mothers: Array, levers: Mapping[str, 
         )
     for sex, lever in ((FEMALE, "lone_mothers_children"), (MALE, "lone_fathers_children")):
         seed[:, sex, UNPARTNERED] *= np.exp(_cell(levers[lever], 4) * np.minimum(values, 2))
+    elders = np.interp(np.arange(seed.shape[-1]), (50, 65), (0, 1))
+    seed[:, :, UNPARTNERED, :, 1:] *= np.exp(_cell(levers["lone_elders_children"], 5) * elders)
 
     def at_mothers_age(each: Array) -> Array:
         total: Array = (

@@ -1,0 +1,53 @@
+"""China's national figures against the paper's, and the marriage squeeze.
+
+Usage: python -m benchmarks.china
+"""
+
+import pandas as pd
+
+import famsim
+from famsim_china.paper import SCENARIOS, beside_printed
+
+
+def national_gaps(runs):
+    """famsim less printed: population in per cent, those aged 65+ in points, and mean size."""
+    table = beside_printed(runs).drop_duplicates(["residence", "row", "mortality", "year"])
+    figures = {}
+    for column in ("famsim", "printed"):
+        rows = table.pivot(index=["mortality", "year", "residence"], columns="row", values=column)
+        persons = rows["population_millions"]
+        parts = {
+            "all": persons,
+            "old": persons * rows["65+ all"],
+            "homes": persons / rows["mean_size"],
+        }
+        sums = pd.DataFrame(parts).groupby(["mortality", "year"]).sum()
+        figures[column] = sums.assign(
+            old=sums["old"] / sums["all"], size=sums["all"] / sums["homes"]
+        )
+    own, paper = figures.values()
+    gaps = {
+        "population": 100 * (own["all"] / paper["all"] - 1),
+        "65+": own["old"] - paper["old"],
+        "mean size": own["size"] - paper["size"],
+    }
+    return pd.DataFrame(gaps)
+
+
+def mens_propensity(results):
+    """The realised proportion ever marrying, weighted by the men aged 20 to 29."""
+    ever = results["measures_realised"].sel(measure="first_marriage.ever", sexes="male")
+    men = results["persons"].sel(sex="male", age=slice(20, 29)).sum(["m", "age"])
+    return ever.weighted(men.rename(residence="area")).mean("area").to_series().dropna()
+
+
+if __name__ == "__main__":
+    scenarios = {name: famsim.load_scenario(each) for name, each in SCENARIOS.items()}
+    runs = {name: each.run() for name, each in scenarios.items()}
+    print(national_gaps(runs).round(2).to_string())
+    print(
+        "Men's propensity:", mens_propensity(runs["medium"])[[2000, 2030, 2049]].round(3).to_dict()
+    )
+    sooner = {"tfr": {"rural": {1990: 2.55, 2000: 2.1}, "urban": "unchanged"}}
+    gaps = national_gaps({"medium": scenarios["medium"].with_measures(fertility=sooner).run()})
+    print("With rural fertility at 2.1 by 2000:", gaps.iloc[-1].round(2).to_dict())

@@ -1,0 +1,43 @@
+"""Reads rates of moving between states."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from famsim.io.ages import Ages, in_order, read_ages
+from famsim.io.tables import read_table
+
+_HIGHEST_RATE = 50
+
+
+def read_transition_rates(path: Path) -> tuple[pd.DataFrame, int | None]:
+    """The columns age, from, to and rate, and the age at which the last group ends if it says."""
+    table, ages = read_ages(read_table(path))
+    rates = pd.DataFrame(
+        {
+            "age": ages.start,
+            "from": table.text("from"),
+            "to": table.text("to"),
+            "rate": table.amounts("rate"),
+        }
+    )
+    first = np.flatnonzero(~pd.DataFrame({"start": ages.start, "end": ages.end}).duplicated())
+    last = first[in_order(table.where(first), Ages(ages.start[first], ages.end[first]))[-1]]
+    faults: list[tuple[Any, str, str]] = [
+        (np.isinf(ages.end), "age", "is open, and the table must end. Give a closed group."),
+        (rates["rate"] > _HIGHEST_RATE, "rate", "is too high for a yearly rate. Is it per 1,000?"),
+        (rates.duplicated(["age", "from", "to"]), "to", "repeats an earlier row's move. Keep one."),
+        *((rates[side] == "", side, "names no state. Fill it in.") for side in ("from", "to")),
+    ]
+    spellings = pd.concat([rates["from"], rates["to"]]).drop_duplicates()
+    twins = spellings[spellings.str.casefold().duplicated()]
+    faults += [
+        (rates[side].isin(twins), side, "is spelt in another case elsewhere. Use one.")
+        for side in ("from", "to")
+    ]
+    for rows, column, fault in faults:
+        if np.any(rows):
+            table.refuse(np.asarray(rows), column, fault)
+    return rates, int(ages.end[last]) if np.isfinite(ages.end[last]) else None

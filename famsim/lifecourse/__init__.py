@@ -1,0 +1,1 @@
+"""Life-course tables: multistate, child-centred, and of bare branches."""

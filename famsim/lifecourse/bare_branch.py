@@ -1,0 +1,170 @@
+"""The life cycle of a never-married son's family, after Jiang, Guo, Li and Feldman."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Literal
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array, ratio
+
+_STEPS_A_YEAR, _OLDEST = 200, 150
+# The values of the paper's Tables 2, 3 and 4.
+SWEEPS = {
+    "start_age": range(24, 37, 2),
+    "father_age": range(20, 35, 2),
+    "mother_age": range(20, 26),
+}
+
+
+def _survival(table: pd.DataFrame, ages: Array) -> Array:
+    """l(x), with a constant hazard within each age group."""
+    known, alive = table["age"].to_numpy(), np.maximum(table["lx"].to_numpy(), 1e-300)
+    beyond = np.maximum(ages - known[-1], 0.0) / table["ex"].iloc[-1]
+    survival: Array = np.exp(np.interp(ages, known, np.log(alive)) - beyond)
+    return survival
+
+
+@attrs.frozen(eq=False)
+class BareBranch:
+    """`men` and `women` are life tables by single age. The parents' ages are at the son's birth."""
+
+    men: pd.DataFrame = attrs.field(repr=False)
+    women: pd.DataFrame = attrs.field(repr=False)
+    start_age: float = 26
+    father_age: float = 24
+    mother_age: float = 22
+    top_age: float | None = None
+    """The paper's a, at which eqs. 1 and 3 stop. By default it is the tables' last age."""
+
+    def __attrs_post_init__(self) -> None:
+        for name in ("father_age", "mother_age"):
+            if not 10 <= getattr(self, name) <= 80:
+                raise InputError(f"`{name}` is the age at the son's birth, from 10 to 80.")
+        oldest = self.start_age + max(self.father_age, self.mother_age)
+        first = max(self.men["age"].iloc[0], self.women["age"].iloc[0] - self.mother_age)
+        if not (first <= self.start_age and oldest < self._top):
+            raise InputError(
+                f"The son must be {first:g} or more, and his parents under the top age "
+                f"{self._top:g}; he is {self.start_age:g} and one of them {oldest:g}."
+            )
+        if min(_survival(table, np.array(oldest)) for table in (self.men, self.women)) < 1e-200:
+            raise InputError(f"Nobody in the life table reaches age {oldest:g}.")
+
+    @property
+    def stages(self) -> "pd.Series[float]":
+        """Expected years. The first five are the columns of the paper's tables.
+
+        Those suppose that he outlives each parent, and that both die by the top age. The
+        `unconditional` ones do not.
+        """
+        father, mother = (np.cumsum(each) / each.sum() for each in self._losses)  # eqs. 5 and 6
+        # Eqs. 8 and 12, integrated by parts. Eq. 12 runs until the later of the parents' limits.
+        both = self._integral(1 - self._first_loss(father, mother))
+        either = self._integral(1 - father * mother)  # eq. 11
+        son, (with_father, with_mother) = self._son, (self._middles(each) for each in self._parents)
+        three = float((son * with_father * with_mother).sum() / _STEPS_A_YEAR)
+        two = float((son * (with_father + with_mother)).sum() / _STEPS_A_YEAR) - 2 * three
+        whole = self._expectancy(self.start_age)
+        return pd.Series(
+            {
+                "both_parents": both,
+                "age_at_first_loss": self.start_age + both,
+                "one_parent": either - both,  # eq. 14
+                "age_at_second_loss": self.start_age + either,
+                "alone": whole - either,
+                "alone_eq_15": self._expectancy(self.start_age + either),
+                "unconditional_both_parents": three,
+                "unconditional_one_parent": two,
+                "unconditional_alone": whole - three - two,
+            }
+        )
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        """By the son's age, the chance of losing each parent in that year, and by its end.
+
+        The last cumulative values are P of eqs. 1 and 3.
+        """
+        years = {
+            parent: each.reshape(-1, _STEPS_A_YEAR).sum(1)
+            for parent, each in zip(("father", "mother"), self._losses, strict=True)
+        }
+        table = pd.DataFrame(years)
+        table = table.join(table.cumsum().add_suffix("_cumulative"))
+        table.insert(0, "age", self.start_age + table.index)
+        return table[table["age"] + min(self.father_age, self.mother_age) < self._top]
+
+    def sweep(
+        self,
+        name: Literal["start_age", "father_age", "mother_age"],
+        values: Iterable[float] | None = None,
+    ) -> pd.DataFrame:
+        """`stages` as one age varies. The mother's follows the father's, keeping their gap."""
+        rows = {}
+        for value in SWEEPS[name] if values is None else values:
+            changes = {name: value}
+            if name == "father_age":
+                changes["mother_age"] = value + self.mother_age - self.father_age
+            rows[value] = attrs.evolve(self, **changes).stages  # type: ignore[arg-type]
+        return pd.DataFrame(rows).T.rename_axis(name).reset_index()
+
+    @property
+    def _top(self) -> float:
+        last = min(self.men["age"].iloc[-1], self.women["age"].iloc[-1])
+        return float(min(last if self.top_age is None else self.top_age, _OLDEST))
+
+    @cached_property
+    def _times(self) -> Array:
+        years = int(_OLDEST - self.start_age - min(self.father_age, self.mother_age)) + 1
+        return np.arange(years * _STEPS_A_YEAR + 1) / _STEPS_A_YEAR
+
+    @cached_property
+    def _son(self) -> Array:
+        alive = _survival(self.men, self.start_age + self._times)
+        return self._middles(alive / alive[0])
+
+    @cached_property
+    def _parents(self) -> list[Array]:
+        curves = []
+        for table, gap in ((self.men, self.father_age), (self.women, self.mother_age)):
+            ages = self.start_age + gap + self._times
+            alive = _survival(table, ages)
+            curves.append(alive / alive[0])
+        return curves
+
+    @cached_property
+    def _losses(self) -> list[Array]:
+        """f of eqs. 2 and 4, over each step: the son is alive, and the parent dies."""
+        ages = (
+            self.start_age + gap + self._times[1:] for gap in (self.father_age, self.mother_age)
+        )
+        return [
+            self._son * -np.diff(alive) * (next(ages) <= self._top + 1e-9)
+            for alive in self._parents
+        ]
+
+    @staticmethod
+    def _first_loss(father: Array, mother: Array) -> Array:
+        """Eq. 7."""
+        lost: Array = 1 - (1 - father) * (1 - mother)
+        return lost
+
+    @staticmethod
+    def _middles(ends: Array) -> Array:
+        middles: Array = (ends[:-1] + ends[1:]) / 2
+        return middles
+
+    def _integral(self, after_each_step: Array) -> float:
+        return float(self._middles(np.append(1.0, after_each_step)).sum() / _STEPS_A_YEAR)
+
+    def _expectancy(self, age: float) -> float:
+        """Men's e(x), at any age."""
+        last = max(float(self.men["age"].iloc[-1]), age)
+        ages = np.linspace(age, last, 20_001)
+        alive = _survival(self.men, ages)
+        lived = np.trapezoid(alive, ages) + alive[-1] * self.men["ex"].iloc[-1]
+        return float(ratio(lived, alive[0]))

@@ -1,0 +1,78 @@
+"""The family-status life table of a scenario's year."""
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import Problems
+from famsim.core.kernels import Array, ratio
+from famsim.core.population import Population
+from famsim.core.projection import advance
+from famsim.core.space import AT_HOME, PARTNERED, SEXES, UNPARTNERED
+from famsim.core.year import Year
+from famsim.observers.marker_accounting import ARRANGEMENTS, MarkerAccounting
+from famsim.scenario.assembly import assemble, readers
+from famsim.scenario.scenario import Scenario
+
+_ROLES = (
+    "with_parents",
+    "partnered",
+    "with_children_at_home",
+    "lone_parent",
+    "between_generations",
+)
+_MOVES = ("migration", "urbanisation")
+
+
+def family_status_table(scenario: Scenario, year: int | None = None) -> xr.DataArray:
+    """The years lived at each age in each state, per birth, by residence and sex.
+
+    The year's schedules are held, nobody migrates, and the engine runs until the year's newborn
+    reach the top age. The marital statuses sum to `alive`, and so do the living arrangements.
+    """
+    year = scenario.base.year if year is None else year
+    population = scenario.snapshot(scenario.run(year))
+    closed = scenario.remove_step(*(name for name in _MOVES if name in scenario.steps))
+    accounting, problems = MarkerAccounting(), Problems()
+    parts = [*readers(closed.steps, closed.observers), accounting]
+    calendar = assemble(
+        closed.base, parts, closed.schedules, closed.measures, year, problems
+    ).calendar
+    problems.refuse()
+
+    space, alive, lived = (
+        population.space,
+        np.ones(population.space.shape(("residence", "sex"))),
+        [],
+    )
+    for age in range(space.top_age + 1):
+        held = attrs.evolve(calendar(year), number=population.year, firm=frozenset())
+        population = advance(population, closed.steps, held)
+        death = held.flows.risks.death[:, :, age]
+        # The open age is lived in for as many years as its chance of death allows.
+        alive = alive * (1 - death) * (ratio(1.0, death, np.nan) if age == space.top_age else 1)
+        lived.append(alive * _shares(population, accounting, held, age))
+    states = ["alive", *_ROLES, *space.memory_labels["m"], *ARRANGEMENTS]
+    coords = {
+        "age": range(len(lived)),
+        "state": states,
+        "residence": list(space.residences),
+        "sex": list(SEXES),
+    }
+    return xr.DataArray(np.array(lived), coords).transpose("residence", "sex", "state", "age")
+
+
+def _shares(population: Population, accounting: MarkerAccounting, year: Year, age: int) -> Array:
+    """[state, residence, sex], among those of this age."""
+    family = population.family[..., age]  # [residence, sex, m, k, c]
+    roles = (
+        family,
+        family[:, :, :, AT_HOME],
+        family[:, :, PARTNERED],
+        family[..., 1:],
+        family[:, :, UNPARTNERED, :, 1:],
+        family[:, :, :, AT_HOME, 1:],
+    )
+    living = np.asarray(accounting.observe(population, year)["living_arrangements"])[:, :, age]
+    counts = np.dstack([*(each.sum((2, 3, 4)) for each in roles), family.sum((3, 4)), living])
+    return np.moveaxis(ratio(counts, counts[..., :1], np.nan), -1, 0)

@@ -1,0 +1,87 @@
+"""What China does otherwise. Each class overrides one or two small methods."""
+
+import attrs
+import xarray as xr
+
+import famsim
+
+# Of couples who lived with parents when they married in 1980-87, those with the husband's: the
+# mean of the mainland provinces in Table 1 of Zeng, Li and Ma.
+WITH_HIS_PARENTS = 0.93
+
+
+@attrs.frozen
+class BirthsWithinMarriage(famsim.Births):
+    """Nearly every birth is to a married woman."""
+
+    unmarried_ratio: float = 0.01
+    """Assumed: an unmarried woman's chance over a married one's."""
+
+    def birth_probabilities(self, population: famsim.Population, year: famsim.Year) -> xr.DataArray:
+        chance = super().birth_probabilities(population, year)
+        return chance.where(chance["m"] == "married", chance * self.unmarried_ratio)
+
+
+@attrs.frozen
+class PatrilocalFormation(famsim.Formation):
+    """Brides move in with the husband's parents. Marriages can follow the registered numbers."""
+
+    with_his_parents: float = attrs.field(
+        default=WITH_HIS_PARENTS, validator=[attrs.validators.ge(0), attrs.validators.le(1)]
+    )
+
+    inputs = (
+        *famsim.Formation.inputs,
+        famsim.Input("registered_first_marriages", "value", ()),
+        famsim.Input("registered_remarriages", "value", ()),
+    )
+
+    def staying_probabilities(
+        self, population: famsim.Population, year: famsim.Year
+    ) -> xr.DataArray:
+        """The scenario's chance for the two sexes together, mostly given to the sons."""
+        shares = xr.DataArray(
+            [1 - self.with_his_parents, self.with_his_parents], {"sex": ["female", "male"]}
+        )
+        if not year.has("staying_at_union"):
+            return shares * year.has("coresiding_at_union")
+        return (year.schedule("staying_at_union").sum("sex") * shares).clip(max=1)
+
+    def marriage_rates(self, population: famsim.Population, year: famsim.Year) -> xr.DataArray:
+        rates = super().marriage_rates(population, year)
+        for name, statuses in (
+            ("registered_first_marriages", ["single"]),
+            ("registered_remarriages", ["widowed", "divorced"]),
+        ):
+            if year.has(name):
+                rates = _to_registered(rates, population, statuses, float(year.schedule(name)))
+        return rates
+
+
+@attrs.frozen
+class RegisteredDivorce(famsim.Dissolution):
+    """Divorces can follow the registered numbers."""
+
+    inputs = (*famsim.Dissolution.inputs, famsim.Input("registered_divorces", "value", ()))
+
+    def dissolution_rates(self, population: famsim.Population, year: famsim.Year) -> xr.DataArray:
+        rates = super().dissolution_rates(population, year)
+        if not year.has("registered_divorces"):
+            return rates
+        return _to_registered(
+            rates, population, ["married"], float(year.schedule("registered_divorces"))
+        )
+
+
+def _to_registered(
+    rates: xr.DataArray, population: famsim.Population, statuses: list[str], couples: float
+) -> xr.DataArray:
+    """Scale the hazards of these statuses until each sex has that many events. 0 leaves them."""
+    if not couples:
+        return rates
+    at_risk = population.data.sel(m=statuses).sum(["k", "p", "c"])
+    own = rates.sel(m=statuses)
+    for _ in range(6):
+        events = (at_risk * (1 - xr.ufuncs.exp(-own))).sum(["residence", "m", "age"])
+        own = own * (couples / events.where(events > 0)).fillna(1.0)
+    return own.combine_first(rates)

@@ -1,0 +1,91 @@
+import pandas as pd
+import pytest
+import xarray as xr
+from pytest import approx
+
+import famsim
+from benchmarks.china import national_gaps
+from famsim_china import DATA, customs
+from famsim_china.derive.tables import derive
+from famsim_china.paper import beside_printed, printed
+from tests.audit import audit
+from tests.builders import apply, couples, people, population
+
+
+@pytest.fixture(scope="module")
+def results():
+    return famsim.load_scenario("china-1990").run()
+
+
+def test_the_papers_scenario_holds_the_invariants_without_a_warning(results):
+    audit(results)
+    assert results.attrs["warnings"] == ""
+    assert national_gaps({"medium": results})["65+"].abs().max() < 2
+
+
+def test_the_base_meets_the_censuss_bands_and_tables_8_and_9(results):
+    table = beside_printed({"medium": results})
+    assert len(table) == len(printed()) / 2
+    types = table.query("table >= 8 and year == 1990")
+    assert (types["famsim"] - types["printed"]).abs().max() < 1
+    figures = famsim.household_figures(results).query("year == 1990 and residence == 'total'")
+    bands = figures.set_index("measure").loc[
+        ["size_1", "size_2_3", "size_4_5", "size_6plus"], "value"
+    ]
+    assert 100 * bands.values == approx([6.32, 35.14, 43.27, 15.27], abs=0.5)
+
+
+def test_the_observed_scenario_has_the_registered_divorces_and_meets_the_censuses():
+    scenario = famsim.load_scenario("china-1990-observed")
+    results = scenario.run()
+    divorces = results["events"].sel(year=2016, event="divorces", sex="female").sum()
+    assert divorces == approx((4_158_200 + 4_374_000) / 2, rel=0.01)
+    errors = (
+        famsim.backtest(results, scenario.observed)
+        .set_index(["measure", "year"])["famsim_error"]
+        .abs()
+    )
+    assert errors["mean_size", 2000] < 3
+    assert max(errors["mean_size", 2010], errors["households", 2010]) < 5
+
+
+@pytest.mark.parametrize("name", ["china-1990-low-mortality", "china-2020"])
+def test_every_input_states_its_source(name):
+    scenario = famsim.load_scenario(name)
+    assert scenario.check() == []
+    assert all(each.source for each in (*scenario.schedules.values(), *scenario.measures.values()))
+
+
+def test_brides_move_in_with_the_husbands_parents():
+    base = population(
+        couples(200, 55, c=1),
+        people(100, 22, k="two_parents"),
+        people(100, 25, "male", "two_parents"),
+    )
+    year = famsim.prepare_year(
+        base, customs.PatrilocalFormation(), staying_at_union=famsim.Probabilities(0.4)
+    )
+    chance = customs.PatrilocalFormation().staying_probabilities(base, year).sel(age=25)
+    assert chance.values.ravel() == approx([0.8 * 0.07, 0.8 * 0.93])
+    registered = {
+        "first_marriage": famsim.Rates(0.01),
+        "registered_first_marriages": famsim.Values(30),
+    }
+    assert apply(customs.PatrilocalFormation(), base, **registered)[1][
+        "marriages"
+    ].values == approx(30, rel=1e-3)
+
+
+def test_the_bundled_tables_are_what_the_script_derives(data, tmp_path):
+    derive(data, tmp_path)
+    for year in (1990, 2020):
+        own, bundled = (
+            famsim.open_base(folder / f"base_{year}.nc").data for folder in (tmp_path, DATA)
+        )
+        xr.testing.assert_allclose(own, bundled, rtol=0.01, atol=100)
+    for derived in tmp_path.glob("*.csv"):
+        tables = (
+            pd.read_csv(path).select_dtypes("number") for path in (derived, DATA / derived.name)
+        )
+        if not derived.name.startswith("fit"):
+            pd.testing.assert_frame_equal(*tables, rtol=0.01, atol=1e-3)
