@@ -123,3 +123,11 @@ def test_the_open_class_of_children_spreads_over_sizes():
     assert wider.run()["households"].sum(["year", "residence", "type"]).values[5:] == approx(
         [8, 4, 2, 2]
     )
+
+
+@pytest.mark.parametrize("mean", [5, 5.4, 6.8, 15])
+def test_the_open_class_of_children_has_its_stated_mean(mean):
+    persons = famsim.StateSpace(50, 5).zeros()
+    persons.loc[{"age": 40, "sex": "female", "k": "no_parent", "m": "widowed", "p": 5, "c": 5}] = 1
+    base = famsim.Population.from_array(persons, 2000, mean_top_children=mean)
+    assert base.children_of_parents.sum() == approx(mean, abs=1e-10)

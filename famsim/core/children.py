@@ -21,8 +21,14 @@ class ChildClasses:
     @cached_property
     def spread(self) -> Array:
         """[class, number]: the chance of each true number of children."""
-        excess = self.top_mean - self.top
-        tail = (excess / (1 + excess)) ** np.arange(_TAIL)
+        excess, beyond = self.top_mean - self.top, np.arange(_TAIL)
+        uncut = excess
+        # Cutting the tail off lowers its mean, so the tail before the cut needs a higher one.
+        for _ in range(200):
+            tail = (uncut / (1 + uncut)) ** beyond
+            if (short := excess - tail @ beyond / tail.sum()) < 1e-12:
+                break
+            uncut += short
         spread = np.eye(self.top + 1, self.top + _TAIL)
         spread[-1, self.top :] = tail / tail.sum()
         return spread

@@ -21,7 +21,8 @@ from famsim.core.space import (
 )
 from famsim.estimation.imputation import impute_basics, impute_marital_status, impute_parity
 from famsim.estimation.linking import link_parents, link_partners
-from famsim.estimation.roster import NOBODY, Roster
+from famsim.estimation.pointers import NOBODY
+from famsim.estimation.roster import Roster
 from famsim.estimation.weights import heads_weights, rake_to_ages, shared_weights
 from famsim.observers.households import household_type
 
@@ -64,19 +65,20 @@ def build_families(roster: Roster, age_sex: xr.DataArray | None = None) -> Famil
     home = np.where(elder < 0, NO_PARENT, np.where(partnered[elder], TWO_PARENTS, ONE_PARENT))
     persons = pd.DataFrame(
         {
-            "p": impute_parity(roster, partner, male, children, status).astype(int),
-            "residence": pd.Index(roster.residences).get_indexer(pd.Index(roster.residence)),
-            "sex": male.astype(int),
-            "m": status,
-            "k": np.where(roster.collective, COLLECTIVE, home),
-            "c": children,
-            "age": roster.age.astype(int),
+            "p": impute_parity(roster, partner, male, children, status).astype(np.int16),
+            "residence": roster.residence.set_categories(roster.residences).codes,
+            "sex": male.astype(np.int8),
+            "m": status.astype(np.int8),
+            "k": np.where(roster.collective, COLLECTIVE, home).astype(np.int8),
+            "c": children.astype(np.int32),
+            "age": roster.age.astype(np.int16),
             "weight": shared_weights(roster, male, partnered),
             "household": roster.household,
             "leads": leads,
             "in_main_family": root == main_root[roster.household],
             "dependant": dependant,
-        }
+        },
+        copy=False,
     )
     if age_sex is not None:
         raked = rake_to_ages(persons, age_sex)
@@ -109,8 +111,8 @@ def _status(roster: Roster, partner: Array) -> Array:
         [MARRIED, COHABITING, SINGLE, WIDOWED],
         DIVORCED,
     )
-    apart = ~partnered & ~minor & np.isin(marital, ("married", "cohabiting"))
-    changed = partnered & (marital != np.where(married, "married", "cohabiting"))
+    apart = ~partnered & ~minor & marital.isin(("married", "cohabiting"))
+    changed = partnered & np.where(married, marital != "married", marital != "cohabiting")
     roster.notes.add("moved", "partnered with no partner present, to divorced", apart)
     roster.notes.add("moved", "living with a partner, to the couple's status", changed)
     roster.notes.add("moved", "ever partnered under 15, to single", minor & (marital != "single"))
@@ -141,23 +143,25 @@ def _family_trees(
     def climb() -> Array:
         top = leader
         for _ in range(_DEEPEST_FAMILY):
-            top = np.where(above[top] >= 0, above[top], top)
+            higher = above[top]
+            if (higher < 0).all():
+                break
+            top = np.where(higher >= 0, higher, top)
         return top
 
     top = climb()
     circular = np.isin(leader, top[above[top] >= 0])
     roster.notes.add("unplaced", "parent links that run in a circle", circular)
     above[circular] = NOBODY
-    return above, climb()
+    return above, climb() if circular.any() else top
 
 
 def _main_family(roster: Roster, root: Array) -> Array:
     """For each household, the top of its largest family; the head's wins a tie."""
     size = np.bincount(root, minlength=len(root))[root]
-    rank = (roster.relationship == "head", roster.age >= ADULT_AGE, size, ~roster.collective)
-    order = np.lexsort((-np.arange(len(root)), *rank, roster.household))
-    last = np.append(np.diff(roster.household[order]) > 0, True)
-    main: Array = root[order[last]]
+    rank = 4 * size * ~roster.collective + 2 * (roster.age >= ADULT_AGE)
+    rank += roster.relationship == "head"
+    main: Array = root[roster.foremost(rank)]
     return main
 
 

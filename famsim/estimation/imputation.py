@@ -1,12 +1,17 @@
 """Fills in what a roster leaves unknown. Nothing here is random, so a base can be rebuilt."""
 
+from typing import Any, TypeVar
+
 import numpy as np
 import pandas as pd
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.space import ADULT_AGE
+from famsim.estimation.pointers import combine, first_rows
 from famsim.estimation.roster import Roster
+
+_Values = TypeVar("_Values", Array, pd.Categorical)
 
 
 def impute_basics(roster: Roster) -> None:
@@ -19,7 +24,7 @@ def impute_basics(roster: Roster) -> None:
     roster.sex = hot_deck(roster.sex, unknown, "sex", roster.relationship)
     roster.notes.add("imputed", "sex, from the same relationship", unknown)
 
-    first = np.unique(roster.household, return_index=True)[1]
+    first = first_rows(roster.household)
     unknown = roster.residence == "unknown"
     by_household = hot_deck(roster.residence[first], unknown[first], "residence")
     roster.residence = by_household[roster.household]
@@ -62,7 +67,7 @@ def impute_parity(
     return parity
 
 
-def hot_deck(values: Array, unknown: Array, what: str, *traits: Array) -> Array:
+def hot_deck(values: _Values, unknown: Array, what: str, *traits: Any) -> _Values:
     """Give the unknown the values of donors with the same traits, evenly through their range.
 
     Where a group has no donor, its last trait is dropped.
@@ -73,10 +78,11 @@ def hot_deck(values: Array, unknown: Array, what: str, *traits: Array) -> Array:
     for kept in range(len(traits), -1, -1):
         if not waiting.any():
             break
-        keys = [np.zeros(len(values)), *traits[:kept]]
-        group = pd.MultiIndex.from_arrays(keys).factorize()[0]
+        keys = [pd.factorize(trait)[0] for trait in traits[:kept]]
+        group = combine(np.zeros(len(values), np.int8), *keys)
         donors = np.flatnonzero(~unknown)
-        donors = donors[np.lexsort((pd.factorize(values[donors], sort=True)[0], group[donors]))]
+        ranks = pd.factorize(values[donors], sort=True)[0]
+        donors = donors[np.argsort(group[donors] * (ranks.max() + 1) + ranks)]
         supply = np.bincount(group[donors], minlength=group.max() + 1)
         takers = np.flatnonzero(waiting & (supply[group] > 0))
         own = group[takers]

@@ -1,12 +1,12 @@
 """Finds each person's partner and parent: by pointer, and by rule where no pointer says."""
 
 import numpy as np
-import pandas as pd
 
 from famsim.core.kernels import Array
 from famsim.core.space import ADULT_AGE
 from famsim.estimation.layout import RELATIONSHIPS
-from famsim.estimation.roster import NOBODY, NOT_KNOWN, Roster
+from famsim.estimation.pointers import NOBODY, NOT_KNOWN
+from famsim.estimation.roster import Roster
 
 _HEADS_PARTNER = ("spouse", "unmarried_partner")
 _NOT_HEADS = tuple(name for name in RELATIONSHIPS if name not in ("head", *_HEADS_PARTNER))
@@ -50,7 +50,7 @@ def link_partners(roster: Roster) -> Array:
     unsaid = able & (pointer == NOT_KNOWN)
     heads, spouses = _pairs(roster, unsaid, ("head",), unsaid, _HEADS_PARTNER)
     _marry(partner, heads, spouses, spouses)
-    partnered = unsaid & np.isin(roster.marital, ("married", "cohabiting"))
+    partnered = unsaid & roster.marital.isin(("married", "cohabiting"))
     for first, second, widest in _COUPLE_RULES:
         free = partnered & (partner < 0)
         one, other = _pairs(roster, free, first, free, second)
@@ -106,13 +106,17 @@ def _pairs(
     roster: Roster, these: Array, being: tuple[str, ...], those: Array, and_being: tuple[str, ...]
 ) -> tuple[Array, Array]:
     """The rows of all pairs within a household, from two groups with given relationships."""
-    sides = []
-    for group, relationships in ((these, being), (those, and_being)):
-        rows = np.flatnonzero(group)
-        rows = rows[pd.Index(roster.relationship[rows]).isin(relationships)]
-        sides.append(pd.DataFrame({"household": roster.household[rows], "row": rows}))
-    pairs = sides[0].merge(sides[1], on="household").query("row_x != row_y")
-    return pairs["row_x"].to_numpy(), pairs["row_y"].to_numpy()
+    kinds = roster.relationship
+    one, other = (
+        np.flatnonzero(group & kinds.categories.isin(relationships)[kinds.codes])
+        for group, relationships in ((these, being), (those, and_being))
+    )
+    other = other[np.argsort(roster.household[other], kind="stable")]
+    supply = np.bincount(roster.household[other], minlength=roster.household.max() + 1)
+    counts, last = supply[roster.household[one]], np.cumsum(supply)[roster.household[one]]
+    other = other[np.repeat(last - np.cumsum(counts), counts) + np.arange(counts.sum())]
+    one = np.repeat(one, counts)
+    return one[one != other], other[one != other]
 
 
 def _marry(partner: Array, one: Array, other: Array, doubt: Array) -> None:

@@ -1,7 +1,7 @@
 """Reads a person roster through a layout."""
 
-import re
 from pathlib import Path
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -11,12 +11,10 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.estimation.layout import Columns, Layout, canonical
 from famsim.estimation.notes import Notes
+from famsim.estimation.pointers import Pointers, first_rows, identify
 from famsim.io.table import Table
 from famsim.io.tables import read_table
 
-# What a pointer holds when it is not a row.
-NOBODY, NOT_KNOWN = -1, -2
-_MISSING = re.compile(r"|\.|-|n/?a|nan|null|none|inf(inity)?|#.*[!?]|#n/a", re.IGNORECASE)
 _OLDEST, _MOST_CHILDREN = 125, 40
 
 
@@ -27,11 +25,11 @@ class Roster:
     household: Array
     weight: Array
     age: Array
-    sex: Array
-    marital: Array
-    relationship: Array
+    sex: pd.Categorical
+    marital: pd.Categorical
+    relationship: pd.Categorical
     parity: Array
-    residence: Array
+    residence: pd.Categorical
     collective: Array
     mother: Array
     father: Array
@@ -42,6 +40,17 @@ class Roster:
 
     def __len__(self) -> int:
         return len(self.household)
+
+    def foremost(self, rank: Array) -> Array:
+        """By household, the first row among those of the highest rank."""
+        highest = np.full(self.household.max() + 1, rank.min())
+        np.maximum.at(highest, self.household, rank)
+        rows, first = (
+            np.flatnonzero(rank == highest[self.household]),
+            np.full(len(highest), len(self)),
+        )
+        np.minimum.at(first, self.household[rows], rows)
+        return first
 
 
 def read_roster(
@@ -56,18 +65,20 @@ def read_roster(
         raise InputError(f"{path}: every weight in '{columns.weight}' is 0. Name another column.")
     notes = Notes(weight)
 
-    def decode(variable: str, default: str) -> Array:
+    def decode(variable: str, default: str) -> pd.Categorical:
         column = getattr(columns, variable)
-        return _decode(table, layout, variable, column) if column else np.full(len(table), default)
+        if not column:
+            return _labelled([default], np.zeros(len(table), np.int8))
+        return _decode(table, layout, variable, column)
 
     relationship, marital = decode("relationship", "unknown"), decode("marital", "")
     marital[marital == "separated"] = "divorced"
     marital[decode("cohabiting", "no") == "yes"] = "cohabiting"
     residence = decode("residence", "all")
     labels = layout.codes["residence"] if columns.residence else ["all"]
-    household = _identify(table, columns.household)
+    household = identify(table, columns.household)
     _check_one_residence(table, columns, household, residence)
-    links = _Pointers(table, layout, columns, notes, drop_broken_pointers)
+    links = Pointers(table, layout, columns, household, notes, drop_broken_pointers)
     return Roster(
         household=household,
         weight=weight,
@@ -109,7 +120,7 @@ def _columns_present(table: Table, layout: Layout, use_pointers: bool) -> Column
     return columns
 
 
-def _decode(table: Table, layout: Layout, variable: str, column: str) -> Array:
+def _decode(table: Table, layout: Layout, variable: str, column: str) -> pd.Categorical:
     positions, cells = table.distinct(column)
     meanings = [
         layout.meaning(variable, cell) or layout.meaning(variable, table.label_of(column, cell))
@@ -121,7 +132,14 @@ def _decode(table: Table, layout: Layout, variable: str, column: str) -> Array:
             column,
             f"is not a code of the layout. Correct it, or add it to [codes.{variable}].",
         )
-    return np.array(meanings, dtype=object)[positions]
+    return _labelled(list(map(str, meanings)), positions)
+
+
+def _labelled(meanings: list[str], positions: Array) -> pd.Categorical:
+    """The statuses that tabulating may assign are always among the categories."""
+    categories = sorted({*meanings, "single", "divorced", "cohabiting"})
+    labels: Any = pd.Categorical(meanings, categories)
+    return cast("pd.Categorical", labels.take(positions))
 
 
 def _count(table: Table, layout: Layout, variable: str, column: str, most: int) -> Array:
@@ -140,27 +158,13 @@ def _count(table: Table, layout: Layout, variable: str, column: str, most: int) 
                 f"in the layout's [codes.{variable}].",
             )
         numbers.append(int(digits) if meaning is None else 0 if meaning == "none" else np.nan)
-    return np.array(numbers, dtype=float)[positions]
-
-
-def _keys(table: Table, column: str) -> Array:
-    positions, cells = table.distinct(column)
-    missing = np.array([_MISSING.fullmatch(cell) is not None for cell in cells])[positions]
-    if missing.any():
-        table.refuse(missing, column, "identifies nobody. Fill it in.")
-    return np.array([canonical(cell) for cell in cells], dtype=object)[positions]
-
-
-def _identify(table: Table, columns: tuple[str, ...]) -> Array:
-    """A number from 0 for each distinct combination of these columns."""
-    return pd.MultiIndex.from_arrays([_keys(table, column) for column in columns]).factorize()[0]
+    return np.array(numbers, dtype=np.float64)[positions]
 
 
 def _check_one_residence(
-    table: Table, columns: Columns, household: Array, residence: Array
+    table: Table, columns: Columns, household: Array, residence: pd.Categorical
 ) -> None:
-    first = np.unique(household, return_index=True)[1]
-    differs = residence != residence[first][household]
+    differs = residence.codes != residence.codes[first_rows(household)][household]
     if differs.any():
         table.refuse(
             differs,
@@ -168,51 +172,3 @@ def _check_one_residence(
             "differs from the residence of this household's first row. Correct it, or check "
             "that the layout's `household` columns identify a household.",
         )
-
-
-class _Pointers:
-    """Turns person numbers into rows."""
-
-    def __init__(
-        self, table: Table, layout: Layout, columns: Columns, notes: Notes, drop_broken: bool
-    ) -> None:
-        self._table, self._layout, self._notes = table, layout, notes
-        if not columns.person:
-            return
-        scope = tuple(filter(None, (*columns.household, columns.family)))
-        self._scope = _identify(table, scope)
-        self._persons = pd.MultiIndex.from_arrays([self._scope, _keys(table, columns.person)])
-        if self._persons.has_duplicates:
-            table.refuse(
-                self._persons.duplicated(),
-                columns.person,
-                "numbers a second person in this household. Remove the repeated row, or check "
-                "that the layout's `household` columns identify a household.",
-            )
-        known = [tuple(canonical(str(key)) for key in row) for row in layout.known_broken_pointers]
-        self._excused = np.full(len(table), drop_broken)
-        if known:
-            keys = [_keys(table, column) for column in (*scope, columns.person)]
-            self._excused |= pd.MultiIndex.from_arrays(keys).isin(known)
-
-    def resolve(self, column: str) -> Array:
-        table = self._table
-        if not column:
-            return np.full(len(table), NOT_KNOWN)
-        positions, cells = table.distinct(column)
-        meanings = [self._layout.meaning("pointer", c) or ("" if c else "none") for c in cells]
-        meaning = np.array(meanings)[positions]
-        numbers = np.array([canonical(cell) for cell in cells], dtype=object)[positions]
-        rows = self._persons.get_indexer(pd.MultiIndex.from_arrays([self._scope, numbers]))
-        broken = (meaning == "") & ((rows < 0) | (rows == np.arange(len(table))))
-        refused = broken & ~self._excused
-        if refused.any():
-            table.refuse(
-                refused,
-                column,
-                "points to nobody else in the household. Correct it, list it in the layout's "
-                "[codes.pointer], or pass --drop-broken-pointers to link such persons by rule.",
-            )
-        self._notes.add("unplaced", f"pointer to nobody in '{column}', treated as unknown", broken)
-        unknown = broken | (meaning == "unknown")
-        return np.where(unknown, NOT_KNOWN, np.where(meaning == "none", NOBODY, rows))

@@ -6,6 +6,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import xarray as xr
 
 from famsim.core.errors import InputError
@@ -75,6 +76,7 @@ def tabulate(
             f"so the top age cannot be {top_age}."
         )
     persons = read_roster(Path(roster), layout, use_pointers, drop_broken_pointers)
+    pa.default_memory_pool().release_unused()  # the file's text, which Arrow would hold on to
     try:
         families = build_families(persons, age_sex)
     except InputError as error:

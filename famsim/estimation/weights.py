@@ -22,8 +22,7 @@ _SLACK = 1e-3
 
 def heads_weights(roster: Roster) -> Array:
     """By household: the weight of the head or first member, or the mean if that is 0."""
-    order = np.lexsort((roster.relationship != "head", roster.collective, roster.household))
-    head = order[np.unique(roster.household[order], return_index=True)[1]]
+    head = roster.foremost(2 * ~roster.collective + (roster.relationship == "head"))
     mean = np.bincount(roster.household, roster.weight) / np.bincount(roster.household)
     return np.where(roster.weight[head] > 0, roster.weight[head], mean)
 
@@ -68,8 +67,8 @@ def rake_to_ages(persons: pd.DataFrame, age_sex: xr.DataArray) -> Array:
     weight, private = persons["weight"].to_numpy(), (persons["k"] != COLLECTIVE).to_numpy()
     # Members of a collective household are not tied to each other.
     unit = pd.factorize(np.where(private, persons["household"], -1 - persons.index))[0]
-    cell = (2 * persons["age"].clip(upper=last) + persons["sex"]).to_numpy()
-    residence = persons["residence"].to_numpy()
+    cell = (2 * persons["age"].astype(int).clip(upper=last) + persons["sex"]).to_numpy()
+    residence = persons["residence"].to_numpy(int)
     size, places = np.bincount(unit), residence.max() + 1
     base = np.bincount(unit, weight) / size
     kept = sparse.hstack(

@@ -21,6 +21,7 @@ _NEEDED = {"single", "married", "widowed"}
 
 def marital_observations(table: Table) -> dict[int, xr.DataArray]:
     """By year: shares by sex, `m` and each group's first age, from sources that have both sexes."""
+    table = table.where(table.text("sex") != "")  # both sexes together
     groups = [name for name in table.header if re.fullmatch(_GROUP, name)]
     note = table.first_of("note_age_groups", "note on non-standard age groups")
     rows = pd.DataFrame(
