@@ -29,8 +29,15 @@ _EXPORTS = {
     "estimation.un.country": ("CountryData",),
     "io.arrays": ("read_array",),
     "io.bases": ("open_base", "save_base"),
-    "io.result_tables": ("household_figures", "household_table", "measure_table", "summary_table"),
-    "io.results": ("open_results", "write_results"),
+    "io.query": ("query",),
+    "io.result_tables": (
+        "household_figures",
+        "household_table",
+        "indicators",
+        "measure_table",
+        "summary_table",
+    ),
+    "io.results": ("open_results",),
     "lifecourse.bare_branch": ("BareBranch",),
     "lifecourse.multistate": ("MultistateTable",),
     "observers.life_course": ("ChildrenByFamily", "MarriageSqueeze"),
@@ -48,6 +55,13 @@ _EXPORTS = {
     "processes.reconciliation": ("Reconciliation", "reconcile"),
     "processes.standard": ("standard_steps",),
     "processes.urbanisation": ("Urbanisation",),
+    "report.chart": ("Chart",),
+    "report.comparison_report": ("compare",),
+    "report.ensemble_report": ("ensemble",),
+    "report.gallery": ("charts",),
+    "report.run_report": ("write_results",),
+    "report.sensitivity_report": ("sensitivity",),
+    "report.workbook": ("write_workbook",),
     "scenario.file": ("load_scenario",),
     "scenario.hooks": ("hookimpl",),
     "scenario.layouts": ("load_layout",),
@@ -58,9 +72,13 @@ _EXPORTS = {
     "schedules.graduation": ("split_ages",),
     "schedules.home_leaving": ("HomeLeaving",),
     "schedules.life_table": ("life_table",),
+    "schedules.measures.uncertainty": ("Uncertainty",),
     "schedules.schedule": ("Counts", "Probabilities", "Rates", "Values"),
     "studies.backtest": ("backtest",),
+    "studies.comparison": ("decompose_households",),
+    "studies.ensemble": ("draw_scenario",),
     "studies.family_status": ("family_status_table",),
+    "studies.regions": ("run_many", "sum_regions"),
     "synthesis.base": ("Synthesis", "synthesize_base"),
     "synthesis.country": ("CountryScenario", "country_scenario"),
 }
@@ -87,13 +105,15 @@ if TYPE_CHECKING:
     from famsim.estimation.un.country import CountryData
     from famsim.io.arrays import read_array
     from famsim.io.bases import open_base, save_base
+    from famsim.io.query import query
     from famsim.io.result_tables import (
         household_figures,
         household_table,
+        indicators,
         measure_table,
         summary_table,
     )
-    from famsim.io.results import open_results, write_results
+    from famsim.io.results import open_results
     from famsim.lifecourse.bare_branch import BareBranch
     from famsim.lifecourse.multistate import MultistateTable
     from famsim.observers.life_course import ChildrenByFamily, MarriageSqueeze
@@ -111,6 +131,13 @@ if TYPE_CHECKING:
     from famsim.processes.reconciliation import Reconciliation, reconcile
     from famsim.processes.standard import standard_steps
     from famsim.processes.urbanisation import Urbanisation
+    from famsim.report.chart import Chart
+    from famsim.report.comparison_report import compare
+    from famsim.report.ensemble_report import ensemble
+    from famsim.report.gallery import charts
+    from famsim.report.run_report import write_results
+    from famsim.report.sensitivity_report import sensitivity
+    from famsim.report.workbook import write_workbook
     from famsim.scenario.file import load_scenario
     from famsim.scenario.hooks import hookimpl
     from famsim.scenario.layouts import load_layout
@@ -121,9 +148,13 @@ if TYPE_CHECKING:
     from famsim.schedules.graduation import split_ages
     from famsim.schedules.home_leaving import HomeLeaving
     from famsim.schedules.life_table import life_table
+    from famsim.schedules.measures.uncertainty import Uncertainty
     from famsim.schedules.schedule import Counts, Probabilities, Rates, Values
     from famsim.studies.backtest import backtest
+    from famsim.studies.comparison import decompose_households
+    from famsim.studies.ensemble import draw_scenario
     from famsim.studies.family_status import family_status_table
+    from famsim.studies.regions import run_many, sum_regions
     from famsim.synthesis.base import Synthesis, synthesize_base
     from famsim.synthesis.country import CountryScenario, country_scenario
 else:
@@ -141,6 +172,7 @@ __all__ = [
     "Ageing",
     "BareBranch",
     "Births",
+    "Chart",
     "ChildLives",
     "ChildrenAtHome",
     "ChildrenByFamily",
@@ -176,13 +208,19 @@ __all__ = [
     "Steps",
     "Synthesis",
     "Tabulation",
+    "Uncertainty",
     "Urbanisation",
     "Values",
     "Year",
     "backtest",
+    "charts",
     "check_invariants",
+    "compare",
     "coresidence_share",
     "country_scenario",
+    "decompose_households",
+    "draw_scenario",
+    "ensemble",
     "estimate_from_histories",
     "estimate_from_last_year",
     "estimate_from_proportions",
@@ -190,6 +228,7 @@ __all__ = [
     "hookimpl",
     "household_figures",
     "household_table",
+    "indicators",
     "life_table",
     "load_layout",
     "load_plugin",
@@ -198,16 +237,21 @@ __all__ = [
     "open_base",
     "open_results",
     "prepare_year",
+    "query",
     "read_array",
     "read_histories",
     "reconcile",
+    "run_many",
     "save_base",
+    "sensitivity",
     "split_ages",
     "standard_steps",
     "steady_home_rates",
     "steady_union_rates",
+    "sum_regions",
     "summary_table",
     "synthesize_base",
     "tabulate",
     "write_results",
+    "write_workbook",
 ]

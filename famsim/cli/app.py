@@ -15,10 +15,13 @@ from famsim.cli import (
     init,
     leaving_home,
     life_table,
+    many_runs,
     plugins,
+    query,
     read,
     run,
     steps,
+    studies,
     synthesize,
     tabulate,
 )
@@ -32,6 +35,8 @@ app = typer.Typer(
 )
 _PANELS = {
     "Scenarios": (init.init, check.check, run.run, backtest.backtest, steps.steps, plugins.plugins),
+    "Results": (query.query, query.export, many_runs.compare),
+    "Many runs": (studies.ensemble, studies.sensitivity, many_runs.batch, many_runs.sum_),
     "From data": (
         read.read,
         tabulate.tabulate,
@@ -43,7 +48,7 @@ _PANELS = {
 }
 for panel, commands in _PANELS.items():
     for command in commands:
-        app.command(rich_help_panel=panel)(command)
+        app.command(command.__name__.strip("_").replace("_", "-"), rich_help_panel=panel)(command)
 app.add_typer(estimate.app, name="estimate", rich_help_panel="From data")
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import famsim
-from famsim.cli.output import Format, FormatOption, print_frame, print_notes
+from famsim.cli.output import ChartOption, Format, FormatOption, print_frame, print_notes
 from famsim.cli.picking import CountryOption, YearOption
 from famsim.core.errors import InputError
 
@@ -40,6 +40,7 @@ def bare_branch(
     ] = False,
     country: CountryOption = None,
     year: YearOption = None,
+    chart: ChartOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """The years that a never-married man lives with both parents, with one, and alone."""
@@ -67,6 +68,11 @@ def bare_branch(
     family = famsim.BareBranch(
         tables["male"], tables["female"], start_age, father_age, mother_age, top_age
     )
+
+    if chart is not None:
+        drawn = famsim.charts(family)
+        drawn["losses"].save(chart)
+        drawn["cumulative"].save(chart.with_stem(f"{chart.stem}-cumulative"))
 
     stages = ["both_parents", "one_parent", "alone"]
     if losses:

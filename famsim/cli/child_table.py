@@ -13,7 +13,7 @@ from famsim.cli.estimate import (
     InvalidOption,
     read_and_list_invalid,
 )
-from famsim.cli.output import Format, FormatOption, print_frame, print_notes
+from famsim.cli.output import ChartOption, Format, FormatOption, print_frame, print_notes
 from famsim.cli.picking import pairs
 from famsim.core.errors import InputError
 
@@ -69,6 +69,7 @@ def child_table(
     show: Annotated[
         Show | None, typer.Option(help="By default the table as CSV, or else the summary.")
     ] = None,
+    chart: ChartOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """The years that children spend in each kind of family, from rates or from histories."""
@@ -92,6 +93,7 @@ def child_table(
             table = lives.summary(bootstrap, seed)
         else:
             table = lives.life_table.table if show is Show.TABLE else getattr(lives, show.value)
+        built = lives.life_table if chart else None
         dropped = lives.checks[lives.checks["dropped"] > 0].to_numpy()
         print_notes(
             [*read.report(), *(f"{n} children are left out: {why}." for why, n, _ in dropped)]
@@ -103,6 +105,8 @@ def child_table(
     else:
         built = _from_rates(file, shares, method)
         table = built.table if show is Show.TABLE else summarise(built).reset_index()
+    if chart is not None:
+        famsim.charts(built)["states"].save(chart)
     _print(table, output)
 
 

@@ -6,6 +6,7 @@ import typer
 
 import famsim
 from famsim.cli.output import (
+    ChartOption,
     Format,
     FormatOption,
     PluginOption,
@@ -23,6 +24,7 @@ def family_status(
     ] = None,
     from_age: Annotated[int, typer.Option(min=0, help="Count the years from this age on.")] = 0,
     plugin: PluginOption = None,
+    chart: ChartOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """The years that a person can expect with parents, partnered, with children, and alone."""
@@ -32,6 +34,8 @@ def family_status(
     if from_age >= loaded.base.space.top_age:
         raise InputError(f"--from-age must be under the top age, {loaded.base.space.top_age}.")
     lived = famsim.family_status_table(loaded, year)
+    if chart is not None:
+        famsim.charts(lived)["arrangements"].save(chart)
     # Those who reach an exact age are, nearly, the mean of the years lived on both sides of it.
     reaching = (
         lived.sel(state="alive", age=[from_age - 1, from_age], drop=True).mean("age")

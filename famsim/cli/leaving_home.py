@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import famsim
-from famsim.cli.output import Format, FormatOption, print_frame
+from famsim.cli.output import ChartOption, Format, FormatOption, print_frame
 from famsim.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,6 +50,7 @@ def leaving_home(
     marriage_ages: Annotated[
         Path | None, typer.Option(help="Columns: age, marriages. Print rates by age reached.")
     ] = None,
+    chart: ChartOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Leaving the parental home after marriage, from four measures or from a survey."""
@@ -78,6 +79,10 @@ def leaving_home(
         )
         schedules, regions = {"model": schedule}, {}
 
+    if chart is not None:
+        from famsim.report.life_course_charts import leaving_chart
+
+        leaving_chart(schedules).save(chart)
     if fit:
         table = _fits(schedules, regions, base, eventually_leaving)
     else:

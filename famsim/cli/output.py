@@ -11,6 +11,7 @@ import typer
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
 
 class Format(StrEnum):
@@ -24,6 +25,11 @@ FormatOption = Annotated[
 ScenarioArgument = Annotated[
     str, typer.Argument(help="A TOML file, or a name that `famsim plugins` lists.")
 ]
+ChartOption = Annotated[Path | None, typer.Option(help="Also draw it, in a .svg or .png file.")]
+OutOption = Annotated[Path, typer.Option(help="The folder for the report and the tables.")]
+UntilOption = Annotated[int | None, typer.Option(help="The last year, if not the scenario's.")]
+WorkersOption = Annotated[int | None, typer.Option(min=1, help="Processes; by default one a core.")]
+SchedulerOption = Annotated[str | None, typer.Option(help="Or a Dask scheduler's address.")]
 
 
 def _load_plugins(paths: list[Path] | None) -> None:
@@ -69,6 +75,12 @@ def print_frame(table: "pd.DataFrame", output: Format, forms: Mapping[str, str])
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         typer.echo(f"Note: {note}", err=True)
+
+
+def print_cautions(made: "xr.Dataset", more: Iterable[str] = ()) -> None:
+    print_notes([made.attrs["synthetic"]] if "synthetic" in made.attrs else [])
+    for warning in (*made.attrs.get("warnings", "").splitlines(), *more):
+        typer.echo(f"Warning: {warning}", err=True)
 
 
 def print_table(

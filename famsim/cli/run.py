@@ -11,8 +11,9 @@ from famsim.cli.output import (
     FormatOption,
     PluginOption,
     ScenarioArgument,
+    UntilOption,
+    print_cautions,
     print_frame,
-    print_notes,
     print_table,
 )
 from famsim.cli.progress import progress_bar
@@ -26,8 +27,10 @@ _HEADER = ("Year", "Population", "Aged 65+", "Households", "Mean size", "One-per
 
 def run(
     scenario: ScenarioArgument,
-    out: Annotated[Path, typer.Option(help="The folder for results.nc and the tables.")],
-    until: Annotated[int | None, typer.Option(help="The last year, if not the scenario's.")] = None,
+    out: Annotated[
+        Path, typer.Option(help="The folder for the report, results.nc and the tables.")
+    ],
+    until: UntilOption = None,
     resume: Annotated[
         Path | None, typer.Option(help="Continue from a snapshot of this run's folder.")
     ] = None,
@@ -39,9 +42,10 @@ def run(
 ) -> None:
     """Project a scenario and write its results."""
 
-    from famsim.io.results import check_output_folder
+    from famsim.io.folders import check_folder
+    from famsim.io.results import TABLES
 
-    check_output_folder(out, [])
+    check_folder(out, "results", [*TABLES, "report.html"])
     loaded = famsim.load_scenario(scenario)
     if resume is None and resume_year is not None:
         raise InputError("--resume-year needs --resume.")
@@ -63,10 +67,8 @@ def run(
         print_table(_HEADER, _summary(results))
         typer.echo("\nOne-person is a share of households; 65+ alone, of persons aged 65 and over.")
         _print_missed_measures(results)
-    print_notes([results.attrs["synthetic"]] if loaded.base.synthetic else [])
-    for warning in results.attrs["warnings"].splitlines():
-        typer.echo(f"Warning: {warning}", err=True)
-    typer.echo(f"Wrote {out / 'results.nc'} and {out / 'tables'}.", err=output is Format.CSV)
+    print_cautions(results)
+    typer.echo(f"Wrote {out / 'report.html'}, results.nc and the tables.", err=output is Format.CSV)
 
 
 def _print_missed_measures(results: "xr.Dataset") -> None:

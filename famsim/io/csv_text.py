@@ -12,10 +12,10 @@ def as_text(cell: object) -> object:
     return _FORMULA.sub("'", cell) if isinstance(cell, str) else cell
 
 
-def to_csv(table: pd.DataFrame) -> str:
+def to_csv(table: pd.DataFrame, digits: int = 15) -> str:
     safe = table.copy()
     for name in table.select_dtypes(exclude="number"):
         safe[name] = table[name].map({label: as_text(label) for label in table[name].unique()})
     return safe.rename(columns=as_text).to_csv(
-        index=False, float_format="%.15g", lineterminator="\n"
+        index=False, float_format=f"%.{digits}g", lineterminator="\n"
     )

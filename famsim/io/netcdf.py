@@ -8,8 +8,9 @@ import xarray as xr
 
 from famsim.core import limits
 from famsim.core.errors import InputError
+from famsim.io import query  # noqa: F401  (it gives every run its `.famsim.query`)
 
-Kind: TypeAlias = Literal["base", "results"]
+Kind: TypeAlias = Literal["base", "results", "comparison", "ensemble", "sensitivity"]
 FORMAT_VERSION = 1
 _UNREADABLE = (OSError, ValueError, KeyError, RuntimeError)
 

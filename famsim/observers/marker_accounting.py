@@ -1,6 +1,7 @@
 """The observer that turns persons into households."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import attrs
@@ -66,13 +67,26 @@ class MarkerAccounting(Observer):
             ),
         }
 
+    def count(self, population: Population, year: Year) -> xr.Dataset:
+        """What `observe` finds, with its labels, for another observer to build on."""
+        space = population.space
+        coords = {dim: list(space.memory_labels[dim]) for dim in BY_STATUS}
+        coords |= {dim: list(labels) for dim, labels in self.labels().items()}
+        return xr.Dataset(self.observe(population, year), coords).sel(m=list(space.labels("m")))
+
     def observe_snapshot(self, population: Population, year: Year) -> Observations:
         detail = self._households(population, year).by_size_and_marker()
         return {"households_by_size_and_marker": xr.Variable((*_BY_SIZE, *_MARKER), detail)}
 
     def _households(self, population: Population, year: Year) -> Households:
-        markers = Markers.find(population, odds_of_living_with_others(population, year))
-        return Households.assemble(population, markers, SizeAlgebra(self.top_size))
+        return _assembled(population, year, self.top_size)
+
+
+@lru_cache(maxsize=1)
+def _assembled(population: Population, year: Year, top_size: int) -> Households:
+    """Kept, since snapshots and other observers ask for the same year again."""
+    markers = Markers.find(population, odds_of_living_with_others(population, year))
+    return Households.assemble(population, markers, SizeAlgebra(top_size))
 
 
 def odds_of_living_with_others(population: Population, year: Year) -> Array:

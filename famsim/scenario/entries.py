@@ -12,10 +12,12 @@ from famsim.core.year import Form
 from famsim.io.picking import Pick
 from famsim.io.schedule_files import read_schedule_table
 from famsim.io.settings import structure
+from famsim.io.trajectories import read_trajectories
 from famsim.scenario.assembly import readers
 from famsim.scenario.registry import Kind, discover
 from famsim.scenario.scenario import Scenario
 from famsim.schedules.measures.catalogue import group_named, standard_schedule
+from famsim.schedules.measures.uncertainty import Uncertainty
 from famsim.schedules.schedule import KINDS, Schedule, Values
 
 Part = TypeVar("Part", Process, Observer)
@@ -43,6 +45,17 @@ class _Placement:
 @attrs.frozen
 class _MeasureFile(Pick):
     file: str = ""
+
+
+@attrs.frozen
+class _Spread:
+    sd: float | None = None
+    persistence: float = 1.0
+    scale: str = "linear"
+    bounds: tuple[float, float] | None = None
+    sex_correlation: float = 1.0
+    residence_correlation: float = 1.0
+    source: str = ""
 
 
 def change_step(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
@@ -92,6 +105,25 @@ def change_measures(scenario: Scenario, name: str, entry: object, folder: Path) 
             scenario.with_measures(**{name: {key: settings[key]}})  # alone, to hear of each fault
     problems.refuse()
     return scenario.with_measures(**{name: settings})
+
+
+def change_uncertainty(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
+    given: dict[str, Uncertainty | None] = {}
+    for key, value in _table(entry).items():
+        if value == "historical":
+            given[key] = Uncertainty.historical(f"{name}.{key}")
+            continue
+        settings = _table(value)
+        if settings == {"remove": True}:
+            given[key] = None
+            continue
+        file = settings.pop("trajectories", None)
+        if file is not None and not isinstance(file, str):
+            raise InputError(f"`{key}`: `trajectories` names a file.")
+        paths = None if file is None else read_trajectories(folder / file)
+        spread = structure(settings, _Spread, f"`{key}`")
+        given[key] = Uncertainty(**attrs.asdict(spread, recurse=False), trajectories=paths)
+    return scenario.with_uncertainty(**{name: given})
 
 
 def _build(kind: Kind, name: object, current: Part | None, settings: dict[str, Any]) -> Part:

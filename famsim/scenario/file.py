@@ -17,6 +17,7 @@ from famsim.scenario import entries
 from famsim.scenario.assembly import readers
 from famsim.scenario.registry import locate
 from famsim.scenario.scenario import Scenario
+from famsim.scenario.varying import Varying
 from famsim.schedules.calendar import Calendar
 
 # In this order, a file's own schedule is the standard of its own measures.
@@ -25,6 +26,7 @@ _SECTIONS = {
     "observers": entries.change_observer,
     "schedules": entries.change_schedule,
     "measures": entries.change_measures,
+    "uncertainty": entries.change_uncertainty,
 }
 _NO_BASE = "(no base)"
 
@@ -40,6 +42,7 @@ class _File:
     snapshots: tuple[int, ...] | None = None
     schedules: dict[str, Any] = attrs.field(factory=dict)
     measures: dict[str, Any] = attrs.field(factory=dict)
+    uncertainty: dict[str, Any] = attrs.field(factory=dict)
     steps: dict[str, Any] = attrs.field(factory=dict)
     observers: dict[str, Any] = attrs.field(factory=dict)
 
@@ -60,6 +63,9 @@ def check_scenario(name_or_path: str | PathLike[str]) -> list[str]:
         scenario = _load(path, (), problems)
         if scenario.base.source != _NO_BASE:
             problems.extend(f"{path}, {problem}" for problem in scenario.check())
+        if not problems and scenario.uncertainty:
+            with problems.gather(f"{path}, uncertainty"):
+                Varying.of(scenario, scenario.uncertainty).draw(0, 1)
     return list(problems)
 
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pluggy
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from famsim.core.process import Observer, Process
 
 hookspec = pluggy.HookspecMarker("famsim")
@@ -31,3 +33,8 @@ def famsim_layouts() -> Mapping[str, Path] | None:
 @hookspec
 def famsim_scenarios() -> Mapping[str, Path] | None:
     """Scenario files for `famsim run`."""
+
+
+@hookspec
+def famsim_report(results: "xr.Dataset") -> Mapping[str, Any] | None:
+    """Charts to add to a run's report, or None if the run has nothing of this plugin's."""

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.population import SYNTHETIC
 from famsim.core.process import Observer, Process
 from famsim.schedules.measures.catalogue import Measures
 from famsim.schedules.measures.values import describe
@@ -65,6 +66,11 @@ def content_hash(dataset: xr.Dataset) -> str:
         else:
             digest.update(np.ascontiguousarray(variable.values, dtype="<f8").tobytes())
     return digest.hexdigest()
+
+
+def synthetic_mark(sources: Iterable[Mapping[Any, Any]]) -> dict[str, str]:
+    """The attribute for what is made from results with these attributes."""
+    return {"synthetic": SYNTHETIC} if any("synthetic" in each for each in sources) else {}
 
 
 def to_json(value: object) -> str:

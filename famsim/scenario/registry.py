@@ -1,6 +1,7 @@
 """Finds what the installed plugins offer."""
 
 import sys
+from collections.abc import Callable
 from importlib.metadata import entry_points
 from importlib.util import module_from_spec, spec_from_file_location
 from os import PathLike
@@ -31,6 +32,26 @@ class Registry:
     offers: list[Offer]
     failures: dict[str, str]
     """Plugins that could not be loaded, with the reason."""
+    reporters: dict[str, Callable[[Any], Any]]
+    """By plugin, its hook for the report."""
+
+    def add(self, name: str, plugin: object) -> None:
+        """Each plugin is asked alone, so that its offers and faults carry its name."""
+        manager = pluggy.PluginManager("famsim")
+        manager.add_hookspecs(hooks)
+        manager.register(plugin, name)
+        manager.check_pending()
+        self.offers.extend(
+            [
+                Offer(kind, offered, name, item)
+                for kind in get_args(Kind)
+                for items in getattr(manager.hook, f"famsim_{kind}")()
+                for offered, item in items.items()
+            ]
+        )
+        report = manager.hook.famsim_report
+        if report.get_hookimpls():
+            self.reporters[name] = lambda results: next(iter(report(results=results)), None)
 
     def find(self, kind: Kind, name: str) -> Any:
         """What a plugin offers as `name`, or as `plugin:name` if two use the same."""
@@ -52,18 +73,16 @@ class Registry:
 
 def discover() -> Registry:
     """Load famsim's own offers and those of the entry-point group `famsim`."""
-    manager = _manager()
-    registry = Registry(_offers(manager, "famsim", builtin), {})
+    registry = Registry([], {}, {})
+    registry.add("famsim", builtin)
     for entry in sorted(entry_points(group="famsim"), key=lambda entry: entry.name):
         try:
-            registry.offers.extend(_offers(manager, entry.name, entry.load()))
-        except (
-            Exception,
-            SystemExit,
-        ) as error:  # one broken plugin must not stop work that does not need it
+            registry.add(entry.name, entry.load())
+        except (Exception, SystemExit) as error:
+            # One broken plugin must not stop work that does not need it.
             registry.failures[entry.name] = f"{type(error).__name__}: {error}"
     for name, module in LOCAL_PLUGINS.items():
-        registry.offers.extend(_offers(manager, name, module))
+        registry.add(name, module)
     return registry
 
 
@@ -76,18 +95,12 @@ def load_plugin(path: str | PathLike[str]) -> None:
     module = sys.modules[spec.name] = module_from_spec(spec)
     try:
         spec.loader.exec_module(module)
-        _offers(_manager(), path.stem, module)
+        Registry([], {}, {}).add(path.stem, module)
     except (Exception, SystemExit) as error:
         raise InputError(
             f"{path}: the plugin failed to load. {type(error).__name__}: {error}"
         ) from error
     LOCAL_PLUGINS[path.stem] = module
-
-
-def _manager() -> pluggy.PluginManager:
-    manager = pluggy.PluginManager("famsim")
-    manager.add_hookspecs(hooks)
-    return manager
 
 
 def locate(kind: Kind, name_or_path: str | PathLike[str], folder: Path = Path()) -> Path:
@@ -96,18 +109,3 @@ def locate(kind: Kind, name_or_path: str | PathLike[str], folder: Path = Path())
     if not isinstance(name_or_path, str) or path.is_file() or path.suffix == ".toml":
         return path
     return Path(discover().find(kind, name_or_path))
-
-
-def _offers(manager: pluggy.PluginManager, name: str, plugin: object) -> list[Offer]:
-    """Each plugin is asked alone, so that its offers and faults carry its name."""
-    try:
-        manager.register(plugin, name)
-        manager.check_pending()
-        return [
-            Offer(kind, offered, name, item)
-            for kind in get_args(Kind)
-            for items in getattr(manager.hook, f"famsim_{kind}")()
-            for offered, item in items.items()
-        ]
-    finally:
-        manager.unregister(name=name)

@@ -17,7 +17,10 @@ from famsim.scenario.scenario import Scenario
 def save_scenario(
     scenario: Scenario, path: Path, comments: Iterable[str], extras: Mapping[str, bytes]
 ) -> None:
-    """Nothing that exists is replaced. `extras` are further files for the folder."""
+    """Nothing that exists is replaced. `extras` are further files for the folder.
+
+    Any uncertainty is written as the historical one.
+    """
     folder = data_folder(path)
     files = {"base.nc": netcdf.encode(scenario.base.to_dataset(), "base"), **extras}
     lines = [*(f"# {comment}".rstrip() for comment in comments), ""]
@@ -30,6 +33,7 @@ def save_scenario(
         files["observed.csv"] = scenario.observed.to_csv(index=False, float_format="%.6g").encode()
         top["observed"] = f"{folder}/observed.csv"
     lines += _settings(top)
+    lines += ["", "[uncertainty]", *_settings(dict.fromkeys(scenario.uncertainty, "historical"))]
     for name, usual in standard_steps().items():
         own = attrs.asdict(scenario.steps[name])
         if changed := {key: value for key, value in own.items() if value != getattr(usual, key)}:

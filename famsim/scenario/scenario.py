@@ -28,6 +28,7 @@ from famsim.scenario.provenance import (
     to_json,
 )
 from famsim.schedules.measures.catalogue import GROUPS, Measures, group_named, standard_schedule
+from famsim.schedules.measures.uncertainty import Uncertainty
 from famsim.schedules.schedule import Schedule
 
 
@@ -57,6 +58,8 @@ class Scenario:
 
     observed: pd.DataFrame | None = attrs.field(default=None, kw_only=True, repr=False)
     """Household figures of later years, for `backtest`. A run does not read them."""
+    uncertainty: Mapping[str, Uncertainty] = attrs.field(factory=dict, kw_only=True, repr=False)
+    """By the measure's full name, for ensembles. A run does not read it."""
 
     def replace_step(self, name: str, process: Process) -> Self:
         """Put another process in a step's place."""
@@ -76,7 +79,18 @@ class Scenario:
         unread = {spec.name for name in names for spec in self.steps[name].inputs}
         unread -= {spec.name for part in readers(steps, self.observers) for spec in part.inputs}
         schedules = {name: each for name, each in self.schedules.items() if name not in unread}
-        return attrs.evolve(self, steps=steps, schedules=schedules, measures=self._without(unread))
+        uncertainty = {
+            name: each
+            for name, each in self.uncertainty.items()
+            if not unread & set(GROUPS[name.partition(".")[0]].schedules)
+        }
+        return attrs.evolve(
+            self,
+            steps=steps,
+            schedules=schedules,
+            measures=self._without(unread),
+            uncertainty=uncertainty,
+        )
 
     def with_schedules(self, **schedules: Schedule | None) -> Self:
         """Add or replace schedules by name, in place of any measures of them. `None` removes."""
@@ -112,6 +126,24 @@ class Scenario:
                 given = {**given, "standard": ""}
             measures[name] = measures.get(name, Measures()).updated(name, given)
         return attrs.evolve(self, measures=measures, schedules=schedules)
+
+    def with_uncertainty(self, **groups: Mapping[str, Uncertainty | None]) -> Self:
+        """Say how measures vary in an ensemble: `fertility={"tfr": ...}`. `None` removes one."""
+        merged = dict(self.uncertainty)
+        for group, given in groups.items():
+            keys = group_named(group).keys
+            if not isinstance(given, Mapping):
+                raise InputError(f"'{group}' needs a table with any of {', '.join(keys)}.")
+            for key, each in given.items():
+                if key not in keys:
+                    raise InputError(f"There is no measure '{key}'. {suggest(key, keys)}")
+                if isinstance(each, Uncertainty):
+                    merged[f"{group}.{key}"] = each
+                elif each is not None or merged.pop(f"{group}.{key}", None) is None:
+                    raise InputError(
+                        f"'{group}.{key}' needs an Uncertainty, or has none to remove."
+                    )
+        return attrs.evolve(self, uncertainty=merged)
 
     def with_observer(self, name: str, observer: Observer) -> Self:
         """Add an observer, or replace the one of that name."""
@@ -160,18 +192,7 @@ class Scenario:
             if last > first and not results["events"].sel(event=event).sum() > 0:
                 warning = f"There are no {event} in any year. Is the schedule '{schedule}' missing?"
                 results.attrs["warnings"] = f"{results.attrs['warnings']}\n{warning}".strip()
-        inputs = {
-            name: each.table.to_dataset(name="value") for name, each in self.schedules.items()
-        }
-        hashes = {n: content_hash(d) for n, d in {"base": self.base.to_dataset(), **inputs}.items()}
-        return netcdf.mark(results, "results").assign_attrs(
-            title=self.name,
-            scenario=self._resolved(last, snapshots),
-            input_hashes=to_json(hashes),
-            mean_top_parity=self.base.mean_top_parity,
-            mean_top_children=self.base.child_classes.top_mean,
-            **({"synthetic": SYNTHETIC} if self.base.synthetic else {}),
-        )
+        return netcdf.mark(results, "results").assign_attrs(self._provenance(last, snapshots))
 
     def snapshot(self, results: xr.Dataset, year: int | None = None) -> Population:
         """The population that a run from this base kept for that year, or for its last."""
@@ -232,6 +253,20 @@ class Scenario:
             len(years) * self.base.counts.size, "The snapshots", limits.RESULT_CELLS // 2
         )
         return years
+
+    def _provenance(self, last: int, snapshots: list[int]) -> dict[str, Any]:
+        inputs = {
+            name: each.table.to_dataset(name="value") for name, each in self.schedules.items()
+        }
+        hashes = {n: content_hash(d) for n, d in {"base": self.base.to_dataset(), **inputs}.items()}
+        return {
+            "title": self.name,
+            "scenario": self._resolved(last, snapshots),
+            "input_hashes": to_json(hashes),
+            "mean_top_parity": self.base.mean_top_parity,
+            "mean_top_children": self.base.child_classes.top_mean,
+            **({"synthetic": SYNTHETIC} if self.base.synthetic else {}),
+        }
 
     def _resolved(self, last: int, snapshots: list[int]) -> str:
         base = self.base

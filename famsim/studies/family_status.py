@@ -6,7 +6,7 @@ import xarray as xr
 
 from famsim.core.errors import Problems
 from famsim.core.kernels import Array, ratio
-from famsim.core.population import Population
+from famsim.core.population import SYNTHETIC, Population
 from famsim.core.projection import advance
 from famsim.core.space import AT_HOME, PARTNERED, SEXES, UNPARTNERED
 from famsim.core.year import Year
@@ -59,7 +59,10 @@ def family_status_table(scenario: Scenario, year: int | None = None) -> xr.DataA
         "residence": list(space.residences),
         "sex": list(SEXES),
     }
-    return xr.DataArray(np.array(lived), coords).transpose("residence", "sex", "state", "age")
+    marks = {"synthetic": SYNTHETIC} if population.synthetic else {}
+    return xr.DataArray(np.array(lived), coords, attrs=marks).transpose(
+        "residence", "sex", "state", "age"
+    )
 
 
 def _shares(population: Population, accounting: MarkerAccounting, year: Year, age: int) -> Array:

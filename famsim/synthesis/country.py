@@ -15,6 +15,7 @@ from famsim.processes.coresidence import coresidence_share
 from famsim.processes.dissolution import Dissolution
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.steady import steady_home_rates
+from famsim.schedules.measures.uncertainty import Uncertainty
 from famsim.schedules.schedule import Probabilities, Rates, Schedule
 from famsim.synthesis.base import Synthesis, synthesize_base
 from famsim.synthesis.marital import MaritalMargin
@@ -25,6 +26,7 @@ YEARS = 50
 # How far from the base year an observation may be.
 _MARITAL_REACH, _HOUSEHOLD_REACH = 25, 12
 _FEW_COHABITING = 0.02
+_UNCERTAIN = ("fertility.tfr", "mortality.life_expectancy")
 
 
 @attrs.frozen(eq=False)
@@ -83,6 +85,7 @@ def country_scenario(
     )
     if by_residence and (urban := _urban_share(data, notes)) is not None:
         scenario = _rural_and_urban(scenario, urban)
+    usual = {name: Uncertainty.historical(name) for name in _UNCERTAIN}
     later = (
         data.households()
         .query("year > @year")
@@ -91,7 +94,9 @@ def country_scenario(
     )
     notes += [*synthesis.notes, *_ASSUMED]
     return CountryScenario(
-        attrs.evolve(scenario, observed=later if len(later) else None), synthesis, notes
+        attrs.evolve(scenario, observed=later if len(later) else None, uncertainty=usual),
+        synthesis,
+        notes,
     )
 
 

@@ -87,6 +87,10 @@ class Grid:
         """[asked or unchanged, *AXES]."""
         if isinstance(value, Inherited):
             return self._evaluate(value.value)
+        if isinstance(value, Target):  # a drawn path, which starts in the same year
+            return np.stack([value.asked, value.unchanged]).take(
+                np.arange(len(self.years)), 1, mode="clip"
+            )
         if isinstance(value, list):
             return self._join("order", value)
         if not isinstance(value, dict):
@@ -177,6 +181,8 @@ def describe(value: Any) -> Any:
     """The value as JSON can hold it."""
     if isinstance(value, Inherited):
         return {"inherited": describe(value.value)}
+    if isinstance(value, Target):
+        return {"drawn": value.asked.squeeze().tolist()}
     if isinstance(value, dict):
         return {key: describe(each) for key, each in value.items()}
     return [describe(each) for each in value] if isinstance(value, list) else value

@@ -1,0 +1,56 @@
+"""An example plugin: a subclassed process, an observer, a scenario and a chart."""
+
+from pathlib import Path
+
+import attrs
+
+import famsim
+
+
+@attrs.frozen
+class Heatwave(famsim.Mortality):
+    """In the given years, the hazard of death from `from_age` on is multiplied by `factor`."""
+
+    years: tuple[int, ...] = ()
+    factor: float = 1.2
+    from_age: int = 75
+
+    def death_probabilities(self, population, year):
+        chance = super().death_probabilities(population, year)
+        if year.number not in self.years:
+            return chance
+        return chance.where(chance["age"] < self.from_age, 1 - (1 - chance) ** self.factor)
+
+
+@attrs.frozen
+class OldestOld(famsim.Observer):
+    from_age: int = 85
+
+    def observe(self, population, year):
+        old = population.data.sel(age=slice(self.from_age, None))
+        return {"oldest_old": old.sum(["age", "k", "m", "p", "c"])}
+
+
+@famsim.hookimpl
+def famsim_processes():
+    return {"heatwave": Heatwave}
+
+
+@famsim.hookimpl
+def famsim_observers():
+    return {"oldest_old": OldestOld}
+
+
+@famsim.hookimpl
+def famsim_scenarios():
+    return {"mexico-heatwaves": Path(__file__).parent / "mexico-heatwaves.toml"}
+
+
+@famsim.hookimpl
+def famsim_report(results):
+    if "oldest_old" not in results:
+        return None
+    table = famsim.query(results, "oldest_old", "sex", total=True)
+    return {
+        "oldest_old": famsim.Chart.lines("The oldest old", table, "oldest_old", "Persons", "sex")
+    }

@@ -1,0 +1,110 @@
+"""`famsim batch`, `famsim sum` and `famsim compare`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import famsim
+from famsim.cli.output import (
+    Format,
+    FormatOption,
+    OutOption,
+    PluginOption,
+    SchedulerOption,
+    UntilOption,
+    WorkersOption,
+    print_cautions,
+    print_frame,
+)
+from famsim.cli.progress import progress_bar
+from famsim.core.errors import InputError
+
+
+def batch(
+    scenarios: Annotated[list[str], typer.Argument(help="TOML files or installed names.")],
+    out: Annotated[Path, typer.Option(help="Each run gets a folder in this one.")],
+    until: UntilOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    plugin: PluginOption = None,
+) -> None:
+    """Run many scenarios at once, such as countries or regions."""
+    from famsim.io.folders import check_folder
+    from famsim.io.results import TABLES
+    from famsim.studies.runner import run_all
+
+    paths = [Path(name.removesuffix(".toml").replace(":", "-")) for name in scenarios]
+    named = dict(zip(_names(paths), scenarios, strict=True))
+    for name in named:
+        check_folder(out / name, "results", [*TABLES, "report.html"])
+    loaded, failures = {name: famsim.load_scenario(each) for name, each in named.items()}, []
+    with progress_bar("Scenarios", len(loaded)) as advance:
+        for outcome in run_all(lambda scenario: scenario.run(until), loaded, workers, scheduler):
+            if outcome.error:
+                failures.append(f"{named[outcome.key]}: {outcome.error}")
+            else:
+                famsim.write_results(outcome.value, out / outcome.key)
+                for warning in outcome.value.attrs["warnings"].splitlines():
+                    typer.echo(f"Warning: {outcome.key}: {warning}", err=True)
+            advance()
+    typer.echo(f"Wrote {len(loaded) - len(failures)} of {len(loaded)} runs in {out}.")
+    if failures:
+        raise InputError("\n".join(sorted(failures)))
+
+
+def sum_(
+    regions: Annotated[list[Path], typer.Argument(help="Folders of runs, or of ensembles.")],
+    out: OutOption,
+    name: Annotated[str, typer.Option(help="The title of the sum.")] = "All regions",
+) -> None:
+    """Add up regions that were projected apart."""
+    from famsim.io.folders import open_folder
+    from famsim.report.ensemble_report import troubles, write_ensemble
+
+    _names([*regions, out])
+    if (regions[0] / "ensemble.nc").is_file():
+        total = famsim.sum_regions((open_folder(path, "ensemble") for path in regions), name)
+        write_ensemble(total, out)
+        print_cautions(total, troubles(total))
+    else:
+        total = famsim.sum_regions(map(famsim.open_results, regions), name)
+        famsim.write_results(total, out)
+        print_cautions(total)
+    typer.echo(f"Wrote {out / 'report.html'} and the tables.")
+
+
+def compare(
+    runs: Annotated[list[Path], typer.Argument(help="The runs' folders.")],
+    out: OutOption,
+    start: Annotated[int | None, typer.Option("--from", help="By default the first year.")] = None,
+    end: Annotated[int | None, typer.Option("--to", help="By default the last.")] = None,
+    output: FormatOption = Format.TEXT,
+) -> None:
+    """Set runs side by side, and split their change in households into its causes."""
+    folders = [path.parent if path.is_file() else path for path in runs]
+    opened = dict(zip(_names(folders), map(famsim.open_results, runs), strict=True))
+    comparison = famsim.compare(opened, out, start=start, end=end)
+    if output is Format.CSV:
+        typer.echo((out / "tables" / "decomposition.csv").read_text("utf-8"), nl=False)
+    else:
+        change = comparison["change"].sel(residence="total", drop=True).to_dataset("effect")
+        table = change.to_dataframe()
+        table = table.assign(change=table.sum(axis=1))
+        typer.echo(
+            f"Change in households, {comparison.attrs['start']} to {comparison.attrs['end']}"
+        )
+        print_frame(table.reset_index(), output, dict.fromkeys(table.columns, "z,.0f"))
+    print_cautions(comparison)
+    typer.echo(f"Wrote {out / 'report.html'} and the tables.", err=True)
+
+
+def _names(paths: Sequence[Path]) -> list[str]:
+    """The shortest endings of the paths that tell them apart."""
+    parts = [path.resolve().parts[1:] for path in paths]
+    for depth in range(1, max(map(len, parts)) + 2):
+        if len(set(names := ["-".join(each[-depth:]) for each in parts])) == len(paths):
+            return names
+    twice = next(path for path, name in zip(paths, names, strict=True) if names.count(name) > 1)
+    raise InputError(f"{twice}: it is named twice.")

@@ -1,0 +1,98 @@
+"""`famsim ensemble` and `famsim sensitivity`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import famsim
+from famsim.cli.output import (
+    Format,
+    FormatOption,
+    OutOption,
+    PluginOption,
+    ScenarioArgument,
+    SchedulerOption,
+    UntilOption,
+    WorkersOption,
+    print_cautions,
+    print_frame,
+)
+from famsim.cli.progress import counting_bar
+
+
+def ensemble(
+    scenario: ScenarioArgument,
+    out: OutOption,
+    draws: Annotated[int, typer.Option(min=1, help="How many runs.")] = 200,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same draws.")] = 0,
+    until: UntilOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    plugin: PluginOption = None,
+    output: FormatOption = Format.TEXT,
+) -> None:
+    """Run many draws of a scenario's uncertain measures. Run it again to resume."""
+    from famsim.report.ensemble_report import interval_table, troubles
+
+    loaded = famsim.load_scenario(scenario)
+    with counting_bar(loaded.name) as show:
+        drawn = famsim.ensemble(
+            loaded,
+            draws,
+            seed,
+            out,
+            until=until,
+            workers=workers,
+            scheduler=scheduler,
+            progress=lambda finished: show(finished, draws),
+        )
+    if output is Format.CSV:
+        typer.echo((out / "tables" / "quantiles.csv").read_text("utf-8"), nl=False)
+    else:
+        table = interval_table(drawn)
+        print_frame(table, output, dict.fromkeys(table.columns[1:], ""))
+    print_cautions(drawn, troubles(drawn))
+    _wrote(out)
+
+
+def sensitivity(
+    scenario: ScenarioArgument,
+    out: OutOption,
+    measure: Annotated[
+        list[str] | None, typer.Option(help="Such as fertility.tfr; by default the scenario's.")
+    ] = None,
+    step: Annotated[float, typer.Option(help="The share by which each moves.")] = 0.05,
+    sobol: Annotated[int, typer.Option(min=0, help="Samples for Sobol indices, such as 64.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="Of those samples.")] = 0,
+    until: UntilOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    plugin: PluginOption = None,
+    output: FormatOption = Format.TEXT,
+) -> None:
+    """Find which assumption drives which outcome."""
+    from famsim.report.sensitivity_report import elasticity_table, headline_elasticities
+
+    loaded = famsim.load_scenario(scenario)
+    with counting_bar(loaded.name) as show:
+        study = famsim.sensitivity(
+            loaded,
+            measure or (),
+            out,
+            step=step,
+            sobol=sobol,
+            seed=seed,
+            until=until,
+            workers=workers,
+            scheduler=scheduler,
+            progress=show,
+        )
+    table = (elasticity_table if output is Format.CSV else headline_elasticities)(study)
+    print_frame(table, output, dict.fromkeys(table.columns[1:], "z.2f"))
+    print_cautions(study)
+    _wrote(out)
+
+
+def _wrote(out: Path) -> None:
+    typer.echo(f"Wrote {out / 'report.html'} and the tables.", err=True)

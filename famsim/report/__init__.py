@@ -1,0 +1,1 @@
+"""Shows results: charts, pages and workbooks."""

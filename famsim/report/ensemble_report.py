@@ -1,0 +1,152 @@
+"""An ensemble with its tables and fan charts."""
+
+import json
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from famsim.io.csv_text import to_csv
+from famsim.io.folders import check_folder, write_folder
+from famsim.report.chart import COLOURS, Chart, along, amount
+from famsim.report.headlines import HEADLINES, figure, headline_rows, in_words
+from famsim.report.page import REPORT, Section, render
+from famsim.report.run_report import cautions
+from famsim.scenario.scenario import Scenario
+from famsim.studies import checkpoint
+from famsim.studies.ensemble import failure_table, run_draws
+
+_FILES = ("tables/quantiles.csv", "tables/draws.csv", "tables/failures.csv", REPORT)
+_BANDS = {0.025: "low_95", 0.1: "low_80", 0.5: "median", 0.9: "high_80", 0.975: "high_95"}
+
+
+def ensemble(
+    scenario: Scenario,
+    draws: int,
+    seed: int,
+    out: str | PathLike[str] | None = None,
+    *,
+    until: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int], None] = lambda finished: None,
+) -> xr.Dataset:
+    """The indicators of many draws, and their quantiles. `progress` hears how many are finished.
+
+    With `out`, each draw is kept there as it ends, and the same call resumes an interrupted one.
+    """
+    folder = None if out is None else Path(out)
+    if folder is not None:
+        check_folder(folder, "ensemble", _FILES)
+    drawn = run_draws(scenario, draws, seed, until, workers, scheduler, folder, progress)
+    if folder is not None:
+        write_ensemble(drawn, folder)
+        (folder / checkpoint.NAME).unlink()
+    return drawn
+
+
+def write_ensemble(drawn: xr.Dataset, folder: Path) -> None:
+    years = drawn["year"].values.tolist()
+    some = drawn["indicators"].sel(
+        year=sorted({*years[::10], years[-1]}), measure=list(HEADLINES), residence=["total"]
+    )
+    tables = (
+        drawn["quantiles"].to_dataframe("value").dropna().reset_index(),
+        some.to_dataframe("value").dropna().reset_index(),
+        failure_table(drawn),
+    )
+    contents = [*(to_csv(table).encode() for table in tables), _page(drawn)]
+    write_folder(folder, "ensemble", drawn, dict(zip(_FILES, contents, strict=True)))
+
+
+def ensemble_charts(drawn: xr.Dataset) -> dict[str, Chart]:
+    bands = (
+        drawn["quantiles"].sel(quantile=list(_BANDS)).assign_coords(quantile=list(_BANDS.values()))
+    )
+    note = "The line is the median. The bands hold 80% and 95% of the draws."
+    found = {}
+    for measure, (title, unit, _) in HEADLINES.items():
+        rows = headline_rows(bands, measure)
+        table = rows.pivot(index=["residence", "year"], columns="quantile", values="value")
+        table = table[list(_BANDS.values())].loc[rows["residence"].unique()].reset_index()
+        layers = [
+            {
+                "mark": {"type": "area", "color": COLOURS[0], "opacity": 0.2},
+                "encoding": {
+                    "y": amount(f"low_{band}", unit, scale={"zero": False}),
+                    "y2": {"field": f"high_{band}"},
+                },
+            }
+            for band in (95, 80)
+        ]
+        line = {"type": "line", "color": COLOURS[0], "strokeWidth": 2.5, "tooltip": True}
+        layers.append({"mark": line, "encoding": {"y": amount("median", unit)}})
+        layout = {"encoding": {"x": along("year")}, "layer": layers, "height": 260}
+        if table["median"].notna().any():
+            found[measure] = Chart(title, table, layout, note, {"residence": "total"})
+    return found
+
+
+def interval_table(drawn: xr.Dataset) -> pd.DataFrame:
+    """The last year's median and 80% interval, as text."""
+    last = drawn.isel(year=-1).sel(residence="total")
+    rows = []
+    for measure, (name, _, _) in HEADLINES.items():
+        own = last.sel(measure=measure)
+        values = [*own["quantiles"].sel(quantile=[0.1, 0.5, 0.9]).values, own["central"].item()]
+        rows.append([name, *(figure(measure, value) for value in values)])
+    header = [f"In {last['year'].item()}", "Low (10%)", "Median", "High (90%)", "Without shocks"]
+    return pd.DataFrame(rows, columns=header)
+
+
+def troubles(drawn: xr.Dataset) -> list[str]:
+    failed, draws = drawn["draw"].values[drawn["error"].values != ""], drawn.sizes["draw"]
+    notes = []
+    if len(failed):
+        notes.append(
+            f"{len(failed)} of {draws} draws failed, so the quantiles are of the others and may be "
+            f"biased. tables/failures.csv has their inputs. Draw {failed[0]}: "
+            f"{drawn['error'].sel(draw=failed[0]).item()}"
+        )
+    if warned := int(drawn["warned"].sum()):
+        notes.append(f"In {warned} of {draws} draws an adjustment passed 1% of a residence.")
+    return notes
+
+
+def _page(drawn: xr.Dataset) -> bytes:
+    last = drawn["quantiles"].isel(year=-1).sel(residence="total", quantile=[0.1, 0.9])
+    ranges = {
+        m: " and ".join(in_words(m, v) for v in last.sel(measure=m).values) for m in HEADLINES
+    }
+    brief = (
+        f"In 8 of 10 draws, {last['year'].item()} has between {ranges['households']} households, "
+        f"of a mean size between {ranges['mean_household_size']}, and between "
+        f"{ranges['population']} people. There are {drawn.sizes['draw']:,} draws, from the seed "
+        f"{drawn.attrs['seed']}."
+    )
+    spreads = json.loads(drawn.attrs.get("uncertainty", "{}"))
+    rows = [
+        (
+            name,
+            "Given trajectories"
+            if each["sd"] is None
+            else f"{each['sd']:g} a year, {each['scale']}; persistence {each['persistence']:g}",
+            each["source"] or "Not stated.",
+        )
+        for name, each in spreads.items()
+    ]
+    drawn_ones = {"": pd.DataFrame(rows, columns=["Measure", "Shocks", "Source"])} if rows else {}
+    sections = [
+        Section("In brief", [brief], tables={"": interval_table(drawn)}),
+        Section("Over time", charts=list(ensemble_charts(drawn).values())),
+        Section("What is drawn", tables=drawn_ones),
+    ]
+    limit = (
+        f"Only {', '.join(spreads) or 'the measures that the regions name'} are drawn. The other "
+        "assumptions, the base and the model are taken as right, so the true range is wider."
+    )
+    notes = [limit, *cautions(drawn), *(f"Warning: {note}" for note in troubles(drawn))]
+    about = json.loads(drawn.attrs["scenario"])["description"]
+    return render(f"{drawn.attrs['title'] or 'Projection'}: uncertainty", about, notes, sections)

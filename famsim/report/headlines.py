@@ -1,0 +1,102 @@
+"""Key figures in numbers and in sentences."""
+
+import pandas as pd
+import xarray as xr
+
+from famsim.io.result_tables import indicators
+from famsim.report.run_charts import MOST_RESIDENCES
+
+# Each indicator's name, its unit in a chart, and its form in a table.
+HEADLINES = {
+    "population": ("Population", "Persons", ",.0f"),
+    "share_65plus": ("Aged 65+", "Per cent of persons", ".1%"),
+    "households": ("Households", "Households", ",.0f"),
+    "mean_household_size": ("Mean size", "Persons per household", ".2f"),
+    "size_1": ("One-person", "Per cent of households", ".1%"),
+    "three_generation": ("Three-generation", "Per cent of households", ".1%"),
+    "share_65plus_alone": ("65+ alone", "Per cent of those aged 65+", ".1%"),
+}
+
+
+def figure(measure: str, value: float) -> str:
+    return "-" if value != value else format(value, HEADLINES[measure][2])
+
+
+def in_words(measure: str, value: float) -> str:
+    return count(value) if _is_count(measure) else figure(measure, value)
+
+
+def _is_count(measure: str) -> bool:
+    return measure not in HEADLINES or HEADLINES[measure][2] == ",.0f"
+
+
+def shown_areas(areas: xr.DataArray) -> list[str]:
+    """The total, and as many residences as a report has room for."""
+    others = [str(name) for name in areas.values if name != "total"]
+    return ["total", *others[: MOST_RESIDENCES * (len(others) > 1)]]
+
+
+def headline_rows(values: xr.DataArray, measure: str) -> pd.DataFrame:
+    """One indicator as a long table, in the unit of its chart."""
+    shown = values.sel(measure=measure, drop=True).sel(residence=shown_areas(values["residence"]))
+    scale = 100 if HEADLINES[measure][2].endswith("%") else 1
+    return (scale * shown).to_dataframe("value").reset_index()
+
+
+def count(value: float) -> str:
+    """To three or four digits, which is more than a projection knows."""
+    for size, name in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{value / size:.{2 if abs(value) < 10 * size else 1}f} {name}"
+    return f"{round(value, -2 if abs(value) >= 1e5 else 0):,.0f}"
+
+
+def totals(results: xr.Dataset) -> pd.DataFrame:
+    """The indicators of all residences together, with a row for each year."""
+    return pd.DataFrame(indicators(results).sel(residence="total", drop=True).to_pandas())
+
+
+def headline_table(results: xr.Dataset) -> pd.DataFrame:
+    rows = totals(results).loc[results["snapshot"].values]
+    cells = {name: [figure(m, v) for v in rows[m]] for m, (name, _, _) in HEADLINES.items()}
+    return pd.DataFrame({"Year": rows.index.astype(str), **cells})
+
+
+def sentences(results: xr.Dataset) -> list[str]:
+    table = totals(results)
+    first, last = table.index[[0, -1]]
+
+    def change(measure: str, text: str) -> str:
+        before, after = table[measure].iloc[[0, -1]]
+        if before != before or after != after:
+            return ""
+        old, new = in_words(measure, before), in_words(measure, after)
+        if old == new:
+            return f"{text} {'is' if first == last else 'stays at'} {new}."
+        relative = f" ({after / before - 1:+.0%})" if _is_count(measure) and before > 0 else ""
+        return f"{text} {'rises' if after > before else 'falls'} from {old} to {new}{relative}."
+
+    def peak(measure: str) -> str:
+        year, most = table[measure].idxmax(), table[measure].max()
+        is_peak = most > 1.005 * table[measure].iloc[[0, -1]].max()
+        return f"It peaks at {count(most)} in {year}." if is_peak else ""
+
+    span = f"In {first}" if first == last else f"From {first} to {last}"
+    paragraphs = [
+        [
+            change("households", f"{span}, the number of households"),
+            peak("households"),
+            change("mean_household_size", "Their mean size"),
+        ],
+        [
+            change("population", "The population"),
+            peak("population"),
+            change("share_65plus", "The share aged 65 and over"),
+        ],
+        [
+            change("size_1", "The share of households with one person"),
+            change("three_generation", "The share with three generations"),
+        ],
+        [change("persons_65plus_alone", "The number of people aged 65 and over who live alone")],
+    ]
+    return [" ".join(filter(None, parts)) for parts in paragraphs if any(parts)]

@@ -1,0 +1,73 @@
+"""One HTML file that opens offline."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import attrs
+import pandas as pd
+
+from famsim.core.errors import InputError
+from famsim.io.csv_text import as_text
+from famsim.io.writing import write_files
+from famsim.report.chart import Chart, words
+
+REPORT = "report.html"
+
+
+@attrs.frozen(eq=False)
+class Section:
+    title: str
+    paragraphs: Sequence[str] = ()
+    charts: Sequence[Chart] = ()
+    tables: Mapping[str, pd.DataFrame] = attrs.field(factory=dict)
+    """By caption, with their cells as text."""
+
+
+def render(title: str, about: str, cautions: Sequence[str], sections: Sequence[Section]) -> bytes:
+    import jinja2
+
+    loader = jinja2.FileSystemLoader(Path(__file__).parent / "assets")
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    page = templates.get_template("page.html").render(
+        title=title,
+        about=about,
+        cautions=cautions,
+        sections=[each for each in sections if each.paragraphs or each.charts or each.tables],
+        controls=_controls,
+        is_numbers=_is_numbers,
+        words=words,
+        vega=_vega(),
+        version=version("famsim"),
+    )
+    return page.encode()
+
+
+def _controls(chart: Chart) -> list[dict[str, Any]]:
+    return [
+        {"name": name, "value": as_text(value), "options": list(map(as_text, options))}
+        for name, value in chart.selected.items()
+        if len(options := chart.table[name].unique().tolist()) > 1
+    ]
+
+
+def _is_numbers(cells: "pd.Series[Any]") -> bool:
+    return bool(cells.astype(str).str.fullmatch(r"[-+\u2212\d.,%() ]*(to [-\d.,%]+\))?").all())
+
+
+@cache
+def _vega() -> str:
+    """The script that draws the charts. Bundling it takes two seconds, so it is kept on disk."""
+    import platformdirs
+    import vl_convert
+
+    kept = platformdirs.user_cache_path("famsim") / f"vega-{version('vl-convert-python')}.js"
+    with suppress(OSError, UnicodeDecodeError):
+        return kept.read_text("utf-8")
+    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    with suppress(InputError):
+        write_files(kept.parent, {kept.name: script.encode()})
+    return script

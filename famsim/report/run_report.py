@@ -1,0 +1,117 @@
+"""A run's report, and the writing of its folder."""
+
+import json
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import attrs
+import pandas as pd
+import xarray as xr
+
+from famsim.io.csv_text import to_csv
+from famsim.io.folders import write_folder
+from famsim.io.results import TABLES
+from famsim.report.chart import Chart, words
+from famsim.report.headlines import headline_table, sentences
+from famsim.report.page import REPORT, Section, render
+from famsim.report.run_charts import MOST_RESIDENCES, run_charts
+from famsim.scenario.registry import discover
+
+_SECTIONS = {
+    "Households": ("household_types", "household_sizes"),
+    "Population": ("pyramid",),
+    "Older people": ("elderly",),
+    "Children": ("children",),
+    "Marriage": ("marriage_squeeze", "never_married_men"),
+    "Assumptions": ("assumptions",),
+}
+_NOTICED = 1e-5
+
+
+def write_results(results: xr.Dataset, folder: str | PathLike[str], *, report: bool = True) -> None:
+    """Write `results.nc`, the tables and the report. Only an earlier run's files are replaced."""
+    files = {name: to_csv(table(results)).encode() for name, table in TABLES.items()}
+    if report:
+        files[REPORT] = run_report(results)
+    write_folder(Path(folder), "results", results, files)
+
+
+def run_report(results: xr.Dataset) -> bytes:
+    scenario, charts = json.loads(results.attrs["scenario"]), run_charts(results)
+    added, failures = plugin_charts(results)
+    sections = [
+        Section("In brief", sentences(results), tables={"": headline_table(results)}),
+        *(
+            Section(title, charts=[charts[name] for name in names if name in charts])
+            for title, names in _SECTIONS.items()
+        ),
+        *(Section(words(plugin), charts=list(each.values())) for plugin, each in added.items()),
+        Section(
+            "Sources",
+            [f"Base: {scenario['base']['source'] or 'not stated.'}"],
+            tables=_sources(scenario),
+        ),
+        *([_adjustments(results)] if "adjustments" in results else []),
+    ]
+    notes = [*cautions(results), *failures]
+    if results.sizes["residence"] > MOST_RESIDENCES:
+        notes.append(f"The charts offer the total and the {MOST_RESIDENCES} largest residences.")
+    title = results.attrs["title"] or "Household projection"
+    return render(title, scenario["description"], notes, sections)
+
+
+def cautions(results: xr.Dataset) -> list[str]:
+    return [
+        "This is a scenario, not a forecast: it shows what follows from its assumptions.",
+        *([results.attrs["synthetic"]] if "synthetic" in results.attrs else []),
+        *(f"Warning: {line}" for line in results.attrs.get("warnings", "").splitlines()),
+    ]
+
+
+def plugin_charts(results: xr.Dataset) -> tuple[dict[str, dict[str, Chart]], list[str]]:
+    """Each plugin's charts, and what went wrong. A fault in one must not cost the run."""
+    added, failures = {}, []
+    for plugin, draw in discover().reporters.items():
+        try:
+            charts = dict(draw(results.copy()) or {})
+            for name, chart in charts.items():
+                json.dumps(chart.spec)
+                if "residence" in chart.selected:
+                    areas = chart.table["residence"]
+                    shown = [chart.selected["residence"], *areas.unique()[: MOST_RESIDENCES + 1]]
+                    charts[name] = attrs.evolve(chart, table=chart.table[areas.isin(shown)])
+            added[plugin] = charts
+        except Exception as error:
+            failures.append(
+                f"The plugin '{plugin}' failed to draw. {type(error).__name__}: {error}"
+            )
+    return added, failures
+
+
+def _sources(scenario: dict[str, Any]) -> dict[str, pd.DataFrame]:
+    inputs: dict[str, list[str]] = {}
+    for kind, ending in (("measures", ""), ("schedules", " (schedule)")):
+        for name, entry in scenario.get(kind, {}).items():
+            label = words(name) + ending * (name in scenario.get("measures", {}))
+            inputs.setdefault(entry["source"] or "Not stated.", []).append(label)
+    rows = [(", ".join(names), source) for source, names in inputs.items()]
+    return {"": pd.DataFrame(rows, columns=["Input", "Source"])} if rows else {}
+
+
+def _adjustments(results: xr.Dataset) -> Section:
+    persons = results["persons"].sum(["sex", "m", "age"])
+    shares = (abs(results["adjustments"]) / persons.where(persons > 0)).fillna(0.0)
+    rows = []
+    for name in results["adjustment"].values:
+        own = shares.sel(adjustment=name).to_series()
+        if own.max() > _NOTICED:
+            year, residence = own.index[int(own.argmax())]
+            rows.append((words(name), f"{own.max():.3%}", residence, str(year)))
+    about = (
+        "The model moves a few people each year so that husbands match wives and children match "
+        "parents. Above 1% of a residence, the inputs disagree and the run gives a warning."
+    )
+    table = pd.DataFrame(rows, columns=["Adjustment", "At most", "Residence", "Year"])
+    warned = [] if results.attrs["warnings"] else ["This run gave none."]
+    return Section("Adjustments", [" ".join([about, *warned])], tables={"": table} if rows else {})

@@ -1,0 +1,108 @@
+"""The tables that Zeng, Vaupel and Wang list under "Output", as one workbook."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.io.query import query
+from famsim.io.result_tables import measure_table, summary_table
+from famsim.io.writing import write_files
+from famsim.report.run_report import cautions
+
+_MADE_BY, _MOST_ROWS = "famsim workbook", 1_048_575
+_NUCLEAR = ["couple_with_children", "lone_parent"]
+# By sheet: what is counted, by which dims, and among whom.
+_SHEETS: dict[str, tuple[str, list[str], dict[str, Any]]] = {
+    "Age and sex": ("persons", ["sex", "age"], {}),
+    "Children and elderly": ("persons", ["age"], {"ages": [15, 18, 65, 75, 85]}),
+    "Marital status": ("persons", ["sex", "age", "m"], {}),
+    "Living with parents": ("persons", ["sex", "age", "m", "k"], {}),
+    "Parity and children": ("persons", ["sex", "age", "p", "c"], {}),
+    "Living arrangements": ("persons", ["sex", "age", "arrangement"], {}),
+    "Household types and sizes": ("households", ["type", "size"], {}),
+    "One-person households": ("households", ["sex", "age", "m"], {"group": "one_person"}),
+    "One-couple, by wife's age": ("households", ["age"], {"group": "one_couple"}),
+    "Spouse only, by own age": ("persons", ["sex", "age"], {"arrangement": "with_spouse_only"}),
+    "Nuclear households": ("households", ["type", "m", "age", "size"], {"group": _NUCLEAR}),
+    "Three-generation households": (
+        "households",
+        ["type", "m", "age", "size"],
+        {"group": "three_generation"},
+    ),
+    "Children by family": ("children", ["age", "family"], {"ages": 1}),
+    "Never-married men": ("never_married_men", ["living_with"], {}),
+}
+
+
+def write_workbook(
+    results: xr.Dataset, path: str | PathLike[str], *, ages: int | list[int] = 5
+) -> None:
+    """Write the usual tables for the snapshot years as xlsx, each in numbers and percentages."""
+    import xlsxwriter
+
+    path, content = Path(path), io.BytesIO()
+    if path.is_file() and not _is_famsims(path):
+        raise InputError(f"{path}: it exists and is not famsim's own. Choose another name.")
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(content, options) as book:
+        book.set_properties({"comments": _MADE_BY})
+        bold = book.add_format({"bold": True})
+        for name, table in _tables(results, ages):
+            if len(table) > _MOST_ROWS:
+                raise InputError(f"The sheet '{name}' would pass xlsx's rows. Take wider `ages`.")
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, list(table), bold)
+            sheet.freeze_panes(1, 0)
+            for at, (_, cells) in enumerate(table.items()):
+                is_real = cells.dtype.kind == "f"
+                form = "#,##0" if is_real and cells.abs().max() > 1000 else "0.00"
+                style = book.add_format({"num_format": form} if is_real else {})
+                sheet.set_column(at, at, 120 if name == "About" else 20, style)
+                write = sheet.write_number if cells.dtype.kind in "if" else sheet.write_string
+                for row, cell in enumerate(cells.tolist(), 1):
+                    if cell == cell:
+                        write(row, at, cell)
+    write_files(path.parent, {path.name: content.getvalue()})
+
+
+def _is_famsims(path: Path) -> bool:
+    """A spreadsheet that saves the file again renames its application, so edits are safe."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            core = archive.read("docProps/core.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+    return _MADE_BY.encode() in core and b"<cp:lastModifiedBy></cp:lastModifiedBy>" in core
+
+
+def _tables(results: xr.Dataset, ages: int | list[int]) -> Iterator[tuple[str, pd.DataFrame]]:
+    about = [
+        results.attrs["title"],
+        *cautions(results),
+        "Each percentage is of its sheet's total for that year and residence.",
+        "The residence `total` sums the others. The top age, size, p and c are open.",
+        "A household's sex, m and age are its marker's: the woman of a couple, or the lone adult.",
+        "m: marital status. k: parents at home. p: children ever born. c: children at home.",
+    ]
+    yield "About", pd.DataFrame({"About": about})
+    yield "Summary", summary_table(results)
+    if results.sizes["age"] > 65:
+        yield "Support ratios", query(results, "support_ratios", total=True)
+    years = results["snapshot"].values
+    for name, (of, by, options) in _SHEETS.items():
+        if of not in ("persons", "households") and not any(str(n).startswith(of) for n in results):
+            continue
+        options = {"year": years, **({"ages": ages} if "age" in by else {}), **options}
+        if name == "Children and elderly":
+            options["ages"] = [age for age in options["ages"] if age < results.sizes["age"]]
+        table = query(results, of, by, total=True, **options)
+        whole = table.groupby(["year", "residence"])[of].transform("sum")
+        yield name, table.assign(percent=100 * table[of] / whole.where(whole > 0))
+    yield "Assumptions", measure_table(results)

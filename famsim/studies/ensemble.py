@@ -1,0 +1,157 @@
+"""Many runs of a scenario, each with its measures drawn anew."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from famsim.core import limits
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array
+from famsim.core.space import SEXES
+from famsim.io import netcdf
+from famsim.scenario.provenance import content_hash, to_json
+from famsim.scenario.scenario import Scenario
+from famsim.scenario.varying import Varying
+from famsim.studies.checkpoint import open_checkpoint
+from famsim.studies.indicator_run import run_indicators
+from famsim.studies.runner import run_all
+
+QUANTILES = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
+
+
+def draw_scenario(scenario: Scenario, seed: int, draw: int) -> Scenario:
+    """One draw of an ensemble, to run in full or to look into. Draws count from 1."""
+    _check(scenario, draw, seed)
+    varying = Varying.of(scenario, scenario.uncertainty)
+    drawn = varying.with_paths(varying.draw(seed, draw))
+    return attrs.evolve(drawn, snapshots=scenario.snapshots, name=f"{scenario.name}, draw {draw}")
+
+
+def run_draws(
+    scenario: Scenario,
+    draws: int,
+    seed: int,
+    until: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    folder: Path | None = None,
+    progress: Callable[[int], None] = lambda finished: None,
+) -> xr.Dataset:
+    """Draws that `folder` already has, finished or not as an ensemble, are not run again."""
+    _check(scenario, draws, seed)
+    varying = Varying.of(scenario, scenario.uncertainty, until)
+    varying.draw(seed, draws)  # refuses too few trajectories before anything runs
+    central = run_indicators(varying.scenario)
+    limits.check_cells(draws * central.size, "The ensemble", limits.RESULT_CELLS // 4)
+    about = _provenance(varying.scenario, seed)
+    values, warned = np.full((draws, *central.shape), np.nan), np.full(draws, False)
+    waiting, errors = {number: number for number in range(1, draws + 1)}, [""] * draws
+
+    def take(number: int, cells: Array, has_warning: bool) -> None:
+        if waiting.pop(number, None):
+            values[number - 1], warned[number - 1] = cells.reshape(central.shape), has_warning
+
+    with open_checkpoint(folder, about["fingerprint"]) as checkpoint:
+        for source in (_stored(folder, about["fingerprint"]), checkpoint.finished()):
+            for finished in source:
+                take(*finished)
+        progress(draws - len(waiting))
+        for outcome in run_all(partial(_run, varying, seed), dict(waiting), workers, scheduler):
+            if outcome.error:
+                errors[waiting.pop(outcome.key) - 1] = outcome.error
+            else:
+                checkpoint.keep(outcome.key, *outcome.value)
+                take(outcome.key, *outcome.value)
+            progress(draws - len(waiting))
+    ensemble = xr.Dataset(
+        {
+            "indicators": (("draw", *central.dims), values),
+            "central": central.drop_attrs(),
+            "error": ("draw", errors),
+            "warned": ("draw", warned),
+            "inputs": _inputs(varying, seed, draws),
+        },
+        {"draw": np.arange(1, draws + 1)},
+        about | central.attrs,
+    )
+    return netcdf.mark(with_quantiles(ensemble), "ensemble")
+
+
+def with_quantiles(ensemble: xr.Dataset) -> xr.Dataset:
+    sound = ensemble["indicators"].values[ensemble["error"].values == ""]
+    if not len(sound):
+        raise InputError(f"Every draw failed. The first: {ensemble['error'].values[0]}")
+    quantiles = np.moveaxis(np.quantile(sound, QUANTILES, axis=0), 0, -1)
+    named = ensemble.assign_coords(quantile=list(QUANTILES))
+    return named.assign(quantiles=(("year", "residence", "measure", "quantile"), quantiles))
+
+
+def failure_table(ensemble: xr.Dataset) -> pd.DataFrame:
+    """Each failed draw with its error, and a row for each value that was drawn for it."""
+    failed = ensemble.isel(draw=ensemble["error"].values != "")
+    if "inputs" not in failed:
+        return failed["error"].to_dataframe().reset_index()
+    table = failed[["inputs", "error"]].to_dataframe(list(failed["inputs"].dims))
+    table = table.dropna().reset_index()
+    return table.set_axis(["draw", "measure", "year", "residence", "sex", "value", "error"], axis=1)
+
+
+def _check(scenario: Scenario, draws: int, seed: int) -> None:
+    if draws < 1 or seed < 0:
+        raise InputError("Draws count from 1, and the seed is 0 or more.")
+    if not scenario.uncertainty:
+        raise InputError(
+            "The scenario has no uncertainty, so every draw would be the same. "
+            'Add a table such as [uncertainty.fertility.tfr] with sd = 0.03 and scale = "log".'
+        )
+
+
+def _run(varying: Varying, seed: int, number: int) -> tuple[Array, bool]:
+    found = run_indicators(varying.with_paths(varying.draw(seed, number)))
+    return found.values, bool(found.attrs["warnings"])
+
+
+def _provenance(scenario: Scenario, seed: int) -> dict[str, Any]:
+    spreads = {
+        name: attrs.asdict(each, recurse=False) for name, each in scenario.uncertainty.items()
+    }
+    for each in spreads.values():
+        if each["trajectories"] is not None:
+            each["trajectories"] = content_hash(each["trajectories"].to_dataset(name="value"))
+    about = scenario._provenance(scenario.until, []) | {
+        "uncertainty": to_json(spreads),
+        "seed": str(seed),
+    }
+    inputs = to_json([about, version("famsim")])
+    return about | {"fingerprint": hashlib.sha256(inputs.encode()).hexdigest()}
+
+
+def _stored(folder: Path | None, fingerprint: str) -> Iterator[tuple[int, Array, bool]]:
+    if (
+        folder
+        and netcdf.marks(folder / "ensemble.nc", "ensemble").get("fingerprint") == fingerprint
+    ):
+        earlier = netcdf.read(folder / "ensemble.nc", "ensemble")
+        for at in np.flatnonzero(earlier["error"].values == ""):
+            yield int(at) + 1, earlier["indicators"].values[at], bool(earlier["warned"].values[at])
+
+
+def _inputs(varying: Varying, seed: int, draws: int) -> xr.DataArray:
+    """Laid out like a run's `measures_asked`. Of a measure by birth order, it is the first's."""
+    residences: Mapping[str, Any] = {"area": [*varying.scenario.base.space.residences, "total"]}
+    coords = {"input": list(varying.central), "year": varying.years, **residences}
+    coords["sexes"] = [*SEXES, "both"]
+    cells = np.full((draws, *map(len, coords.values())), np.nan)
+    for number in range(draws):
+        for at, path in enumerate(varying.draw(seed, number + 1).values()):
+            areas, sexes = (slice(-1) if size > 1 else slice(-1, None) for size in path.shape[1:3])
+            cells[number, at, :, areas, sexes] = path[..., 0]
+    return xr.DataArray(cells, coords, ("draw", *coords))

@@ -1,0 +1,18 @@
+"""A run that keeps only its indicators."""
+
+import xarray as xr
+
+from famsim.core.errors import Problems
+from famsim.core.projection import project
+from famsim.io.result_tables import indicators
+from famsim.scenario.scenario import Scenario
+
+
+def run_indicators(scenario: Scenario) -> xr.DataArray:
+    """[year, residence, measure], with the run's warnings. Every invariant is still checked."""
+    problems = Problems()
+    calendar = scenario._assemble(scenario.until, problems).calendar
+    problems.refuse()
+    parts = scenario.base, scenario.steps, scenario.observers, calendar
+    results = project(*parts, scenario.until, (), lambda year: None)
+    return indicators(results).assign_attrs(warnings=results.attrs["warnings"])

@@ -1,0 +1,130 @@
+"""Many scenarios at once, and the sum of independent regions."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial, reduce
+from typing import Any, TypeVar
+
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.io import netcdf
+from famsim.observers.household_measures import SHARES
+from famsim.scenario.provenance import synthetic_mark, to_json
+from famsim.scenario.scenario import Scenario
+from famsim.studies.ensemble import with_quantiles
+from famsim.studies.runner import run_all
+
+_Key = TypeVar("_Key")
+_COUNTS = (
+    *("population", "persons", "collective_persons", "households", "household_persons"),
+    *("households_by_marker", "households_by_size_and_marker", "living_arrangements"),
+    *("lone_adults", "never_married_men_by_home", "children_by_family", "events"),
+)
+# Regions may have different labels in these. In the others, a label would not mean the same.
+_JOINED = ("residence", "m", "k", "event")
+_DENOMINATORS = {
+    **dict.fromkeys((*SHARES, "mean_household_size"), "households"),
+    **{"share_65plus": "population", "share_65plus_alone": "population_65plus"},
+}
+
+
+def run_many(
+    scenarios: Mapping[_Key, Scenario],
+    keep: Callable[[xr.Dataset], Any] = lambda results: results,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> dict[_Key, Any]:
+    """What `keep` makes of each scenario's results. If any fails, all the failures are raised."""
+    outcomes = {
+        each.key: each for each in run_all(partial(_run, keep), scenarios, workers, scheduler)
+    }
+    if failures := [f"{key}: {outcomes[key].error}" for key in scenarios if outcomes[key].error]:
+        raise InputError("\n".join(failures))
+    return {key: outcomes[key].value for key in scenarios}
+
+
+def _run(keep: Callable[[xr.Dataset], Any], scenario: Scenario) -> Any:
+    return keep(scenario.run())
+
+
+def sum_regions(regions: Iterable[xr.Dataset], name: str = "All regions") -> xr.Dataset:
+    """The sum of runs, or of ensembles draw by draw. Residences of the same name are added."""
+    heard: list[dict[Any, Any]] = []
+
+    def counts(region: xr.Dataset) -> xr.Dataset:
+        heard.append(region.attrs)
+        kinds = {each.get("famsim_format") for each in heard}
+        if kinds == {"ensemble"}:
+            return _counts_of_ensemble(region)
+        if kinds != {"results"}:
+            raise InputError("Only runs can be summed, or only ensembles.")
+        return region[[each for each in _COUNTS if each in region]]
+
+    parts = map(counts, regions)
+    if (first := next(parts, None)) is None:
+        raise InputError("There are no regions to sum.")
+    total = reduce(lambda so_far, part: _add(so_far, part, heard[-1]["title"]), parts, first)
+    kind, about = heard[0]["famsim_format"], _about(heard, name)
+    if kind == "ensemble":
+        about["seed"] = ", ".join(dict.fromkeys(each["seed"] for each in heard))
+        total = with_quantiles(_shares_of_ensemble(total))
+    return netcdf.mark(total.drop_attrs().assign_attrs(about), kind)
+
+
+def _add(total: xr.Dataset, part: xr.Dataset, title: str) -> xr.Dataset:
+    for dim in map(str, set(total.dims) & set(part.dims)):
+        if dim in _JOINED:
+            labels = list(dict.fromkeys([*total[dim].values, *part[dim].values]))
+            labels.sort(key=lambda label: label == "total")
+            total, part = (each.reindex({dim: labels}, fill_value=0) for each in (total, part))
+        elif not total.indexes[dim].equals(part.indexes[dim]):
+            raise InputError(
+                f"{title}: its `{dim}` differs from the other regions'. Make them alike."
+            )
+    return total + part
+
+
+def _counts_of_ensemble(ensemble: xr.Dataset) -> xr.Dataset:
+    kept = ensemble[["indicators", "central"]].drop_sel(
+        measure=["elderly_alone", "elderly_with_spouse_only"], errors="ignore"
+    )
+    counts = (kept * _weights(kept)).where(_weights(kept) != 0, 0.0)
+    return counts.assign(failed=(ensemble["error"] != "") * 1, warned=ensemble["warned"] * 1)
+
+
+def _shares_of_ensemble(total: xr.Dataset) -> xr.Dataset:
+    counts = total[["indicators", "central"]]
+    weights = _weights(counts)
+    error = xr.where(total["failed"] > 0, "It failed in a region.", "")
+    return (counts / weights.where(weights != 0)).assign(error=error, warned=total["warned"] > 0)
+
+
+def _weights(indicators: xr.Dataset) -> xr.Dataset:
+    """Each share's denominator, and 1 for a count."""
+    names = indicators["measure"].values.tolist()
+    whole = indicators.sel(measure=[_DENOMINATORS.get(name, name) for name in names])
+    is_share = indicators["measure"].isin(list(_DENOMINATORS))
+    return whole.assign_coords(measure=names).where(is_share, 1.0)
+
+
+def _about(regions: list[dict[Any, Any]], name: str) -> dict[str, Any]:
+    titles = ", ".join(each["title"] for each in regions[:20]) + " and more" * (len(regions) > 20)
+    scenarios = [json.loads(each["scenario"]) for each in regions]
+    settings = {to_json(each["observers"].get("marriage_squeeze")) for each in scenarios}
+    if len(settings) > 1:
+        raise InputError("The regions' observers `marriage_squeeze` differ. Make them alike.")
+    scenario = {
+        "description": f"The sum of {len(regions)} regions, each projected alone: {titles}.",
+        "base": {"source": "see each region's own report."},
+        "observers": scenarios[0]["observers"],
+    }
+    warnings = [f"{e['title']}: {line}" for e in regions for line in e["warnings"].splitlines()]
+    synthetic = synthetic_mark(regions)
+    return {
+        "title": name,
+        "scenario": to_json(scenario),
+        "warnings": "\n".join(warnings),
+        **synthetic,
+    }

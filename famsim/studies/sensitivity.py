@@ -1,0 +1,164 @@
+"""Which assumption drives which outcome."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array
+from famsim.io import netcdf
+from famsim.scenario.provenance import to_json
+from famsim.scenario.scenario import Scenario
+from famsim.scenario.varying import Varying
+from famsim.studies.indicator_run import run_indicators
+from famsim.studies.runner import run_all
+
+_SIDES = {"lower": -1.0, "higher": 1.0}
+_SOBOL = {
+    "first_order": "S1",
+    "first_order_margin": "S1_conf",
+    "total": "ST",
+    "total_margin": "ST_conf",
+}
+
+
+def measure_sensitivity(
+    scenario: Scenario,
+    measures: Sequence[str] = (),
+    step: float = 0.05,
+    samples: int = 0,
+    seed: int = 0,
+    until: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] = lambda finished, runs: None,
+) -> xr.Dataset:
+    """The last year's indicators as each measure moves alone, and Sobol indices from `samples`."""
+    if not 0 < step < 1:
+        raise InputError(f"The step is {step}; it is a share of the measure, such as 0.05.")
+    asked = [f"{group}.{key}" for group, each in scenario.measures.items() for key in each.values]
+    usual = [name for name in (*asked, *scenario.uncertainty) if not name.endswith(".delay")]
+    varying = Varying.of(
+        scenario, dict.fromkeys([*(measures or usual), *scenario.uncertainty]), until
+    )
+    names = list(dict.fromkeys(measures or usual))
+    if not names or varying.scenario.until == scenario.base.year:
+        raise InputError("Name a measure to vary, such as fertility.tfr, and project some years.")
+    runs: dict[Any, Mapping[str, Array]] = {
+        (name, side): {name: _stepped(varying, name, sign * step)}
+        for name in names
+        for side, sign in _SIDES.items()
+    }
+    factors = names if measures or not scenario.uncertainty else list(scenario.uncertainty)
+    if samples:
+        for row, chances in enumerate(_sobol_design(factors, samples, seed)):
+            runs[row] = {n: _at(varying, n, u, step) for n, u in zip(factors, chances, strict=True)}
+
+    central = run_indicators(varying.scenario)
+    warnings, central = central.attrs["warnings"].splitlines(), _last(central)
+    found = {}
+    for outcome in run_all(partial(_run, varying), runs, workers, scheduler):
+        found[outcome.key] = np.full(central.shape, np.nan) if outcome.error else outcome.value
+        if outcome.error:
+            last = {
+                name: round(float(path[-1].mean()), 4) for name, path in runs[outcome.key].items()
+            }
+            warnings.append(
+                f"The run that ends at {last} failed: {' '.join(outcome.error.split())}"
+            )
+        progress(len(found), len(runs))
+
+    outcomes = np.array([[found[name, side] for side in _SIDES] for name in names])
+    shifts = [[_shift(varying.central[n], runs[n, side][n]) for side in _SIDES] for n in names]
+    study = xr.Dataset(
+        {
+            "central": central,
+            "outcomes": (("assumption", "side", *central.dims), outcomes),
+            "shift": (("assumption", "side"), shifts),
+        },
+        {"assumption": names, "side": list(_SIDES)},
+    )
+    study["elasticity"] = _elasticity(study)
+    if samples:
+        rows = np.array([found[row] for row in range(samples * (len(factors) + 2))])
+        study["sobol"] = _sobol_indices(factors, rows, seed, central)
+    about = varying.scenario._provenance(varying.scenario.until, [])
+    settings = to_json({"step": step, "samples": samples, "seed": seed})
+    about |= {"settings": settings, "warnings": "\n".join(sorted(set(warnings)))}
+    return netcdf.mark(study.assign_attrs(about), "sensitivity")
+
+
+def _last(indicators: xr.DataArray) -> xr.DataArray:
+    """The last year has no flows, so those are of the year that leads to it."""
+    last = indicators.isel(year=-1, drop=True).drop_attrs()
+    is_flow = last["measure"].isin(["births", "deaths", "net_migration"])
+    return last.where(~is_flow, indicators.isel(year=-2, drop=True))
+
+
+def _run(varying: Varying, paths: Mapping[str, Array]) -> Array:
+    return _last(run_indicators(varying.with_paths(paths))).values
+
+
+def _stepped(varying: Varying, name: str, share: float) -> Array:
+    """From the year after the base. A delay has no level, so it moves by that share of 25 years."""
+    path = varying.central[name].copy()
+    path[1:] += share * (25.0 if name.endswith(".delay") else path[1:])
+    return varying.bounded(name, path)
+
+
+def _shift(central: Array, path: Array) -> float:
+    """The log of the measure's change, which is less than the step where it met a bound."""
+    return float(np.log(path[1:].sum() / central[1:].sum())) if central.min() > 0 else np.nan
+
+
+def _elasticity(study: xr.Dataset) -> xr.DataArray:
+    """Between the two sides; or from the centre, if one failed."""
+    relative = study["outcomes"] / study["central"].where(study["central"] != 0)
+    change = xr.ufuncs.log(relative.where(relative > 0))
+    sign = xr.DataArray(list(_SIDES.values()), {"side": list(_SIDES)})
+    moved = (sign * study["shift"]).where(change.notnull()).sum("side")
+    elasticity: xr.DataArray = (sign * change).sum("side") / moved.where(moved > 0)
+    return elasticity
+
+
+def _at(varying: Varying, name: str, chance: float, step: float) -> Array:
+    """The path at that quantile: of the measure's uncertainty, or else evenly within the step."""
+    from scipy.special import ndtri
+
+    each, central = varying.scenario.uncertainty.get(name), varying.central[name]
+    if each is None or each.sd is None:
+        return _stepped(varying, name, (2 * chance - 1) * step)
+    deviations = ndtri(chance) * each.spread(len(central))
+    return varying.bounded(name, each.moved(central, deviations[:, None, None, None]))
+
+
+def _problem(names: list[str]) -> dict[str, Any]:
+    return {"num_vars": len(names), "names": names, "bounds": [[1e-4, 1 - 1e-4]] * len(names)}
+
+
+def _sobol_design(names: list[str], samples: int, seed: int) -> Array:
+    if not 8 <= samples <= 2**16 or samples & (samples - 1):
+        raise InputError(f"Sobol's samples are a power of 2 from 8 to 65536, and not {samples}.")
+    try:
+        from SALib.sample import sobol
+    except ImportError:
+        raise InputError('Sobol indices need SALib: pip install ".[sobol]".') from None
+    return np.asarray(sobol.sample(_problem(names), samples, calc_second_order=False, seed=seed))
+
+
+def _sobol_indices(names: list[str], rows: Array, seed: int, like: xr.DataArray) -> xr.DataArray:
+    """NaN for an outcome that does not vary, and for all if a run failed: none can be left out."""
+    from SALib.analyze import sobol
+
+    cells = np.full((len(names), len(_SOBOL), *like.shape), np.nan)
+    for area, measure in np.ndindex(like.shape):
+        outcomes = rows[:, area, measure]
+        if np.ptp(outcomes) > 1e-9 * np.abs(outcomes).max():
+            # SALib takes a seed of 0 for none.
+            found = sobol.analyze(_problem(names), outcomes, False, seed=seed + 1)
+            cells[:, :, area, measure] = np.transpose([found[key] for key in _SOBOL.values()])
+    coords = {"factor": names, "statistic": list(_SOBOL), **{d: like[d].values for d in like.dims}}
+    return xr.DataArray(cells, coords)

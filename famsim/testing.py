@@ -1,0 +1,144 @@
+"""For plugin authors: a tiny population, and a conformance test for any process."""
+
+from copy import deepcopy
+from itertools import product
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from famsim.core.errors import FamsimError
+from famsim.core.invariants import check_invariants, count_breaches, flow_breaches
+from famsim.core.population import Population
+from famsim.core.process import Process
+from famsim.core.space import StateSpace
+from famsim.core.year import Input, Year
+from famsim.processes.reconciliation import reconcile
+from famsim.processes.standard import standard_steps
+from famsim.schedules.calendar import Calendar
+from famsim.schedules.schedule import Probabilities, Rates, Schedule
+
+__all__ = ["check_process", "tiny_population"]
+
+_SPACES: tuple[dict[str, Any], ...] = (
+    {},
+    {"cohabiting": False, "collective": False},
+    {"cohabiting": False, "residences": ("all",)},
+    {"collective": False, "top_parity": 1},
+)
+
+
+def tiny_population(
+    *,
+    residences: tuple[str, ...] = ("rural", "urban"),
+    cohabiting: bool = True,
+    collective: bool = True,
+    top_parity: int = 3,
+) -> Population:
+    """A synthetic population of 2000, aged up to 90, with someone in most kinds of state."""
+    zeros = StateSpace(90, top_parity, residences, cohabiting, collective).zeros()
+    age, k, m, p, c = (zeros[dim] for dim in ("age", "k", "m", "p", "c"))
+    partnered, adult = m.isin(["married", "cohabiting"]), age >= 18
+    home = xr.where(k == "no_parent", 1.0, xr.where(age < 45, 0.2, 0.01))
+    grown = adult * home * 0.5**c * (c <= p) * xr.where(m == "married", 4, 1)
+    grown = grown * ((k != "collective") | ((c == 0) & ~partnered))
+    young = (
+        ~adult
+        * (m == "single")
+        * (p + c == 0)
+        * (30 * (k == "two_parents") + 8 * (k == "one_parent"))
+    )
+    size = zeros["residence"].copy(data=1.0 + np.arange(len(residences)))
+    persons = zeros + (grown + young) * size * np.exp(-((age / 75) ** 4))
+    return reconcile(Population.from_array(persons, 2000, source="Synthetic.")).starting(2000)
+
+
+def check_process(process: Process, *, after: str | None = None, **schedules: Schedule) -> None:
+    """Raise `AssertionError` if the process breaks a rule, on any of four state spaces.
+
+    It takes the place of the standard step that it subclasses, or comes `after` the one named
+    (by default mortality). Rates that `schedules` does not give are made up.
+    """
+    for options, with_rates in product(_SPACES, (True, False)):
+        base = tiny_population(**options)
+        try:
+            _check_year(process, base, after, schedules, with_rates)
+        except Exception as error:
+            plain = isinstance(error, AssertionError | FamsimError)
+            rates = "" if with_rates else ", with no made-up rates"
+            raise AssertionError(
+                f"{type(process).__name__} on {base.space}{rates}: "
+                f"{'' if plain else f'{type(error).__name__}: '}{error}"
+            ) from error
+
+
+def _check_year(
+    process: Process,
+    base: Population,
+    after: str | None,
+    given: dict[str, Schedule],
+    with_rates: bool,
+) -> None:
+    steps = standard_steps()
+    alike = [name for name, step in steps.items() if isinstance(process, type(step))]
+    alike = [n for n in alike if getattr(steps[n], "half", 0) == getattr(process, "half", 0)]
+    if alike and after is None:
+        steps = steps.replace(alike[0], process)
+    else:
+        steps = steps.insert("tested", process, after=after or "mortality")
+    inputs = {spec.name: spec for step in steps.values() for spec in step.inputs}
+    made_up = {n: s for n, spec in inputs.items() if with_rates and (s := _made_up(spec, base))}
+    if unknown := given.keys() - inputs.keys():
+        raise AssertionError(f"no step declares the schedule '{unknown.pop()}' in its `inputs`.")
+    fitting = {name: each for name, each in given.items() if _fits(name, each, base)}
+    year = Calendar({**made_up, **fitting}, steps.values(), base.space)(base.year)
+    population = base
+    for step in steps.values():
+        population = (_apply_twice if step is process else type(step).apply)(step, population, year)
+        for breach in (*count_breaches(population), *flow_breaches(population, base, year.flows)):
+            raise AssertionError(f"it breaks {breach}")
+    check_invariants(population, base, year.flows)
+
+
+def _apply_twice(process: Process, population: Population, year: Year) -> Population:
+    counts, settings = population.counts.copy(), repr(process)
+    schedules, again = deepcopy(dict(year.given)), attrs.evolve(year, flows=deepcopy(year.flows))
+    changed = process.apply(population, year)
+    if not isinstance(changed, Population) or changed.space != population.space:
+        raise AssertionError("`apply` must return a Population of the same states.")
+    intact = [np.array_equal(values, year.given[name]) for name, values in schedules.items()]
+    if not (
+        np.array_equal(counts, population.counts) and all(intact) and settings == repr(process)
+    ):
+        raise AssertionError("it changes its population, its schedules or its settings in place.")
+    if not np.array_equal(changed.counts, process.apply(population, again).counts, equal_nan=True):
+        raise AssertionError("it gives other numbers when it is applied again.")
+    return changed
+
+
+def _fits(name: str, schedule: Schedule, base: Population) -> bool:
+    """A schedule for what this space lacks is left out, so that the process meets its absence."""
+    space, table = base.space, schedule.table
+    lacking = {
+        "collective": not space.collective,
+        "cohabitation": not space.cohabiting,
+        "separation": not space.cohabiting,
+        "urban": len(space.residences) == 1,
+    }
+    labelled = [dim for dim in ("residence", "m", "k", "p") if dim in table.dims]
+    return not any(word in name and lacks for word, lacks in lacking.items()) and all(
+        set(table[dim].values.tolist()) <= set(space.labels(dim)) for dim in labelled
+    )
+
+
+def _made_up(spec: Input, base: Population) -> Schedule | None:
+    """Every event happens to someone. Targets and counts have no harmless value, and stay unset."""
+    schedule: Schedule | None = None
+    if spec.name == "fertility":
+        schedule = Rates(xr.DataArray(np.full(25, 0.08), {"age": range(18, 43)}))
+    elif spec.form in ("hazard", "mortality") and spec.name != "overall_mortality":
+        schedule = Rates(0.03)
+    elif spec.form == "probability" and not spec.at_year_end and spec.name != "coresiding_at_union":
+        schedule = Probabilities(0.1)
+    return schedule if schedule is not None and _fits(spec.name, schedule, base) else None
