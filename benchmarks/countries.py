@@ -40,6 +40,9 @@ if __name__ == "__main__":
     codes = {code: code for code in list_countries(folder)["code"]}
     outcomes = list(run_all(partial(run_country, folder), codes))
     ran = pd.DataFrame([outcome.value for outcome in outcomes if not outcome.error])
-    print(*sorted(outcome.error for outcome in outcomes if outcome.error), sep="\n")
+    print(
+        *sorted(f"{outcome.key}: {outcome.error}" for outcome in outcomes if outcome.error),
+        sep="\n",
+    )
     print(f"{len(ran)} of {len(codes)} ran; warned: {', '.join(ran.loc[ran['warned'], 'country'])}")
     print(ran.describe(percentiles=[0.5, 0.9]).round(2).to_string())

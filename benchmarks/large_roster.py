@@ -1,15 +1,14 @@
 """Time and memory of `famsim tabulate` on synthetic rosters of 1.2 and 12 million persons."""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv
+
+from benchmarks.commands import time_command
 
 LAYOUT = """
 [columns]
@@ -30,6 +29,7 @@ relationship = {{ head = 1, spouse = 2, child = 3, child_in_law = 4, grandchild 
 residence = {{ rural = 1, urban = 2 }}
 parity = {{ unknown = -1 }}
 """
+COMMAND = "tabulate roster.csv --layout layout.toml --year 1990 --out base.nc"
 POINTERS = 'mother = "mother"\npartner = "partner"'
 # Each place in a household: relationship, sex (0 is either), years younger than the head, the
 # person numbers of the mother and the partner, and the chance that it is filled.
@@ -78,32 +78,7 @@ def write_roster(path, persons):
     csv.write_csv(pa.table(columns), path)
 
 
-def measure(folder):
-    """Seconds and peak gigabytes of the whole command."""
-    command = [
-        "tabulate",
-        "roster.csv",
-        "--layout",
-        "layout.toml",
-        "--year",
-        "1990",
-        "--out",
-        "base.nc",
-    ]
-    start = time.perf_counter()
-    child = subprocess.Popen(
-        [sys.executable, "-m", "famsim", *command], cwd=folder, stdout=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0
-    return time.perf_counter() - start, usage.ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    ) / 1e9
-
-
 def main():
-    from multiprocessing import get_context
-
     for persons in (1_200_000, 12_000_000):
         with tempfile.TemporaryDirectory() as folder:
             # Apart, since a child's peak memory starts from its parent's.
@@ -111,8 +86,8 @@ def main():
                 pool.apply(write_roster, (Path(folder, "roster.csv"), persons))
             for links, pointers in (("pointers", POINTERS), ("relationships", "")):
                 Path(folder, "layout.toml").write_text(LAYOUT.format(pointers=pointers))
-                seconds, peak = measure(folder)
-                print(f"{persons:>10,} persons, by {links}: {seconds:.1f} s, {peak:.2f} GB")
+                seconds, peak = time_command(COMMAND, folder)
+                print(f"{persons:>10,} persons, by {links}: {seconds:.1f} s, {peak / 1e9:.2f} GB")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The years that Chinese women and men could expect in each family state in 1990."""
+"""The years that rural Chinese could expect in each family state in 1990. Writes a chart."""
 
 import famsim
 

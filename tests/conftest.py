@@ -6,6 +6,7 @@ from hypothesis import settings
 
 import famsim
 from famsim.cli.app import main
+from famsim.testing import tiny_population
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100
@@ -37,3 +38,21 @@ def cli(capsys):
         return stop.value.code or 0, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def small_scenario():
+    schedules = {
+        "first_marriage": famsim.Rates(0.1),
+        "divorce": famsim.Rates(0.01),
+        "leaving_home": famsim.Rates(0.05),
+    }
+    scenario = famsim.Scenario(tiny_population(), 2003, schedules, name="small")
+    return scenario.with_measures(
+        fertility={"tfr": 2}, mortality={"life_expectancy": 70}
+    ).with_uncertainty(fertility={"tfr": famsim.Uncertainty(0.1, scale="log")})
+
+
+@pytest.fixture(scope="session")
+def short_run(small_scenario):
+    return small_scenario.run()

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import famsim
-from famsim.cli.output import Format, FormatOption, PluginOption, print_frame, print_notes
+from famsim.cli.output import (
+    Format,
+    FormatOption,
+    PluginOption,
+    SchedulerOption,
+    WorkersOption,
+    print_cautions,
+    print_frame,
+    print_notes,
+)
 from famsim.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,8 +23,8 @@ if TYPE_CHECKING:
 
 _FORMS = {
     **dict.fromkeys(("year", "base_year", "years", "countries"), "d"),
-    **dict.fromkeys(("observed", "famsim", "headship"), ".4g"),
-    **dict.fromkeys(("famsim_error", "headship_error", "famsim_bias"), "z.1f"),
+    **dict.fromkeys(("observed", "famsim", "headship", "low", "high"), ".4g"),
+    **dict.fromkeys(("famsim_error", "headship_error", "famsim_bias", "percent_covered"), "z.1f"),
 }
 
 
@@ -30,17 +39,17 @@ def backtest(
         list[str] | None, typer.Option(help="Or build countries from the UN's tables; or `all`.")
     ] = None,
     data: Annotated[Path | None, typer.Option(help="The folder of the UN's tables.")] = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="Processes; by default one a core.")
-    ] = None,
+    draws: Annotated[int, typer.Option(min=0, help="Add an ensemble's 80% intervals.")] = 0,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     plugin: PluginOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Compare a projection with later household figures, beside constant headship rates."""
     if scenario is not None and not country and data is None:
-        table = _of_scenario(scenario, observed)
+        table = _of_scenario(scenario, observed, draws, workers, scheduler)
     elif scenario is None and observed is None and country and data is not None:
-        table = _of_countries(data, country, workers, output)
+        table = _of_countries(data, country, draws, workers, scheduler, output)
     else:
         raise InputError("Give a scenario, or else --country and --data.")
     if output is Format.TEXT:
@@ -56,7 +65,9 @@ def backtest(
     print_notes(["Errors are in per cent for households and mean size, and in points for shares."])
 
 
-def _of_scenario(name: str, observed: Path | None) -> "pd.DataFrame":
+def _of_scenario(
+    name: str, observed: Path | None, draws: int, workers: int | None, scheduler: str | None
+) -> "pd.DataFrame":
     from famsim.io.observations import read_figures
 
     scenario = famsim.load_scenario(name)
@@ -65,12 +76,23 @@ def _of_scenario(name: str, observed: Path | None) -> "pd.DataFrame":
         raise InputError(f"{name}: it names no `observed` figures. Give --observed.")
     last = max(min(int(figures["year"].max()), scenario.until), scenario.base.year)
     results = scenario.run(last)
-    print_notes([results.attrs["synthetic"]] if scenario.base.synthetic else [])
-    return famsim.backtest(results, figures)
+    if not draws:
+        print_cautions(results)
+        return famsim.backtest(results, figures)
+    from famsim.report.ensemble_report import troubles
+
+    drawn = famsim.ensemble(scenario, draws, 0, until=last, workers=workers, scheduler=scheduler)
+    print_cautions(results, troubles(drawn))
+    return famsim.backtest(results, figures, drawn)
 
 
 def _of_countries(
-    data: Path, countries: list[str], workers: int | None, output: Format
+    data: Path,
+    countries: list[str],
+    draws: int,
+    workers: int | None,
+    scheduler: str | None,
+    output: Format,
 ) -> "pd.DataFrame":
     from functools import partial
 
@@ -87,10 +109,10 @@ def _of_countries(
     tables, refusals = {}, []
     with progress_bar("Countries", len(countries)) as advance:
         for outcome in run_all(
-            partial(backtest_country, data), dict(enumerate(countries)), workers
+            partial(backtest_country, data, draws), dict(enumerate(countries)), workers, scheduler
         ):
             if outcome.error:
-                refusals.append(outcome.error)
+                refusals.append(f"{countries[outcome.key]}: {outcome.error}")
             else:
                 tables[outcome.key] = outcome.value
             advance()

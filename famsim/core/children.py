@@ -50,10 +50,11 @@ class ChildClasses:
         These are the paper's s1, s2, s3, d1, d12, d23 and so on, for any top parity.
         """
         loss = loss[..., None, :]
-        lost = np.ones((*loss.shape[:-2], self.top + _TAIL, loss.shape[-1]))
-        lost[..., 1:, :] = loss
+        lost = np.ones((self.top + _TAIL, *loss.shape))
+        for number in range(1, len(lost)):  # far quicker than `cumprod` along an outer axis
+            np.multiply(lost[number - 1], loss, out=lost[number])
         kept = (1 - loss) ** np.arange(self.top)[:, None]
-        closed = (self._ways @ lost.cumprod(-2)[..., None, :, :]) * kept[..., None, :]
+        closed = (self._ways @ np.moveaxis(lost, 0, -2)) * kept[..., None, :]
         still_open = np.zeros_like(closed[..., :1, :, :])
         still_open[..., 0, -1, :] = np.maximum(1 - closed[..., -1, :].sum(-2), 0.0)
         return np.concatenate([closed, still_open], axis=-3)

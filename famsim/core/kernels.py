@@ -16,7 +16,7 @@ CERTAIN = 1e12
 def ratio(top: Array | float, bottom: Array | float, default: Array | float = 0.0) -> Array:
     """`top / bottom`, and `default` where there is nothing to divide by."""
     filled = np.greater(bottom, _EMPTY)
-    if np.ndim(default) == 0 and filled.all():
+    if isinstance(default, float) and np.count_nonzero(filled) == filled.size:
         return np.asarray(np.divide(top, bottom))
     return np.where(filled, top / np.where(filled, bottom, 1.0), default)
 
@@ -51,18 +51,30 @@ def compete(first: Array, second: Array) -> tuple[Array, Array]:
     return first * per_hazard, second * per_hazard
 
 
+def sum_of_products(first: Array, second: Array, axes: tuple[int, ...]) -> Array:
+    """`(first * second).sum(axes, keepdims=True)`, without making the product if it can."""
+    last = first.ndim - 1
+    if last not in axes or second.shape[-1] != first.shape[-1]:
+        return np.asarray((first * second).sum(axes, keepdims=True))
+    return np.asarray(np.vecdot(first, second)[..., None].sum(axes, keepdims=True))
+
+
 def allocate(total: Array, available: Array, weight: Array, axes: tuple[int, ...]) -> Array:
     """Probabilities in proportion to `weight` that pick `total` of `available` along `axes`.
 
     `total` keeps `axes` with length 1. No probability passes 1: what a full cell cannot give
     falls on the others, and last on cells without weight. If too few are there, all are picked.
     """
-    chance = np.zeros(available.shape)
     if not total.any():
-        return chance
+        return np.zeros(available.shape)
+    weighted = sum_of_products(available, weight, axes)
+    chance = np.multiply(weight, ratio(total, weighted), out=np.empty(available.shape))
+    if chance.max() <= 1.0 and ((weighted > _EMPTY) | (total <= 0)).all():
+        return chance  # as nearly always, no cell is full
+    chance = np.zeros(available.shape)
     left, missing = available, total
     for preference in (weight, weight, weight, np.ones(1)):
-        scale = ratio(missing, (left * preference).sum(axes, keepdims=True))
+        scale = ratio(missing, sum_of_products(left, preference, axes))
         chance += (1.0 - chance) * np.minimum(preference * scale, 1.0)
         picked = available * chance
         missing = np.maximum(total - picked.sum(axes, keepdims=True), 0.0)
@@ -95,7 +107,7 @@ def scale_odds_to(
 
 def step_up(counts: Array, axis: int) -> Array:
     """Everyone moves up one class along `axis`; the last class is open and keeps its own."""
-    moved = np.empty_like(counts)
+    moved = np.empty(counts.shape)
     source, target = counts.swapaxes(axis, 0), moved.swapaxes(axis, 0)
     target[0] = 0.0
     target[1:] = source[:-1]

@@ -5,7 +5,6 @@ from typing import Self
 
 import attrs
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
@@ -27,11 +26,13 @@ _RAKING_ROUNDS = 12
 _FLOOR = 1e-12
 
 
+@lru_cache(maxsize=4)
 def usual_fertility(ages: int) -> Array:
     """A gamma curve of births by age, with mean 27 and standard deviation 6."""
     since = np.maximum(np.arange(ages) - (ADULT_AGE - 1.0), 0.0)
     curve = since**3.5 * np.exp(-since / 2.9) * (np.arange(ages) < 50)
     shares: Array = curve / curve.sum()
+    shares.flags.writeable = False
     return shares
 
 
@@ -62,7 +63,12 @@ def mother_ages(fertility: Array) -> Array:
 
 def _by_difference(values: Array) -> Array:
     """[row, column]: the value at column - row, from values centred on a difference of 0."""
-    return sliding_window_view(values, (len(values) + 1) // 2)[::-1].copy()
+    return np.asarray(values[_differences((len(values) + 1) // 2)])
+
+
+@lru_cache(maxsize=4)
+def _differences(ages: int) -> Array:
+    return np.arange(ages - 1, 2 * ages - 1) - np.arange(ages)[:, None]
 
 
 @attrs.frozen

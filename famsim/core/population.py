@@ -138,7 +138,8 @@ class Population:
     @cached_property
     def family(self) -> Array:
         """[residence, sex, m, k, c, age]: the counts without parity."""
-        return _read_only(self.counts.sum(0))
+        flat = self.counts.reshape(len(self.counts), -1)
+        return _read_only((np.ones(len(flat)) @ flat).reshape(self.counts.shape[1:]))
 
     @cached_property
     def units(self) -> Array:
@@ -150,7 +151,7 @@ class Population:
     @cached_property
     def by_status(self) -> Array:
         """[residence, sex, m, age]."""
-        return _read_only(self.family.sum((3, 4)))
+        return _read_only(sum_over_homes(self.family))
 
     @cached_property
     def totals(self) -> Array:
@@ -185,6 +186,12 @@ class Population:
             return _USUAL_AGE_GAP
         women, men = ratio(partnered @ np.arange(partnered.shape[1]), partnered.sum(1))
         return float(np.clip(men - women, -10, 20))
+
+
+def sum_over_homes(counts: Array) -> Array:
+    """From [..., k, c, age] to [..., age]. A matrix product is quicker than `sum`."""
+    flat = counts.reshape(*counts.shape[:-3], -1, counts.shape[-1])
+    return np.asarray(np.ones(flat.shape[-2]) @ flat)
 
 
 def by_home_offered(parents: Array) -> Array:

@@ -1,6 +1,7 @@
 """Output folders. Each has one NetCDF file that lists the others, and only those are replaced."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import xarray as xr
@@ -15,15 +16,20 @@ _UNLISTED = "tables/summary.csv\ntables/households.csv"
 
 
 def write_folder(
-    folder: Path, kind: netcdf.Kind, dataset: xr.Dataset, files: Mapping[str, bytes]
+    folder: Path,
+    kind: netcdf.Kind,
+    dataset: xr.Dataset,
+    files: Mapping[str, bytes | Callable[[], bytes]],
 ) -> None:
     """Write `KIND.nc` and `files`, and remove what is left of the earlier ones."""
     if "synthetic" in dataset.attrs:
         files = {**files, _SYNTHETIC: f"{dataset.attrs['synthetic']}\n".encode()}
     index = f"{kind}.nc"
     outdated = check_folder(folder, kind, files) & {_SYNTHETIC, "report.html", "tables/sobol.csv"}
-    listed = netcdf.encode(dataset.assign_attrs(files="\n".join(files)), kind)
-    write_files(folder, {**dict.fromkeys(outdated), **files, index: listed})
+    with ThreadPoolExecutor(1) as pool:  # compressing goes on while the other files are made
+        listed = pool.submit(netcdf.encode, dataset.assign_attrs(files="\n".join(files)), kind)
+        made = {name: each() if callable(each) else each for name, each in files.items()}
+    write_files(folder, {**dict.fromkeys(outdated), **made, index: listed.result()})
 
 
 def open_folder(path: Path, kind: netcdf.Kind) -> xr.Dataset:

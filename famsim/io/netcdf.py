@@ -4,6 +4,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+import h5py
 import xarray as xr
 
 from famsim.core import limits
@@ -38,7 +39,10 @@ def read(path: Path, kind: Kind) -> xr.Dataset:
     try:
         with xr.open_dataset(path, engine="h5netcdf", create_default_indexes=False) as dataset:
             _check(path, dataset, kind)
-        return xr.load_dataset(path, engine="h5netcdf")
+            loaded = dataset.load()
+        return loaded.assign_coords(
+            {name: loaded[name].values for name in loaded.coords if name in loaded.dims}
+        )
     except InputError:
         raise
     except _UNREADABLE:
@@ -61,7 +65,7 @@ def _check(path: Path, dataset: xr.Dataset, kind: Kind) -> None:
 def marks(path: Path, kind: Kind) -> dict[str, Any]:
     """The file's attributes if famsim wrote it as that kind, in any version, or else nothing."""
     try:
-        with xr.open_dataset(path, engine="h5netcdf") as dataset:
-            return dict(dataset.attrs) if dataset.attrs.get("famsim_format") == kind else {}
+        with h5py.File(path) as file:
+            return dict(file.attrs) if file.attrs.get("famsim_format") == kind else {}
     except _UNREADABLE:
         return {}

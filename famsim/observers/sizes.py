@@ -1,9 +1,18 @@
 """Distributions of household size whose top class is open and whose mean stays exact."""
 
+from functools import cache
+
 import attrs
 import numpy as np
 
 from famsim.core.kernels import Array
+
+
+@cache
+def _sums(top: int) -> Array:
+    """[pair of sizes, size]: 1 where the two make that closed size."""
+    sizes = np.arange(top + 1)
+    return np.where((sizes[:, None] + sizes).reshape(-1, 1) == sizes, sizes < top, 0.0)
 
 
 @attrs.frozen
@@ -22,7 +31,9 @@ class SizeAlgebra:
         return size
 
     def exactly(self, persons: int) -> Array:
-        return self.of(np.eye(persons + 1)[persons])
+        size = np.zeros(self.top + 1)
+        size[persons], size[-1] = 1.0, persons
+        return size
 
     def sometimes(self, chance: Array, size: Array) -> Array:
         """`size` with this chance, and otherwise nobody."""
@@ -31,11 +42,10 @@ class SizeAlgebra:
 
     def add(self, first: Array, second: Array) -> Array:
         """The size of two independent groups together."""
-        total = np.zeros(np.broadcast_shapes(first.shape, second.shape))
-        for persons in range(self.top):
-            total[..., persons:-1] += first[..., persons, None] * second[..., : self.top - persons]
+        pairs = first[..., :, None] * second[..., None, :]
+        total = (pairs.reshape(-1, (self.top + 1) ** 2) @ _sums(self.top)).reshape(pairs.shape[:-1])
         total[..., -1] = first[..., -1] + second[..., -1]
-        return total
+        return np.asarray(total)
 
     def households(self, size: Array) -> Array:
         """The chances of sizes 1 to `top` and over."""

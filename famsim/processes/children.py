@@ -37,7 +37,7 @@ def _take_back(counts: Array, returners: Array, generations: Generations) -> Non
     population = generations.population
     away = np.maximum(population.parity_values[:, None] - population.child_classes.values, 0.0)
     private = counts[:, :, :, :, PRIVATE]
-    by_status = np.einsum("pc,prsmca->rsma", away, private.sum(4))
+    by_status = (away[:, None, None, None, None, None] @ private).sum((0, 4, 5))
     by_status[:, MALE, PARTNERED] = 0.0
     pool = generations.at_mothers_age(by_home_offered(by_status))
     # Children return to lone mothers and lone fathers in the proportion that they live with them.
@@ -50,5 +50,5 @@ def _take_back(counts: Array, returners: Array, generations: Generations) -> Non
     gaining = private * np.minimum(
         away[:, None, None, None, None, :, None] * chance[:, :, :, None, None], 1.0
     )
-    private -= gaining
-    private += step_up(gaining, axis=-2)
+    same = np.eye(counts.shape[-2])
+    private += (step_up(same, axis=0) - same) @ gaining

@@ -8,7 +8,7 @@ import xarray as xr
 
 from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
 from famsim.core.kinship import mother_ages, partner_ages, usual_fertility
-from famsim.core.population import Population
+from famsim.core.population import Population, sum_over_homes
 from famsim.core.process import Process
 from famsim.core.space import (
     AT_HOME,
@@ -98,8 +98,8 @@ def _places_on_offer(population: Population) -> Array:
     # The open group's mothers are mostly just past the top age, not of every older age.
     ages[:, -1] = np.append(0.0, ages[:-1, -2])
     chance = share(partnered @ ages, ages.sum(0))
-    mothers = population.counts[:, :, FEMALE, :, PRIVATE].sum((2, 3, 4))
-    widowers = population.counts[:, :, MALE, WIDOWED, PRIVATE].sum((2, 3))
+    mothers = sum_over_homes(population.counts[:, :, FEMALE, :, PRIVATE]).sum(2)
+    widowers = sum_over_homes(population.counts[:, :, MALE, WIDOWED, PRIVATE])
     parents = mothers + widowers @ partner_ages(population).T
     any_partnered = 1 - (1 - chance) ** population.parity_values[:, None, None]
     places: Array = (parents * any_partnered).sum((0, 2)) * population.profile.joint_ratio.mean(1)

@@ -18,7 +18,7 @@ from famsim.core.kernels import (
     step_up,
 )
 from famsim.core.kinship import partner_ages
-from famsim.core.population import Population
+from famsim.core.population import Population, sum_over_homes
 from famsim.core.process import Process
 from famsim.core.space import (
     ADULTS,
@@ -74,7 +74,8 @@ class Births(Process):
         women, men = counts[:, :, FEMALE], counts[:, :, MALE]
         chance = self._mothers_chance(population, year)
         mothers = women * chance[:, :, :, None, None]
-        births = mothers.sum((0, -1))  # [residence, m, k, c]
+        by_age = mothers.sum(0)
+        births = by_age.sum(-1)  # [residence, m, k, c]
 
         boys = space.unlabel(self.sex_ratio(population, year), ("residence",), "The sex ratio")
         sexes = np.stack([np.ones_like(boys), boys], axis=1) / (1 + boys[:, None])
@@ -94,13 +95,13 @@ class Births(Process):
         flows.record("births_by_parent", np.stack([total, fathers], axis=1))
         if self.half == 1:
             exposed = population.by_status[:, FEMALE].sum((0, 1))
-            flows.risks.fertility = 2 * share(mothers.sum((0, 1, 2, 3, 4)), exposed)
+            flows.risks.fertility = 2 * share(by_age.sum((0, 1, 2, 3)), exposed)
         return population.with_counts(counts)
 
     def _mothers_chance(self, population: Population, year: Year) -> Array:
         """[p, residence, m, age]: the chance of a birth in this half."""
         space = population.space
-        women = population.counts[:, :, FEMALE].sum((3, 4))
+        women = sum_over_homes(population.counts[:, :, FEMALE])
         whole_year = space.unlabel(
             self.birth_probabilities(population, year), _BY_PARITY, "A birth probability", most=1
         )
@@ -147,9 +148,8 @@ def _asked_rates(year: Year) -> Array | None:
 def _add_child(counts: Array, parents: Array, moves_in: Array) -> None:
     """Raise `p` of `parents[p, residence, m, k, c, age]`, and `c` where the child moves in."""
     counts -= parents
-    with_child = parents * moves_in[:, None, :, None, None]
-    after = parents - with_child
-    after += step_up(with_child, axis=-2)
+    same, chance = np.eye(counts.shape[-2]), moves_in[:, None, :, None, None]
+    after = (same + chance * (step_up(same, axis=0) - same)) @ parents
     counts[1:] += after[:-1]
     counts[-1] += after[-1]
 
@@ -167,15 +167,17 @@ def _add_fathers(men: Array, births: Array, pattern: Array, moves_in: Array) -> 
     fathers = residence_totals(present.sum(0))
 
     adults = men[..., ADULTS]
-    pool = adults.sum((3, 4))
+    pool = sum_over_homes(men)[..., ADULTS]
     weight = pattern[..., ADULTS].copy()
     weight[:, :, PARTNERED] = 0.0
     rest = np.maximum(residence_totals(births) - fathers, 0.0)
     chance = allocate(per_residence(rest, pool[0])[None], pool, weight, (0, 2, 3))
-    absent = adults * chance[:, :, :, None, None]
-    adults -= absent
-    adults += step_up(absent, axis=0)
-    total: Array = fathers + residence_totals(absent.sum(0))
+    # The partnered take a share only if the unpartnered are too few.
+    drawn = slice(None) if chance[:, :, PARTNERED].any() else UNPARTNERED
+    absent = adults[:-1, :, drawn] * chance[:-1, :, drawn, None, None]
+    adults[:-1, :, drawn] -= absent
+    adults[1:, :, drawn] += absent
+    total: Array = fathers + (pool * chance).sum((0, 2, 3))
     return total
 
 

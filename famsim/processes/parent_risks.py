@@ -32,20 +32,21 @@ class ParentRisks:
             fertility, _extend(risks.death[:, MALE], 0 if printed else gap), ages
         )
 
-        def of_mother(by_age: Array) -> Array:
-            return _parent_mean(_extend(by_age[:, FEMALE], 0), mothers)
-
-        def of_father(by_age: Array) -> Array:
-            return _parent_mean(_extend(by_age[:, MALE], gap), fathers)
-
         statuses = slice(WIDOWED if printed else SINGLE, UNPARTNERED.stop)
-        chances = risks.partnering[:, :, statuses]
+        own = (
+            risks.death[:, :, None],
+            risks.dissolution[:, :, None],
+            risks.partnering[:, :, statuses],
+        )
+        by_age = np.concatenate(own, axis=2)  # [residence, sex, risk, age]
+        mother = _parent_mean(_extend(by_age[:, FEMALE], 0), mothers)
+        father = _parent_mean(_extend(by_age[:, MALE], gap), fathers)
         return cls(
-            mother_dies=of_mother(risks.death),
-            father_dies=of_father(risks.death),
-            parents_part=(of_mother(risks.dissolution) + of_father(risks.dissolution)) / 2,
+            mother_dies=mother[:, 0],
+            father_dies=father[:, 0],
+            parents_part=(mother[:, 1] + father[:, 1]) / 2,
             lone_parent_partners=remarriage_of_lone_parent(
-                np.stack([of_mother(chances), of_father(chances)], axis=1),
+                np.stack([mother[:, 2:], father[:, 2:]], axis=1),
                 population.family[:, :, statuses, PRIVATE, 1:].sum((3, 4)),
                 gap,
             ),
@@ -77,9 +78,9 @@ def remarriage_of_lone_parent(chance: Array, lone_parents: Array, gap: float) ->
 
 
 def _parent_mean(by_age: Array, weights: Array) -> Array:
-    """The sum over i of value(x + i) f(i)."""
+    """The sum over i of value(x + i) f(i), for `by_age[residence, risk, age]`."""
     values = _at_parent_ages(by_age, weights.shape[1])
-    mean: Array = np.einsum("r...xi,rxi->r...x", values, weights).clip(0, 1)
+    mean: Array = np.vecdot(values, weights[:, None]).clip(0, 1)
     return mean
 
 
@@ -97,5 +98,4 @@ def _extend(by_age: Array, shift: float) -> Array:
 
 def _at_parent_ages(extended: Array, ages: int) -> Array:
     """[..., x, i]: the value at age x + i."""
-    windows = np.lib.stride_tricks.sliding_window_view(extended, len(_BIRTH_AGES), axis=-1)
-    return windows[..., _BIRTH_AGES[0] : _BIRTH_AGES[0] + ages, :]
+    return extended.take(np.arange(ages)[:, None] + _BIRTH_AGES, axis=-1)

@@ -112,7 +112,7 @@ class Chart:
         tooltip = [{"field": encoding["x"]["field"]}, *([{"field": by}] if by else [])]
         tooltip.append({"field": encoding["y"]["field"], "type": "quantitative", "format": ",.4~r"})
         chart = cls(title, table, {"mark": mark, "encoding": {**encoding, "tooltip": tooltip}})
-        if "residence" not in table or by == "residence":
+        if "residence" not in table or by == "residence" or table.empty:
             return chart
         labels = table["residence"].unique().tolist()
         return chart.select(residence="total" if "total" in labels else labels[0])

@@ -107,7 +107,7 @@ def troubles(drawn: xr.Dataset) -> list[str]:
     if len(failed):
         notes.append(
             f"{len(failed)} of {draws} draws failed, so the quantiles are of the others and may be "
-            f"biased. tables/failures.csv has their inputs. Draw {failed[0]}: "
+            f"biased. An ensemble's tables/failures.csv has their inputs. Draw {failed[0]}: "
             f"{drawn['error'].sel(draw=failed[0]).item()}"
         )
     if warned := int(drawn["warned"].sum()):

@@ -56,14 +56,12 @@ def totals(results: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(indicators(results).sel(residence="total", drop=True).to_pandas())
 
 
-def headline_table(results: xr.Dataset) -> pd.DataFrame:
-    rows = totals(results).loc[results["snapshot"].values]
+def headline_table(rows: pd.DataFrame) -> pd.DataFrame:
     cells = {name: [figure(m, v) for v in rows[m]] for m, (name, _, _) in HEADLINES.items()}
     return pd.DataFrame({"Year": rows.index.astype(str), **cells})
 
 
-def sentences(results: xr.Dataset) -> list[str]:
-    table = totals(results)
+def sentences(table: pd.DataFrame) -> list[str]:
     first, last = table.index[[0, -1]]
 
     def change(measure: str, text: str) -> str:

@@ -116,19 +116,9 @@ def _squeeze(results: xr.Dataset) -> Chart:
     total = (made.sum("residence") / wanted.where(wanted > 0)).expand_dims(residence=["total"])
     areas = xr.concat([total, factors.sel(residence=shown_residences(results))], "residence")
     table = (100 * areas).to_dataframe("percent", ["year", "residence", "sex"]).dropna()
-    chart = (
-        Chart.lines(
-            "The marriage squeeze",
-            table.reset_index(),
-            "percent",
-            "Per cent of those wanted",
-            "sex",
-        )
-        if len(table)
-        else Chart("The marriage squeeze", table.reset_index(), {"mark": "line"})
-    )
-    if len(table):
-        chart.layout["encoding"]["y"]["scale"] = {"zero": False}
+    title, unit = "The marriage squeeze", "Per cent of those wanted"
+    chart = Chart.lines(title, table.reset_index(), "percent", unit, "sex")
+    chart.layout["encoding"]["y"]["scale"] = {"zero": False}
     return chart.with_note(
         "Marriages made, against those that each sex's own rates would give. "
         "Under 100, that sex is short of partners."

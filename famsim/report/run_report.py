@@ -1,6 +1,7 @@
 """A run's report, and the writing of its folder."""
 
 import json
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from famsim.io.csv_text import to_csv
 from famsim.io.folders import write_folder
 from famsim.io.results import TABLES
 from famsim.report.chart import Chart, words
-from famsim.report.headlines import headline_table, sentences
+from famsim.report.headlines import headline_table, sentences, totals
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_charts import MOST_RESIDENCES, run_charts
 from famsim.scenario.registry import discover
@@ -31,17 +32,20 @@ _NOTICED = 1e-5
 
 def write_results(results: xr.Dataset, folder: str | PathLike[str], *, report: bool = True) -> None:
     """Write `results.nc`, the tables and the report. Only an earlier run's files are replaced."""
-    files = {name: to_csv(table(results)).encode() for name, table in TABLES.items()}
-    if report:
-        files[REPORT] = run_report(results)
+
+    def make(name: str) -> bytes:
+        return run_report(results) if name == REPORT else to_csv(TABLES[name](results)).encode()
+
+    files = {name: partial(make, name) for name in [*TABLES, *[REPORT] * report]}
     write_folder(Path(folder), "results", results, files)
 
 
 def run_report(results: xr.Dataset) -> bytes:
     scenario, charts = json.loads(results.attrs["scenario"]), run_charts(results)
     added, failures = plugin_charts(results)
+    figures, years = totals(results), results["snapshot"].values
     sections = [
-        Section("In brief", sentences(results), tables={"": headline_table(results)}),
+        Section("In brief", sentences(figures), tables={"": headline_table(figures.loc[years])}),
         *(
             Section(title, charts=[charts[name] for name in names if name in charts])
             for title, names in _SECTIONS.items()

@@ -28,10 +28,13 @@ def headship_projection(results: xr.Dataset) -> xr.Dataset:
     )
 
 
-def backtest(results: xr.Dataset, observed: pd.DataFrame) -> pd.DataFrame:
+def backtest(
+    results: xr.Dataset, observed: pd.DataFrame, ensemble: xr.Dataset | None = None
+) -> pd.DataFrame:
     """`observed` (year, measure, value; residence) after the base year, with both projections.
 
-    Errors are in points for shares, and in per cent for households and mean size.
+    Errors are in points for shares, and in per cent for households and mean size. An `ensemble`
+    adds its 80% interval, and whether that covers the observation.
     """
     observed = observed.assign(residence=observed.get("residence", "total")).rename(
         columns={"value": "observed"}
@@ -49,4 +52,10 @@ def backtest(results: xr.Dataset, observed: pd.DataFrame) -> pd.DataFrame:
         scale = np.where(table["measure"].isin(SHARES), 1.0, table["observed"])
         table[f"{name}_error"] = 100 * (table[name] - table["observed"]) / scale
     columns = [*keys, "observed", "famsim", "headship", "famsim_error", "headship_error"]
-    return table.sort_values("year", kind="stable")[columns].reset_index(drop=True)
+    table = table.sort_values("year", kind="stable")[columns].reset_index(drop=True)
+    if ensemble is None:
+        return table
+    ends = ensemble["quantiles"].sel(quantile=[0.1, 0.9]).assign_coords(quantile=["low", "high"])
+    bounds = ends.to_dataset("quantile").to_dataframe().reset_index()
+    table = table.merge(bounds.replace({"mean_household_size": "mean_size"}), "left", keys)
+    return table.assign(covered=table["observed"].between(table["low"], table["high"]))

@@ -8,6 +8,7 @@ from famsim.core.errors import InputError
 from famsim.estimation.un.country import CountryData
 from famsim.estimation.un.households import FIGURES
 from famsim.studies.backtest import backtest
+from famsim.studies.ensemble import run_draws
 from famsim.synthesis.country import country_scenario
 
 LEAST_YEARS = 8
@@ -31,7 +32,7 @@ def observation_series(data: CountryData) -> pd.DataFrame:
     return rows.iloc[:0]
 
 
-def backtest_country(folder: Path, country: str) -> pd.DataFrame:
+def backtest_country(folder: Path, draws: int, country: str) -> pd.DataFrame:
     """`backtest`'s table from the country's earliest observation, under its name and base year."""
     data = CountryData(folder, country)
     series = observation_series(data)
@@ -42,7 +43,11 @@ def backtest_country(folder: Path, country: str) -> pd.DataFrame:
     first, later = series.iloc[0], series.iloc[1:]
     scenario = country_scenario(data, int(first["year"]), first, by_residence=False).scenario
     observed = later.melt("year", list(FIGURES), "measure").dropna()
-    table = backtest(scenario.run(int(later["year"].max())), observed).drop(columns="residence")
+    last = int(later["year"].max())
+    drawn = run_draws(scenario, draws, 0, last, workers=1) if draws else None
+    if drawn is not None and (errors := set(drawn["error"].values) - {""}):
+        raise InputError(f"{data.name}: a draw failed. {min(errors)}")
+    table = backtest(scenario.run(last), observed, drawn).drop(columns="residence")
     about = {
         "country": data.name,
         "base_year": first["year"],
@@ -66,4 +71,6 @@ def summarise(tables: pd.DataFrame) -> pd.DataFrame:
         errors = by_measure[["famsim_error", "headship_error"]].agg(_median_size)
         bias = by_measure["famsim_error"].median()
         parts[years] = errors.assign(famsim_bias=bias, countries=by_measure.size())
+        if "covered" in rows:
+            parts[years]["percent_covered"] = 100 * by_measure["covered"].mean()
     return pd.concat(parts, names=["years"]).reset_index()

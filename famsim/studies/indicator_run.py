@@ -5,6 +5,7 @@ import xarray as xr
 from famsim.core.errors import Problems
 from famsim.core.projection import project
 from famsim.io.result_tables import indicators
+from famsim.observers.life_course import ChildrenByFamily
 from famsim.scenario.scenario import Scenario
 
 
@@ -13,6 +14,9 @@ def run_indicators(scenario: Scenario) -> xr.DataArray:
     problems = Problems()
     calendar = scenario._assemble(scenario.until, problems).calendar
     problems.refuse()
-    parts = scenario.base, scenario.steps, scenario.observers, calendar
+    observers = {
+        n: each for n, each in scenario.observers.items() if type(each) is not ChildrenByFamily
+    }
+    parts = scenario.base, scenario.steps, observers, calendar
     results = project(*parts, scenario.until, (), lambda year: None)
     return indicators(results).assign_attrs(warnings=results.attrs["warnings"])

@@ -1,6 +1,10 @@
-"""What China does otherwise. Each class overrides one or two small methods."""
+"""What China does otherwise. Each class overrides one or two small methods.
+
+Those that run every year work on `.values`: labelled arithmetic would add a sixth to a run.
+"""
 
 import attrs
+import numpy as np
 import xarray as xr
 
 import famsim
@@ -19,7 +23,9 @@ class BirthsWithinMarriage(famsim.Births):
 
     def birth_probabilities(self, population: famsim.Population, year: famsim.Year) -> xr.DataArray:
         chance = super().birth_probabilities(population, year)
-        return chance.where(chance["m"] == "married", chance * self.unmarried_ratio)
+        married = chance.coords.variables["m"].values == "married"
+        by_status = np.where(married, 1.0, self.unmarried_ratio)[:, None]  # [m, age]
+        return chance.copy(False, chance.values * by_status)
 
 
 @attrs.frozen
@@ -40,12 +46,12 @@ class PatrilocalFormation(famsim.Formation):
         self, population: famsim.Population, year: famsim.Year
     ) -> xr.DataArray:
         """The scenario's chance for the two sexes together, mostly given to the sons."""
-        shares = xr.DataArray(
-            [1 - self.with_his_parents, self.with_his_parents], {"sex": ["female", "male"]}
-        )
+        chance = year.schedule("staying_at_union")
+        together = chance.values.sum(chance.get_axis_num("sex"), keepdims=True)
         if not year.has("staying_at_union"):
-            return shares * year.has("coresiding_at_union")
-        return (year.schedule("staying_at_union").sum("sex") * shares).clip(max=1)
+            together += year.has("coresiding_at_union")
+        shares = np.array([[1 - self.with_his_parents], [self.with_his_parents]])  # [sex, age]
+        return chance.copy(False, np.minimum(together * shares, 1.0))
 
     def marriage_rates(self, population: famsim.Population, year: famsim.Year) -> xr.DataArray:
         rates = super().marriage_rates(population, year)
