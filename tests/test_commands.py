@@ -98,12 +98,12 @@ def test_a_refusal_exits_with_2_and_leaves_the_earlier_run(cli):
 
 
 @pytest.mark.usefixtures("village")
-@pytest.mark.parametrize(("method", "calls"), [("open", 9), ("replace", 4), ("replace", 7)])
+@pytest.mark.parametrize(("method", "calls"), [("open", 3), ("replace", 4), ("replace", 7)])
 def test_a_failure_while_writing_leaves_the_earlier_run(cli, monkeypatch, method, calls):
     before, original, count = contents("out"), getattr(Path, method), iter(range(1, 100))
 
     def fail_once(*arguments, **options):
-        if next(count) == calls:
+        if (method == "replace" or "wb" in arguments) and next(count) == calls:
             raise OSError(errno.ENOSPC, "No space left on device")
         return original(*arguments, **options)
 

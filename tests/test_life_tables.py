@@ -134,7 +134,7 @@ def test_a_bad_file_is_refused(table_of, text, message):
 
 def test_the_model_tables_are_what_the_script_derives_and_near_the_published(data, tmp_path):
     derive(data, tmp_path)
-    for bundled in standards.DATA.glob("*.csv"):
+    for bundled in (standards.DATA / f"{n}.csv" for n in ("fertility", "migration", "mortality")):
         derived = pd.read_csv(tmp_path / bundled.name)
         pd.testing.assert_frame_equal(derived, pd.read_csv(bundled), atol=2e-3)
     published = pd.read_csv(data / "standards" / "model_life_tables_single_age.csv.gz")

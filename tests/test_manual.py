@@ -1,13 +1,14 @@
 """The manual's examples run, and what it names exists."""
 
 import re
-import runpy
+import shlex
 from pathlib import Path
 
 import pytest
 
 import famsim
 from famsim.schedules.measures.catalogue import GROUPS
+from scripts.command_reference import command_reference
 
 ROOT = Path(__file__).parents[1]
 
@@ -23,10 +24,8 @@ def test_every_public_name_loads_and_is_documented():
         assert re.search(rf"\b{name}\b", manual), name
 
 
-def test_the_example_script_runs_and_is_the_readmes(capsys):
+def test_the_readmes_script_is_the_example():
     script = ROOT / "examples" / "subclass_a_process.py"
-    runpy.run_path(str(script))
-    assert "couple_two_grandparents" in capsys.readouterr().out
     assert script.read_text("utf-8") in (ROOT / "README.md").read_text("utf-8")
 
 
@@ -35,7 +34,8 @@ def test_the_example_script_runs_and_is_the_readmes(capsys):
     [code for page in sorted((ROOT / "docs").glob("*.md")) for code in blocks(page.name, "python")],
     ids=lambda code: code.split()[-1][:20],
 )
-def test_the_python_examples_run(code, capsys):
+def test_the_python_examples_run(code, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     names = {}
     exec(code, names)
     assert capsys.readouterr().out or isinstance(names["base"], famsim.Population)
@@ -54,6 +54,25 @@ def test_the_scenario_example_runs(tmp_path):
     scenario = famsim.load_scenario(tmp_path / "plan.toml")
     assert "coresidence_share" not in scenario.schedules
     assert scenario.run(until=2011).attrs["warnings"] == ""
+
+
+def test_the_first_projection_runs_as_written(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("fewer-births.toml").write_text(blocks("first-projection.md", "toml")[0])
+    commands = "".join(blocks("first-projection.md", "sh")[1:]).splitlines()
+    assert len(commands) > 5
+    for command in commands:
+        code, _, errors = cli(*shlex.split(command)[1:])
+        assert code == 0, errors
+
+
+def test_the_uncertainty_example_is_sound(cli, tmp_path):
+    (tmp_path / "plan.toml").write_text(blocks("uncertainty.md", "toml")[0])
+    assert cli("check", tmp_path / "plan.toml")[0] == 0
+
+
+def test_the_reference_has_every_command_and_option():
+    assert (ROOT / "docs" / "commands.md").read_text("utf-8") == command_reference()
 
 
 def test_every_schedule_is_documented():

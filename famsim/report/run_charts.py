@@ -206,6 +206,7 @@ def _assumptions(table: pd.DataFrame, results: xr.Dataset) -> Chart:
     layers = [
         {"mark": mark, "encoding": {"y": amount(name, unit, scale={"zero": False})}}
         for name, mark in marks.items()
+        if table[name].notna().any()
     ]
     note = "Pale bands are what the scenario asked for; lines are what the run realised."
     first = names.get(_ALWAYS_SHOWN[0]) or next(iter(names.values()), "")

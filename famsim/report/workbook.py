@@ -87,6 +87,7 @@ def _tables(results: xr.Dataset, ages: int | list[int]) -> Iterator[tuple[str, p
         results.attrs["title"],
         *cautions(results),
         "Each percentage is of its sheet's total for that year and residence.",
+        "Rows with nobody are left out.",
         "The residence `total` sums the others. The top age, size, p and c are open.",
         "A household's sex, m and age are its marker's: the woman of a couple, or the lone adult.",
         "m: marital status. k: parents at home. p: children ever born. c: children at home.",
@@ -103,6 +104,7 @@ def _tables(results: xr.Dataset, ages: int | list[int]) -> Iterator[tuple[str, p
         if name == "Children and elderly":
             options["ages"] = [age for age in options["ages"] if age < results.sizes["age"]]
         table = query(results, of, by, total=True, **options)
+        table = table[table[of] > 0]
         whole = table.groupby(["year", "residence"])[of].transform("sum")
-        yield name, table.assign(percent=100 * table[of] / whole.where(whole > 0))
+        yield name, table.assign(percent=100 * table[of] / whole)
     yield "Assumptions", measure_table(results)
