@@ -1,40 +1,52 @@
-"""Writes docs/commands.md from the commands' own help.
+"""Writes docs/commands.md from the commands' own signatures.
 
 Usage: python -m scripts.command_reference
 """
 
+import inspect
+from enum import Enum
 from pathlib import Path
+from typing import get_args
 
-import typer
+from typer.models import ArgumentInfo
 
 from famsim.cli.app import app
 
 HEAD = """# Commands
 
 A refusal prints its problems and exits with 2. `--format csv` writes a command's table alone to
-standard output; notes go to standard error.
+standard output; notes go to standard error. An option that is on by default has a `--no-` form.
 """
 
 
-def describe(name, command):
-    if hasattr(command, "commands"):
-        return "".join(describe(f"{name} {n}", each) for n, each in command.commands.items())
-    shown = [each for each in command.params if not each.hidden]
-    arguments = [each.name.upper() for each in shown if each.param_type_name == "argument"]
-    lines = ["", f"## {' '.join([name, *arguments])}", "", command.help]
-    lines += ["", "| | Meaning | Default |", "|---|---|---|"] * bool(shown)
-    for each in shown:
-        label = each.name.upper() if each.param_type_name == "argument" else each.opts[0]
-        choices = ", ".join(map(str, getattr(each.type, "choices", ())))
-        meaning = " ".join(filter(None, [each.help, choices and f"One of: {choices}."]))
-        unset = each.default is None or each.default is False
-        default = "required" if each.required else "" if unset else each.default
-        lines.append(f"| `{label}` | {meaning} | {default} |")
-    return "\n".join([*lines, ""])
+def row(parameter):
+    kind, info = get_args(parameter.annotation)
+    if isinstance(info, ArgumentInfo):
+        label = parameter.name.upper()
+    else:
+        label = info.default if isinstance(info.default, str) else f"--{parameter.name}"
+        label = label.replace("_", "-")
+    kinds = (kind, *get_args(kind))
+    choices = [c for each in kinds if isinstance(each, type(Enum)) for c in each]
+    meaning = " ".join(filter(None, [info.help, choices and f"One of: {', '.join(choices)}."]))
+    default = "required" if parameter.default is parameter.empty else parameter.default
+    default = "" if default is None or default is False else "on" if default is True else default
+    return "" if info.hidden else f"| `{label}` | {meaning} | {default} |\n"
+
+
+def describe(prefix, group):
+    text = ""
+    for command in group.registered_commands:
+        name = command.name or command.callback.__name__.replace("_", "-")
+        rows = "".join(map(row, inspect.signature(command.callback).parameters.values()))
+        text += f"\n## {prefix} {name}\n\n{inspect.getdoc(command.callback)}\n"
+        text += rows and f"\n| | Meaning | Default |\n|---|---|---|\n{rows}"
+    inner = (describe(f"{prefix} {g.name}", g.typer_instance) for g in group.registered_groups)
+    return text + "".join(inner)
 
 
 def command_reference():
-    return HEAD + describe("famsim", typer.main.get_command(app))
+    return HEAD + describe("famsim", app)
 
 
 if __name__ == "__main__":

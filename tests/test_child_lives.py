@@ -123,3 +123,10 @@ def test_table_2_by_hand():
     rates = child_table(mothers, fathers, "exponential", "printed").rates[0]
     assert rates[0] == approx([0, 0, 0.05, 0, 0.02 * 4 / 40, 0.02 * 1 / 40, 0.02 * 35 / 40, 0])
     assert rates[4] == approx([0, 0, 0.5 * 20 / 40, 0.5 * 10 / 40, 0, 0.25, 0.5 * 10 / 40, 0.1])
+
+
+def test_a_misspelt_state_is_refused(cli, tmp_path):
+    rows = "age,from,to,rate\n0,both,mother,0.1\n1,boht,mother,0.1\n2,both,mother,0.1\n"
+    (tmp_path / "rates.csv").write_text(rows)
+    code, _, errors = cli("child-table", tmp_path / "rates.csv", "--at-birth", "both=1")
+    assert (code, "line 3, column 'from': 'boht' is in no other row" in errors) == (2, True)

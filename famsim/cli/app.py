@@ -1,5 +1,7 @@
 """The `famsim` command."""
 
+import io
+import sys
 from typing import Annotated
 
 import typer
@@ -69,6 +71,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A refusal prints its message and exits with 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label need not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="famsim")
     except FamsimError as error:

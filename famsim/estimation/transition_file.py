@@ -31,12 +31,16 @@ def read_transition_rates(path: Path) -> tuple[pd.DataFrame, int | None]:
         (rates.duplicated(["age", "from", "to"]), "to", "repeats an earlier row's move. Keep one."),
         *((rates[side] == "", side, "names no state. Fill it in.") for side in ("from", "to")),
     ]
-    spellings = pd.concat([rates["from"], rates["to"]]).drop_duplicates()
+    named = pd.concat([rates["from"], rates["to"]])
+    spellings, once = named.drop_duplicates(), named.drop_duplicates(keep=False)
     twins = spellings[spellings.str.casefold().duplicated()]
     faults += [
         (rates[side].isin(twins), side, "is spelt in another case elsewhere. Use one.")
         for side in ("from", "to")
     ]
+    # A misspelt state would pass for a new one, and leave the real one without that age's rate.
+    lone = "is in no other row. Correct it, or if it is meant, give its rate at another age too."
+    faults += [(rates[side].isin(once) & (len(first) > 2), side, lone) for side in ("from", "to")]
     for rows, column, fault in faults:
         if np.any(rows):
             table.refuse(np.asarray(rows), column, fault)

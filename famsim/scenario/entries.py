@@ -110,10 +110,12 @@ def change_measures(scenario: Scenario, name: str, entry: object, folder: Path) 
 def change_uncertainty(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
     given: dict[str, Uncertainty | None] = {}
     for key, value in _table(entry).items():
-        if value == "historical":
-            given[key] = Uncertainty.historical(f"{name}.{key}")
-            continue
-        settings = _table(value)
+        settings = {"sd": value} if value == "historical" else _table(value)
+        if settings.get("sd") == "historical":
+            usual = attrs.asdict(Uncertainty.historical(f"{name}.{key}"))
+            settings = (
+                {k: v for k, v in usual.items() if v is not None} | settings | {"sd": usual["sd"]}
+            )
         if settings == {"remove": True}:
             given[key] = None
             continue
