@@ -72,3 +72,17 @@ def test_ensembles_sum_draw_by_draw(small_scenario):
     assert total.sel(measure="households").values == approx(parts.sel(measure="households").values)
     alone = parts.sel(measure="one_person_households") / parts.sel(measure="households")
     assert total.sel(measure="size_1").values == approx(alone.values)
+
+
+def test_a_batch_writes_the_runs_that_work_and_they_sum(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, until in (("north", 2018), ("south", 2018), ("bad", 1900)):
+        (tmp_path / f"{name}.toml").write_text(f'extends = "usa-2017"\nuntil = {until}\n')
+    code, _, errors = cli(
+        "batch", "north.toml", "south.toml", "bad.toml", "--out", "all", "--workers", 1
+    )
+    assert (code, "bad.toml: `until` is 1900" in errors) == (2, True)
+    assert cli("sum", "all/north", "all/south", "--out", "sum")[0] == 0
+    north, total = (famsim.open_results(path)["households"] for path in ("all/north", "sum"))
+    xr.testing.assert_allclose(total, 2 * north)
+    assert "named twice" in cli("sum", "all/north", "all/north", "--out", "sum")[2]

@@ -152,3 +152,10 @@ def test_the_bundled_uncertainty_is_what_its_script_derives(data):
     from scripts.derive_uncertainty import TABLE, derive
 
     pd.testing.assert_frame_equal(derive(Path(data)), pd.read_csv(TABLE))
+
+
+def test_inherited_uncertainty_does_not_fault_a_plain_scenario(cli, tmp_path):
+    text = 'extends = "mexico-2010"\nuntil = 2011\nschedules.mortality = { rates = 0.01 }\n'
+    (tmp_path / "a.toml").write_text(text)
+    assert cli("check", tmp_path / "a.toml")[0] == 0
+    assert "To vary mortality" in cli("ensemble", tmp_path / "a.toml", "--out", tmp_path / "e")[2]

@@ -121,3 +121,27 @@ def test_a_plugin_that_fails_to_draw_does_not_cost_the_run(short_run, tmp_path, 
     famsim.load_plugin(tmp_path / "faulty.py")
     famsim.write_results(short_run, tmp_path / "out")
     assert "failed to draw. ZeroDivisionError" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+def test_results_that_a_script_has_cut_are_still_written(short_run, tmp_path):
+    famsim.write_results(short_run.sel(year=slice(2001, None)), tmp_path)
+    assert "From 2001 to 2003" in (tmp_path / "report.html").read_text("utf-8")
+    with pytest.warns(UserWarning, match="cannot be drawn"):
+        famsim.write_results(short_run.drop_vars("living_arrangements"), tmp_path)
+    assert "living_arrangements" not in famsim.open_results(tmp_path)
+
+
+def test_the_life_course_commands_draw(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame({"age": range(100), "mx": 0.02}).to_csv("life.csv", index=False)
+    moves = pd.DataFrame({"age": range(5), "from": "both", "to": "mother", "rate": 0.1})
+    moves.to_csv("moves.csv", index=False)
+    leaving = "--median 3 --iqr 5 --coresiding 0.8 --eventually-leaving 0.7"
+    for command, words in (
+        ("bare-branch --life-table life.csv", "Losing a father"),
+        ("child-table moves.csv --at-birth both=1", "Mother"),
+        (f"leaving-home {leaving}", "Years since marriage"),
+    ):
+        assert cli(*command.split(), "--chart", "chart.svg")[0] == 0
+        assert words in (tmp_path / "chart.svg").read_text("utf-8")
+    assert (tmp_path / "chart-cumulative.svg").exists()

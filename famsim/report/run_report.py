@@ -1,6 +1,7 @@
 """A run's report, and the writing of its folder."""
 
 import json
+import warnings
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -34,10 +35,22 @@ def write_results(results: xr.Dataset, folder: str | PathLike[str], *, report: b
     """Write `results.nc`, the tables and the report. Only an earlier run's files are replaced."""
 
     def make(name: str) -> bytes:
-        return run_report(results) if name == REPORT else to_csv(TABLES[name](results)).encode()
+        return (
+            _report_or_reason(results) if name == REPORT else to_csv(TABLES[name](results)).encode()
+        )
 
     files = {name: partial(make, name) for name in [*TABLES, *[REPORT] * report]}
     write_folder(Path(folder), "results", results, files)
+
+
+def _report_or_reason(results: xr.Dataset) -> bytes:
+    """Results that a script has cut or changed may not draw, and must still be written."""
+    try:
+        return run_report(results)
+    except (KeyError, ValueError, IndexError) as error:
+        reason = f"These results cannot be drawn ({type(error).__name__}: {error})."
+        warnings.warn(reason, stacklevel=1)
+        return render("No report", reason, [], [])
 
 
 def run_report(results: xr.Dataset) -> bytes:
@@ -45,7 +58,11 @@ def run_report(results: xr.Dataset) -> bytes:
     added, failures = plugin_charts(results)
     figures, years = totals(results), results["snapshot"].values
     sections = [
-        Section("In brief", sentences(figures), tables={"": headline_table(figures.loc[years])}),
+        Section(
+            "In brief",
+            sentences(figures),
+            tables={"": headline_table(figures[figures.index.isin(years)])},
+        ),
         *(
             Section(title, charts=[charts[name] for name in names if name in charts])
             for title, names in _SECTIONS.items()

@@ -63,7 +63,8 @@ def check_scenario(name_or_path: str | PathLike[str]) -> list[str]:
         scenario = _load(path, (), problems)
         if scenario.base.source != _NO_BASE:
             problems.extend(f"{path}, {problem}" for problem in scenario.check())
-        if not problems and scenario.uncertainty:
+        # Inherited uncertainty that no longer fits is no fault in a scenario that is only run.
+        if not problems and "uncertainty" in read_toml(path):
             with problems.gather(f"{path}, uncertainty"):
                 Varying.of(scenario, scenario.uncertainty).draw(0, 1)
     return list(problems)
