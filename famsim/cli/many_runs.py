@@ -31,14 +31,13 @@ def batch(
     plugin: PluginOption = None,
 ) -> None:
     """Run many scenarios at once, such as countries or regions."""
-    from famsim.io.folders import check_folder
-    from famsim.io.results import TABLES
+    from famsim.report.run_report import check_run_folder
     from famsim.studies.runner import run_all
 
     paths = [Path(name.removesuffix(".toml").replace(":", "-")) for name in scenarios]
     named = dict(zip(_names(paths), scenarios, strict=True))
     for name in named:
-        check_folder(out / name, "results", [*TABLES, "report.html"])
+        check_run_folder(out / name)
     loaded, failures = {name: famsim.load_scenario(each) for name, each in named.items()}, []
     with progress_bar("Scenarios", len(loaded)) as advance:
         for outcome in run_all(lambda scenario: scenario.run(until), loaded, workers, scheduler):

@@ -22,8 +22,6 @@ from famsim.core.errors import InputError
 if TYPE_CHECKING:
     import xarray as xr
 
-_HEADER = ("Year", "Population", "Aged 65+", "Households", "Mean size", "One-person", "65+ alone")
-
 
 def run(
     scenario: ScenarioArgument,
@@ -42,10 +40,10 @@ def run(
 ) -> None:
     """Project a scenario and write its results."""
 
-    from famsim.io.folders import check_folder
-    from famsim.io.results import TABLES
+    from famsim.report.headlines import headline_table, totals
+    from famsim.report.run_report import check_run_folder
 
-    check_folder(out, "results", [*TABLES, "report.html"])
+    check_run_folder(out)
     loaded = famsim.load_scenario(scenario)
     if resume is None and resume_year is not None:
         raise InputError("--resume-year needs --resume.")
@@ -64,7 +62,9 @@ def run(
     if output is Format.CSV:
         typer.echo((out / "tables" / "summary.csv").read_text(encoding="utf-8"), nl=False)
     else:
-        print_table(_HEADER, _summary(results))
+        table = headline_table(totals(results).loc[results["snapshot"].values])
+        table = table.drop(columns="Three-generation")
+        print_table(list(table.columns), table.to_numpy().tolist())
         typer.echo("\nOne-person is a share of households; 65+ alone, of persons aged 65 and over.")
         _print_missed_measures(results)
     print_cautions(results)
@@ -82,26 +82,3 @@ def _print_missed_measures(results: "xr.Dataset") -> None:
         columns = ["measure", "residence", "sex", "year", "asked", "realised"]
         forms = {"year": "d", "asked": ".3f", "realised": ".3f"}
         print_frame(table.loc[missed, columns], Format.TEXT, forms)
-
-
-def _summary(results: "xr.Dataset") -> list[tuple[str, ...]]:
-    def divide(top: float, bottom: float, form: str) -> str:
-        return format(top / bottom, form) if bottom > 0 else "-"
-
-    rows: list[tuple[str, ...]] = []
-    for year in results["snapshot"].values.tolist():
-        counts = results.sel(year=year)
-        elderly = counts["living_arrangements"].sel(age=slice(65, None))
-        people, households = float(counts["persons"].sum()), float(counts["households"].sum())
-        rows.append(
-            (
-                str(year),
-                f"{people:,.0f}",
-                divide(float(elderly.sum()), people * (elderly.size > 0), ".1%"),
-                f"{households:,.0f}",
-                divide(float(counts["household_persons"].sum()), households, ".2f"),
-                divide(float(counts["households"].sel(size=1).sum()), households, ".1%"),
-                divide(float(elderly.sel(arrangement="alone").sum()), float(elderly.sum()), ".1%"),
-            )
-        )
-    return rows

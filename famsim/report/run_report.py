@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from famsim.io.csv_text import to_csv
-from famsim.io.folders import write_folder
+from famsim.io.folders import check_folder, write_folder
 from famsim.io.results import TABLES
 from famsim.report.chart import Chart, words
 from famsim.report.headlines import headline_table, sentences, totals
@@ -29,6 +29,11 @@ _SECTIONS = {
     "Assumptions": ("assumptions",),
 }
 _NOTICED = 1e-5
+
+
+def check_run_folder(folder: Path) -> None:
+    """Refuse, before the run, a folder that `write_results` would refuse after it."""
+    check_folder(folder, "results", [*TABLES, REPORT])
 
 
 def write_results(results: xr.Dataset, folder: str | PathLike[str], *, report: bool = True) -> None:
