@@ -1,4 +1,5 @@
 import attrs
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -60,3 +61,12 @@ def test_the_bundled_tables_are_what_the_script_derives(data, mexico, tmp_path):
     for bundled in DATA.glob("*.csv"):
         derived = pd.read_csv(tmp_path / bundled.name)
         pd.testing.assert_frame_equal(derived, pd.read_csv(bundled), rtol=2e-4, atol=1e-9)
+
+
+def test_rounding_in_the_base_does_not_grow(mexico):
+    """By 2017 all of some rural ages over 100 have moved to town."""
+    persons = mexico.base.data
+    noise = 1e-15 * np.random.default_rng(0).normal(size=persons.shape)
+    nudged = attrs.evolve(mexico, base=mexico.base.with_data(persons * (1 + noise)))
+    first, second = (each.run(2020)["population"][-1] for each in (mexico, nudged))
+    assert abs(first - second).max() < 1e-12 * first.max()

@@ -22,6 +22,7 @@ from famsim.core.space import (
 
 _WITHIN_AGE_AND_SEX = (2, 3)
 _NEWTON_STEPS = 25
+_ALL = 1 - 1e-12
 # How far a tilt may go when its aim cannot be met: per minor child, and per partner.
 _TILT_LIMITS = (4.0, 20.0, 20.0)
 
@@ -60,7 +61,10 @@ class Migrants:
         aims[:, 0] = minors / population.children_ratio
         prior = share(wanted, present.sum(3))[:, :, :, None]
         weight = _tilt(present, prior, quota, traits, aims)
-        chance = allocate(quota, present, weight, _WITHIN_AGE_AND_SEX)[:, :, :, None]
+        chance = allocate(quota, present, weight, _WITHIN_AGE_AND_SEX)
+        # If all of an age go, none may be left by rounding: later steps would take them for people.
+        everyone = present.sum(_WITHIN_AGE_AND_SEX, keepdims=True)
+        chance = np.where(quota > _ALL * everyone, 1.0, chance)[:, :, :, None]
 
         units = population.units * chance
         children = units[:, :, :, AT_HOME].sum((1, 2, 4))
