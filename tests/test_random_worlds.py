@@ -1,128 +1,18 @@
 """The invariants hold for any population, rates and state space, however extreme."""
 
-import attrs
-import numpy as np
-import xarray as xr
 from hypothesis import given
-from hypothesis import strategies as st
 
-import famsim
 from tests.audit import audit
-from tests.builders import AT_HOME
-
-LEVELS = ("absent", "zero", "usual", "wild", "patchy", "certain")
-INPUTS = {spec.name: spec for step in famsim.standard_steps().values() for spec in step.inputs}
-INPUTS |= {spec.name: spec for spec in famsim.MarkerAccounting.inputs}
-spaces = st.builds(
-    famsim.StateSpace,
-    top_age=st.integers(50, 70),
-    top_parity=st.integers(1, 4),
-    residences=st.sampled_from([("all",), ("rural", "urban"), ("hills", "urban", "coast")]),
-    cohabiting=st.booleans(),
-    collective=st.booleans(),
-)
+from tests.random_worlds import worlds
+from tests.twins import definitions_only
 
 
-def random_base(space, rng, density, scale, empty):
-    persons = space.zeros()
-    persons += scale * rng.random(persons.shape) * (rng.random(persons.shape) < density)
-    age, home = persons["age"], persons["k"]
-    as_a_child = (
-        (persons["m"] == "single") & (persons["p"] + persons["c"] == 0) & (home != "no_parent")
-    )
-    possible = ((age >= 15) | as_a_child) & ((home != "collective") | (persons["c"] == 0))
-    possible = possible & ((age < 30) | ~home.isin(AT_HOME) | (rng.random() < 0.5))
-    gone = {
-        "nobody": age < 0,
-        "women": persons["sex"] == "female",
-        "men": persons["sex"] == "male",
-        "residence": persons["residence"] == space.residences[-1],
-        "adults": age >= 15,
-        "everyone": age >= 0,
-    }[empty]
-    base = famsim.Population.from_array(
-        persons.where(possible & ~gone, 0), 2000, mean_top_children=space.top_parity + rng.random()
-    )
-    ratio = rng.choice([0.9, 1.0, 1.05, 2.0], len(space.residences))
-    base = famsim.reconcile(attrs.evolve(base, children_ratio=ratio))
-    base = famsim.Population.from_dataset(base.to_dataset())
-    if rng.random() < 0.5:
-        return base
-    shares = ("lodging", "sharing", "doubled_up", "hosting", "dependants_outside_families")
-    profile = {name: rng.random(getattr(base.profile, name).shape) / 2 for name in shares}
-    joint = 1 + rng.random(base.profile.joint_ratio.shape)
-    return attrs.evolve(base, profile=attrs.evolve(base.profile, joint_ratio=joint, **profile))
-
-
-def random_schedule(spec, level, space, rng, scale):
-    only = {"m": spec.statuses, "k": spec.homes}
-    labels = {
-        dim: [x for x in space.labels(dim) if x in (only.get(dim) or space.labels(dim))]
-        for dim in spec.dims
-        if dim in ("age", "order") or (dim == "sex" and spec.form == "count") or rng.random() < 0.7
-    }
-    draw = rng.random([len(each) for each in labels.values()])
-    values = {
-        "zero": 0 * draw,
-        "usual": 0.1 * draw,
-        "wild": draw,
-        "patchy": (draw > 0.7) * 1.0,
-        "certain": 0 * draw + 1,
-    }[level]
-    table = xr.DataArray(values, labels, list(labels))
-    if spec.form == "fertility":
-        return famsim.Rates(3 * table.sel(age=slice(12, 49)))
-    if spec.form == "count":
-        return famsim.Counts(table * scale * rng.choice([0.1, 10, 1000]))
-    if spec.form == "value":
-        return famsim.Values(3 * table)
-    return famsim.Probabilities(table, by_cohort=bool(rng.integers(2)))
-
-
-def applies_to(space, name):
-    if "cohabitation" in name or name == "separation":
-        return space.cohabiting
-    return (
-        space.collective
-        if "collective" in name
-        else "urban" in space.residences or "urban" not in name
-    )
-
-
-@given(
-    space=spaces,
-    seed=st.integers(0, 2**32),
-    density=st.sampled_from([1.0, 0.1, 0.003]),
-    scale=st.sampled_from([1.0, 1e-3, 1e6]),
-    empty=st.sampled_from(["nobody"] * 4 + ["women", "men", "residence", "adults", "everyone"]),
-    levels=st.lists(st.sampled_from(LEVELS), min_size=1, max_size=4),
-    custody=st.sampled_from(["split", "mother"]),
-    formulas=st.sampled_from(["corrected", "printed"]),
-)
-def test_invariants_hold(space, seed, density, scale, empty, levels, custody, formulas):
-    rng = np.random.default_rng(seed)
-    base = random_base(space, rng, density, scale, empty)
-    drawn = {name: rng.choice(levels) for name in INPUTS if applies_to(space, name)}
-    schedules = {
-        name: random_schedule(INPUTS[name], level, space, rng, scale)
-        for name, level in drawn.items()
-        if level != "absent"
-    }
-    if "urban_share" not in schedules:
-        schedules.pop("urban_migrant_ages", None)
-    if schedules.keys() >= {"fertility", "fertility_by_order"}:
-        del schedules[rng.choice(["fertility", "fertility_by_order"])]
-    for control in (
-        "overall_mortality",
-        "coresiding_at_union",
-        "collective_total",
-        "other_members_share",
-    ):
-        if rng.random() < 0.5:  # each of these overrides another schedule, which needs its turn
-            schedules.pop(control, None)
-    scenario = (
-        famsim.Scenario(base, 2003, schedules, snapshots=(2001, 2002))
-        .replace_step("dissolution", famsim.Dissolution(custody=custody))
-        .replace_step("parental_home", famsim.ParentalHome(formulas=formulas))
-    )
+@given(worlds())
+def test_invariants_hold(scenario):
     audit(scenario.run())
+
+
+@given(worlds())
+def test_invariants_hold_without_the_compiled_steps(scenario):
+    with definitions_only():
+        audit(scenario.run())

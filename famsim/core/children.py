@@ -54,7 +54,7 @@ class ChildClasses:
         for number in range(1, len(lost)):  # far quicker than `cumprod` along an outer axis
             np.multiply(lost[number - 1], loss, out=lost[number])
         kept = (1 - loss) ** np.arange(self.top)[:, None]
-        closed = (self._ways @ np.moveaxis(lost, 0, -2)) * kept[..., None, :]
+        closed = (self.ways @ np.moveaxis(lost, 0, -2)) * kept[..., None, :]
         still_open = np.zeros_like(closed[..., :1, :, :])
         still_open[..., 0, -1, :] = np.maximum(1 - closed[..., -1, :].sum(-2), 0.0)
         return np.concatenate([closed, still_open], axis=-3)
@@ -84,7 +84,7 @@ class ChildClasses:
         return moves
 
     @cached_property
-    def _ways(self) -> Array:
+    def ways(self) -> Array:
         """[kept, class, lost]: binomial coefficients, mixed over the open class."""
         numbers = self.top + _TAIL
         ways = np.zeros((self.top, self.top + 1, numbers))

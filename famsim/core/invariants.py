@@ -49,7 +49,7 @@ def check_invariants(
 def count_breaches(population: Population) -> Iterator[str]:
     """Invariant 1, for persons."""
     counts = population.counts
-    if not (counts.min() >= 0 and np.isfinite(population.totals).all()):
+    if not (population.lowest >= 0 and np.isfinite(population.totals).all()):
         cell = np.argwhere(~((counts >= 0) & np.isfinite(counts)))[0]
         place = population.space.describe(MEMORY_DIMS, cell)
         yield f"invariant 1: the count is {counts[tuple(cell)]:g} at {place}."

@@ -11,6 +11,8 @@ Array: TypeAlias = NDArray[Any]
 _EMPTY = 1e-150
 # Stands in for the infinite hazard of a certain event.
 CERTAIN = 1e12
+# A remainder below this share of a total is rounding, and is not shared out.
+ROUNDING = 1e-13
 
 
 def ratio(top: Array | float, bottom: Array | float, default: Array | float = 0.0) -> Array:
@@ -42,6 +44,11 @@ def hazard_of(chance: Array) -> Array:
     with np.errstate(divide="ignore"):
         hazard: Array = np.minimum(-np.log1p(-chance), CERTAIN)
     return hazard
+
+
+def at_least_once(chance: Array, trials: Array) -> Array:
+    """1 - (1 - chance) ** trials, without losing the digits of a small chance."""
+    return probability(trials * hazard_of(chance))
 
 
 def compete(first: Array, second: Array) -> tuple[Array, Array]:
@@ -77,8 +84,9 @@ def allocate(total: Array, available: Array, weight: Array, axes: tuple[int, ...
         scale = ratio(missing, sum_of_products(left, preference, axes))
         chance += (1.0 - chance) * np.minimum(preference * scale, 1.0)
         picked = available * chance
-        missing = np.maximum(total - picked.sum(axes, keepdims=True), 0.0)
-        if (missing <= 1e-13 * total).all():
+        missing = total - picked.sum(axes, keepdims=True)
+        missing = np.where(missing > ROUNDING * total, missing, 0.0)
+        if not missing.any():
             break
         left = available - picked
     return chance

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.compiled import compiled
 from famsim.core.children import ChildClasses
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio, residence_totals
@@ -136,10 +137,29 @@ class Population:
         return f"<Population of {self.totals.sum():,.0f} in {self.year}: {self.space}>"
 
     @cached_property
+    def _summed(self) -> tuple[Array, Array, Array, float]:
+        family, by_status, totals, lowest = _sums(self.counts)
+        return _read_only(family), _read_only(by_status), _read_only(totals), lowest
+
+    @property
     def family(self) -> Array:
         """[residence, sex, m, k, c, age]: the counts without parity."""
-        flat = self.counts.reshape(len(self.counts), -1)
-        return _read_only((np.ones(len(flat)) @ flat).reshape(self.counts.shape[1:]))
+        return self._summed[0]
+
+    @property
+    def by_status(self) -> Array:
+        """[residence, sex, m, age]."""
+        return self._summed[1]
+
+    @property
+    def totals(self) -> Array:
+        """[residence]."""
+        return self._summed[2]
+
+    @property
+    def lowest(self) -> float:
+        """The least of the counts, if all are numbers."""
+        return self._summed[3]
 
     @cached_property
     def units(self) -> Array:
@@ -149,24 +169,14 @@ class Population:
         return _read_only(units)
 
     @cached_property
-    def by_status(self) -> Array:
-        """[residence, sex, m, age]."""
-        return _read_only(sum_over_homes(self.family))
-
-    @cached_property
-    def totals(self) -> Array:
-        """[residence]."""
-        return _read_only(residence_totals(self.family))
-
-    @cached_property
     def children_at_home(self) -> Array:
         """[residence, home, age]: places under two parents and under one, as `k` reports them."""
-        return _read_only(self.units[:, :, :, AT_HOME].sum((1, 2, 4)))
+        return _read_only(_children_at_home(self))
 
     @cached_property
     def children_of_parents(self) -> Array:
         """[residence, home, sex, age of the parent]: the same places, as `c` reports them."""
-        return _read_only(by_home_offered(self.child_classes.count(self.units.sum(3))))
+        return _read_only(_children_of_parents(self))
 
     @cached_property
     def lone_adults(self) -> Array:
@@ -186,6 +196,22 @@ class Population:
             return _USUAL_AGE_GAP
         women, men = ratio(partnered @ np.arange(partnered.shape[1]), partnered.sum(1))
         return float(np.clip(men - women, -10, 20))
+
+
+@compiled
+def _sums(counts: Array) -> tuple[Array, Array, Array, float]:
+    family = (np.ones(len(counts)) @ counts.reshape(len(counts), -1)).reshape(counts.shape[1:])
+    return family, sum_over_homes(family), residence_totals(family), float(counts.min())
+
+
+@compiled
+def _children_at_home(population: Population) -> Array:
+    return np.asarray(population.units[:, :, :, AT_HOME].sum((1, 2, 4)))
+
+
+@compiled
+def _children_of_parents(population: Population) -> Array:
+    return by_home_offered(population.child_classes.count(population.units.sum(3)))
 
 
 def sum_over_homes(counts: Array) -> Array:

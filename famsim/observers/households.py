@@ -5,6 +5,7 @@ from typing import Self
 import attrs
 import numpy as np
 
+from famsim.compiled import compiled
 from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
 from famsim.core.population import Population
 from famsim.core.profile import FAMILY_TYPES, HOUSEHOLD_TYPES
@@ -30,8 +31,6 @@ class Households:
     """[residence, group, sex, m, c, age]."""
     sizes: Array
     """[residence, group, sex, m, c, size vector]."""
-    types: Array
-    """[type, group, sex, m, c]: 1 where the marker has that type."""
     with_guests: Array
     """[residence, type, c]: the share that has other members."""
     other_markers: Array
@@ -43,10 +42,11 @@ class Households:
     algebra: SizeAlgebra
 
     @classmethod
+    @compiled
     def assemble(cls, population: Population, found: Markers, algebra: SizeAlgebra) -> Self:
         markers = np.stack([found.heads, *found.middle], axis=1)
         type_of = _type_of(markers.shape[1:-1])
-        types = (type_of == np.arange(len(FAMILY_TYPES))[:, None, None, None, None]).astype(float)
+        types = _types(type_of.shape)
         sizes, unplaced = _family_sizes(population, found, algebra)
 
         profile = population.profile
@@ -67,8 +67,13 @@ class Households:
         adults = population.by_status * population.space.is_adult
         members = found.outside_families + 1e-12 * adults
         other_markers = members * per_residence(ratio(count, residence_totals(members)), members)
-        return cls(markers, sizes, types, with_guests, other_markers, count, other_size, algebra)
+        return cls(markers, sizes, with_guests, other_markers, count, other_size, algebra)
 
+    @property
+    def types(self) -> Array:
+        return _types(self.markers.shape[1:-1])
+
+    @compiled
     def by_size(self) -> tuple[Array, Array]:
         """Households, and the persons in them, over [residence, type, size]."""
         markers = self.markers.sum(-1)[..., None]
@@ -84,6 +89,7 @@ class Households:
         )
         return households, persons
 
+    @compiled
     def by_marker(self) -> Array:
         """[residence, type, sex, m, age]."""
         families = np.einsum("tgsmc,rgsmca->rtsma", self.types, self.markers, optimize=True)
@@ -101,6 +107,11 @@ class Households:
 def _type_of(shape: tuple[int, ...]) -> Array:
     group, sex, status, children = np.indices(shape)
     return household_type(np.array([0, 2, 1])[group], sex, status >= PARTNERED.start, children > 0)
+
+
+def _types(shape: tuple[int, ...]) -> Array:
+    """[type, group, sex, m, c]: 1 where the marker has that type."""
+    return np.eye(len(FAMILY_TYPES))[:, _type_of(shape)]
 
 
 def _family_sizes(

@@ -7,7 +7,8 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.kernels import residence_totals, scale_odds, share
+from famsim.compiled import compiled
+from famsim.core.kernels import Array, residence_totals, scale_odds, share
 from famsim.core.kinship import Generations, usual_fertility
 from famsim.core.population import Population
 from famsim.core.process import Observations, Observer
@@ -79,31 +80,31 @@ class ChildrenByFamily(Observer):
         return {"family": FAMILIES, "child_age": range(self.under_age)}
 
     def observe(self, population: Population, year: Year) -> Observations:
-        by_home = population.family.sum((1, 2, 4))  # [residence, k, age]
-        places = population.child_classes.count(population.units.sum(3))
-        generations = Generations(
-            population, population.children_at_home, usual_fertility(by_home.shape[-1])
-        )
-        parents = generations.at_mothers_age(population.children_of_parents)
-        second = np.stack(
-            [places[:, FEMALE, COHABITING:].sum(1), parents[MALE, :, ONE_PARENT]], axis=1
-        )
-        cohabiting, fathers = generations.mean_by_child(share(second, parents.sum(0))).swapaxes(
-            0, 1
-        )
-        # Minors who live with a carer have `k` of a parent, but nobody's `c` counts them.
-        unclaimed = residence_totals(population.children_at_home) - residence_totals(places)
-        minors = population.children_at_home[..., MINORS].sum(-1)
-        spare = np.maximum(population.children_at_home.sum(-1) - parents.sum((0, 3)), 0.0)
-        cared_for = share(spare * share(unclaimed, spare.sum(1))[:, None], minors)
-        with_carers = by_home[:, AT_HOME] * cared_for[..., None] * (1 - population.space.is_adult)
-        two, one = (
-            (by_home[:, AT_HOME] - with_carers)[:, home] for home in (TWO_PARENTS, ONE_PARENT)
-        )
-        families = (
-            *(two * (1 - cohabiting), two * cohabiting, one * (1 - fathers), one * fathers),
-            by_home[:, NO_PARENT] + with_carers.sum(1),
-            by_home[:, COLLECTIVE:].sum(1),
-        )
-        children = np.stack(families, axis=-1)[:, : self.under_age]
+        children = _children_by_family(population)[:, : self.under_age]
         return {"children_by_family": xr.Variable(("residence", "child_age", "family"), children)}
+
+
+@compiled
+def _children_by_family(population: Population) -> Array:
+    """[residence, age, family]."""
+    by_home = population.family.sum((1, 2, 4))  # [residence, k, age]
+    places = population.child_classes.count(population.units.sum(3))
+    generations = Generations(
+        population, population.children_at_home, usual_fertility(by_home.shape[-1])
+    )
+    parents = generations.at_mothers_age(population.children_of_parents)
+    second = np.stack([places[:, FEMALE, COHABITING:].sum(1), parents[MALE, :, ONE_PARENT]], axis=1)
+    cohabiting, fathers = generations.mean_by_child(share(second, parents.sum(0))).swapaxes(0, 1)
+    # Minors who live with a carer have `k` of a parent, but nobody's `c` counts them.
+    unclaimed = residence_totals(population.children_at_home) - residence_totals(places)
+    minors = population.children_at_home[..., MINORS].sum(-1)
+    spare = np.maximum(population.children_at_home.sum(-1) - parents.sum((0, 3)), 0.0)
+    cared_for = share(spare * share(unclaimed, spare.sum(1))[:, None], minors)
+    with_carers = by_home[:, AT_HOME] * cared_for[..., None] * (1 - population.space.is_adult)
+    two, one = ((by_home[:, AT_HOME] - with_carers)[:, home] for home in (TWO_PARENTS, ONE_PARENT))
+    families = (
+        *(two * (1 - cohabiting), two * cohabiting, one * (1 - fathers), one * fathers),
+        by_home[:, NO_PARENT] + with_carers.sum(1),
+        by_home[:, COLLECTIVE:].sum(1),
+    )
+    return np.stack(families, axis=-1)

@@ -5,9 +5,11 @@ from typing import Self
 import attrs
 import numpy as np
 
+from famsim.compiled import compiled
 from famsim.core.kernels import (
     Array,
     allocate,
+    at_least_once,
     per_residence,
     ratio,
     residence_totals,
@@ -57,6 +59,7 @@ class Markers:
     """[residence]: all other persons, who join the households of families."""
 
     @classmethod
+    @compiled
     def find(cls, population: Population, other_members: Array) -> Self:
         """`other_members[residence, sex, m, age]` scales the odds of living in another's home."""
         profile, values = population.profile, population.child_classes.values[:, None]
@@ -114,8 +117,7 @@ def _join_generations(
         per_child = generations.mean_by_parent(
             share(lodged.sum((2, 3, 4)).swapaxes(0, 1), children)
         )
-        chance: Array = 1 - (1 - per_child.clip(0, 1))[:, :, :, None] ** values
-        return chance
+        return at_least_once(per_child.clip(0, 1)[:, :, :, None], values)
 
     housing_family = chance_of_housing(at_home * (values > 0))
     housing_couple = chance_of_housing(at_home[:, :, :, PARTNERED, :1])

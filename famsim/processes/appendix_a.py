@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from famsim.core.kernels import Array, compete, probability, ratio
+from famsim.core.kernels import ROUNDING, Array, compete, probability, ratio
 from famsim.core.space import COLLECTIVE, NO_PARENT, ONE_PARENT, TWO_PARENTS
 from famsim.processes.parent_risks import ParentRisks
 
@@ -47,9 +47,9 @@ def corrected_moves(parents: ParentRisks, own: OwnRates) -> Moves:
     released_home, released = compete(own.returning, own.leaving_collective)
     stays = [np.exp(-leaving - own.entering_collective) for leaving in own.leaving]
     intact = (1 - mother) * (1 - father) * (1 - part)
-    lone = (mother + father) / 2
+    one_left, lone = 1 - mother * father - intact, (mother + father) / 2
     return Moves(
-        parents_part=stays[0] * np.maximum(1 - mother * father - intact, 0.0),  # eq. A.1
+        parents_part=stays[0] * np.where(one_left > ROUNDING, one_left, 0.0),  # eq. A.1
         parent_partners=stays[1] * (1 - lone) * partner,  # eq. A.4
         leaves=(two[0], one[0]),  # eqs. A.2 and A.3
         orphaned=(stays[0] * mother * father, stays[1] * lone),

@@ -3,6 +3,8 @@
 import attrs
 import numpy as np
 
+from famsim.compiled import compiled
+from famsim.core.flows import Flows
 from famsim.core.kernels import Array, ratio, share, step_up
 from famsim.core.kinship import Generations
 from famsim.core.population import Population, by_home_offered
@@ -16,20 +18,25 @@ class ChildrenAtHome(Process):
     """The parents' side of the year's departures, by the likely ages of their children."""
 
     def apply(self, population: Population, year: Year) -> Population:
-        homes = year.flows.homes
-        counted = homes.still_counted(population.children_at_home)
-        generations = Generations(population, counted, year.flows.risks.fertility_shape)
-        exits = (
-            homes.leavers * homes.leaving_factor[:, None, None]
-            + homes.child_deaths * homes.death_factor[:, None, None]
-        )
-        loss = generations.mean_by_parent(share(exits, counted)).clip(0, 1)
-        thinning = population.child_classes.thinning(loss)
-        counts = np.einsum("rsmjca,prsmkca->prsmkja", thinning, population.counts)
-        if homes.returners.any():
-            returners = homes.returners / population.children_ratio[:, None, None]
-            _take_back(counts, returners, generations)
-        return population.with_counts(counts)
+        return population.with_counts(_change_children(population, year.flows))
+
+
+@compiled
+def _change_children(population: Population, flows: Flows) -> Array:
+    homes = flows.homes
+    counted = homes.still_counted(population.children_at_home)
+    generations = Generations(population, counted, flows.risks.fertility_shape)
+    exits = (
+        homes.leavers * homes.leaving_factor[:, None, None]
+        + homes.child_deaths * homes.death_factor[:, None, None]
+    )
+    loss = generations.mean_by_parent(share(exits, counted)).clip(0, 1)
+    thinning = population.child_classes.thinning(loss)
+    counts: Array = np.einsum("rsmjca,prsmkca->prsmkja", thinning, population.counts)
+    if homes.returners.any():
+        returners = homes.returners / population.children_ratio[:, None, None]
+        _take_back(counts, returners, generations)
+    return counts
 
 
 def _take_back(counts: Array, returners: Array, generations: Generations) -> None:

@@ -5,7 +5,9 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
+from famsim.compiled import compiled
 from famsim.core.errors import InputError
+from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, ratio, scale_odds_to, share
 from famsim.core.population import Population
 from famsim.core.process import Process
@@ -41,19 +43,26 @@ class CollectiveHouseholds(Process):
         free = population.family[:, :, UNPARTNERED, :, 0].sum(2)  # [residence, sex, k, age]
         outside, releasable = free[:, :, PRIVATE].sum(2), free[:, :, COLLECTIVE]
         change = _change(population, year, outside, releasable)
+        entering, leaving = share(change, outside), share(-change, releasable)
+        return population.with_counts(_move_in_and_out(population, entering, leaving, year.flows))
 
-        counts = population.counts.copy()
-        movable = counts[:, :, :, UNPARTNERED, :, 0]
-        entering = movable[..., PRIVATE, :] * share(change, outside)[:, :, None, None]
-        leaving = movable[..., COLLECTIVE, :] * share(-change, releasable)[:, :, None]
-        movable[..., PRIVATE, :] -= entering
-        movable[..., COLLECTIVE, :] += entering.sum(4) - leaving
-        movable[..., NO_PARENT, ADULTS] += leaving[..., ADULTS]
-        movable[..., ONE_PARENT, MINORS] += leaving[..., MINORS]
-        homes = year.flows.homes
-        homes.leavers += entering[..., AT_HOME, :].sum((0, 2, 3))
-        homes.returners[:, ONE_PARENT, MINORS] += leaving[..., MINORS].sum((0, 2, 3))
-        return population.with_counts(np.maximum(counts, 0.0))
+
+@compiled
+def _move_in_and_out(
+    population: Population, entering: Array, leaving: Array, flows: Flows
+) -> Array:
+    """The chances are over [residence, sex, age]."""
+    counts = population.counts.copy()
+    movable = counts[:, :, :, UNPARTNERED, :, 0]
+    entrants = movable[..., PRIVATE, :] * entering[:, :, None, None]
+    released = movable[..., COLLECTIVE, :] * leaving[:, :, None]
+    movable[..., PRIVATE, :] -= entrants
+    movable[..., COLLECTIVE, :] += entrants.sum(4) - released
+    movable[..., NO_PARENT, ADULTS] += released[..., ADULTS]
+    movable[..., ONE_PARENT, MINORS] += released[..., MINORS]
+    flows.homes.leavers += entrants[..., AT_HOME, :].sum((0, 2, 3))
+    flows.homes.returners[:, ONE_PARENT, MINORS] += released[..., MINORS].sum((0, 2, 3))
+    return np.asarray(np.maximum(counts, 0.0))
 
 
 def _change(population: Population, year: Year, outside: Array, releasable: Array) -> Array:

@@ -6,7 +6,17 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
+from famsim.compiled import compiled
+from famsim.core.flows import Flows
+from famsim.core.kernels import (
+    Array,
+    allocate,
+    at_least_once,
+    per_residence,
+    ratio,
+    residence_totals,
+    share,
+)
 from famsim.core.kinship import mother_ages, partner_ages, usual_fertility
 from famsim.core.population import Population, sum_over_homes
 from famsim.core.process import Process
@@ -48,37 +58,42 @@ class Coresidence(Process):
         if target is None:
             return population
         places = population.space.unlabel(target, ("residence",), "The number of places")
-        by_home = population.family[:, :, PARTNERED].sum(4)  # [residence, sex, m, k, age]
-        at_home, away = by_home[:, :, :, AT_HOME].sum(3), by_home[:, :, :, NO_PARENT]
-        housed = residence_totals(at_home[:, FEMALE])
         if "coresidence_share" in year.firm:
-            couples = housed + residence_totals(away[:, FEMALE])
+            couples = residence_totals(population.family[:, FEMALE, PARTNERED, PRIVATE])
             offered = ratio(places, year.array("coresidence_share"))
             year.require_within("coresidence_share", places, 0.0, couples, offered)
-        leaving = per_residence(share(housed - places, housed), at_home)
-        # Couples move in at the ages where others already live with parents.
-        usual = share(at_home, at_home + away) + 1e-6 * _young(population)
-        wanted = per_residence(np.maximum(places - housed, 0.0), away)
-        entering = allocate(wanted, away, usual, (2, 3))
-        to_two = share_returning_to_two_parents(population.family.sum(4))[:, :, PARTNERED, None]
+        return population.with_counts(_move_couples(population, places, year.flows))
 
-        counts = population.counts.copy()
-        couples = counts[:, :, :, PARTNERED]
-        leavers = couples[:, :, :, :, AT_HOME] * leaving[..., None, None]
-        entrants = couples[:, :, :, :, NO_PARENT] * entering[:, :, :, None]
-        couples[:, :, :, :, AT_HOME] -= leavers
-        couples[:, :, :, :, NO_PARENT] -= entrants
-        couples[:, :, :, :, NO_PARENT] += leavers.sum(4)
-        couples[:, :, :, :, TWO_PARENTS] += entrants * to_two
-        couples[:, :, :, :, ONE_PARENT] += entrants * (1 - to_two)
 
-        left = by_home[:, FEMALE, :, AT_HOME].sum(1) * leaving[:, FEMALE]
-        homes = np.concatenate([to_two, 1 - to_two], axis=3)
-        entered = ((away * entering)[:, :, :, None] * homes)[:, FEMALE].sum(1)
-        year.flows.homes.leavers += left
-        year.flows.homes.returners += entered
-        year.flows.adjust("couples_moved_for_coresidence", left + entered)
-        return population.with_counts(counts)
+@compiled
+def _move_couples(population: Population, places: Array, flows: Flows) -> Array:
+    by_home = population.family[:, :, PARTNERED].sum(4)  # [residence, sex, m, k, age]
+    at_home, away = by_home[:, :, :, AT_HOME].sum(3), by_home[:, :, :, NO_PARENT]
+    housed = residence_totals(at_home[:, FEMALE])
+    leaving = per_residence(share(housed - places, housed), at_home)
+    # Couples move in at the ages where others already live with parents.
+    usual = share(at_home, at_home + away) + 1e-6 * _young(population)
+    wanted = per_residence(np.maximum(places - housed, 0.0), away)
+    entering = allocate(wanted, away, usual, (2, 3))
+    to_two = share_returning_to_two_parents(population.family.sum(4))[:, :, PARTNERED, None]
+
+    counts = population.counts.copy()
+    couples = counts[:, :, :, PARTNERED]
+    leavers = couples[:, :, :, :, AT_HOME] * leaving[..., None, None]
+    entrants = couples[:, :, :, :, NO_PARENT] * entering[:, :, :, None]
+    couples[:, :, :, :, AT_HOME] -= leavers
+    couples[:, :, :, :, NO_PARENT] -= entrants
+    couples[:, :, :, :, NO_PARENT] += leavers.sum(4)
+    couples[:, :, :, :, TWO_PARENTS] += entrants * to_two
+    couples[:, :, :, :, ONE_PARENT] += entrants * (1 - to_two)
+
+    left = by_home[:, FEMALE, :, AT_HOME].sum(1) * leaving[:, FEMALE]
+    homes = np.concatenate([to_two, 1 - to_two], axis=3)
+    entered = ((away * entering)[:, :, :, None] * homes)[:, FEMALE].sum(1)
+    flows.homes.leavers += left
+    flows.homes.returners += entered
+    flows.adjust("couples_moved_for_coresidence", left + entered)
+    return counts
 
 
 def coresidence_share(population: Population) -> xr.DataArray:
@@ -87,6 +102,7 @@ def coresidence_share(population: Population) -> xr.DataArray:
     return population.space.label(ratio(housed, _places_on_offer(population)), ("residence",))
 
 
+@compiled
 def _places_on_offer(population: Population) -> Array:
     """Sets of parents with a partnered child, times the base's ratio for joint families.
 
@@ -101,7 +117,7 @@ def _places_on_offer(population: Population) -> Array:
     mothers = sum_over_homes(population.counts[:, :, FEMALE, :, PRIVATE]).sum(2)
     widowers = sum_over_homes(population.counts[:, :, MALE, WIDOWED, PRIVATE])
     parents = mothers + widowers @ partner_ages(population).T
-    any_partnered = 1 - (1 - chance) ** population.parity_values[:, None, None]
+    any_partnered = at_least_once(chance, population.parity_values[:, None, None])
     places: Array = (parents * any_partnered).sum((0, 2)) * population.profile.joint_ratio.mean(1)
     return places
 

@@ -1,12 +1,16 @@
 """The ways out of a union, other than death."""
 
+from functools import lru_cache
 from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.compiled import compiled
+from famsim.core.children import ChildClasses
 from famsim.core.errors import InputError
+from famsim.core.flows import Flows
 from famsim.core.kernels import Array, compete, probability, ratio, residence_totals, share
 from famsim.core.population import Population
 from famsim.core.process import Process
@@ -60,64 +64,86 @@ class Dissolution(Process):
         return children if self.custody == "mother" else (children + 1) // 2
 
     def apply(self, population: Population, year: Year) -> Population:
-        space, flows = population.space, year.flows
-        rates = space.unlabel(self.dissolution_rates(population, year), BY_STATUS, "A divorce rate")
-        counts = population.counts.copy()
-        custody = self._custody(population)
-        ended = np.zeros_like(population.by_status[:, :, MARRIED])
-
-        def part(status: int, chance: Array, event: str, becomes: int) -> Array:
-            at_risk = population.family[:, :, status]
-            balanced = balance_sexes(at_risk, chance[:, :, None, None], _AGE)
-            parted = at_risk * balanced
-            movers = population.counts[:, :, :, status] * balanced
-            counts[:, :, :, status] -= movers
-            counts[:, :, :, becomes] += custody[:, None] @ self._one_moves_out(movers)
-            by_age = parted.sum((2, 3))
-            ended[...] += by_age
-            flows.record(event, by_age)
-            flows.applied[event] = ratio(by_age, at_risk.sum((2, 3)), chance * space.is_adult)
-            flows.newly_unpartnered[:, :, becomes] += by_age
-            children = population.child_classes.count(parted[:, FEMALE])
-            flows.homes.parents_parted += residence_totals(children)
-            return balanced
-
-        part(MARRIED, probability(rates[:, :, MARRIED]), "divorces", DIVORCED)
-        if space.cohabiting:
-            wedding_rates = year.array("marriage_from_cohabitation")[:, :, COHABITING]
-            parting, wedding = compete(rates[:, :, COHABITING], wedding_rates)
-            asked = wedding * space.is_adult
-            after = SINGLE if self.after_cohabitation == "single" else DIVORCED
-            parted = part(COHABITING, parting, "separations", after)
-            together = population.family[:, :, COHABITING] * (1 - parted)
-            wedding = balance_sexes(together, share(wedding[:, :, None, None], 1 - parted), _AGE)
-            wed = counts[:, :, :, COHABITING] * wedding
-            counts[:, :, :, COHABITING] -= wed
-            counts[:, :, :, MARRIED] += wed
-            flows.applied["weddings"] = ratio(
-                (together * wedding).sum((2, 3)), population.by_status[:, :, COHABITING], asked
-            )
-            flows.record("marriages", together * wedding)
-            flows.record("marriages_from_cohabitation", together * wedding)
-        flows.risks.dissolution = share(ended, population.by_status[:, :, PARTNERED].sum(2))
+        rates = self.dissolution_rates(population, year)
+        classes = population.child_classes
+        hers = tuple(map(self.children_with_mother, range(classes.spread.shape[1])))
+        counts = _end_unions(
+            population,
+            year.space.unlabel(rates, BY_STATUS, "A divorce rate"),
+            year.array("marriage_from_cohabitation"),
+            _custody(classes, hers),
+            self.share_with_her_parents,
+            SINGLE if self.after_cohabitation == "single" else DIVORCED,
+            year.flows,
+        )
         return population.with_counts(counts)
 
-    def _one_moves_out(self, parted: Array) -> Array:
-        """Of a couple who lived with parents, only their own child stays."""
-        stays = np.array([self.share_with_her_parents, 1 - self.share_with_her_parents])
-        leavers = parted[:, :, :, AT_HOME] * (1 - stays)[:, None, None, None]
-        parted[:, :, :, AT_HOME] -= leavers
-        parted[:, :, :, NO_PARENT] += leavers.sum(3)
-        return parted
 
-    def _custody(self, population: Population) -> Array:
-        """[sex, c after, c before]."""
-        classes = population.child_classes
-        custody = np.zeros((2, classes.top + 1, classes.top + 1))
-        for children, chance in enumerate(classes.spread.T):
-            hers = self.children_with_mother(children)
-            if not 0 <= hers <= children:
-                raise InputError(f"`children_with_mother` gives her {hers} of {children} children.")
-            custody[FEMALE, min(hers, classes.top)] += chance
-            custody[MALE, min(children - hers, classes.top)] += chance
-        return custody
+@compiled
+def _end_unions(
+    population: Population,
+    rates: Array,
+    wedding_rates: Array,
+    custody: Array,
+    with_her_parents: float,
+    after: int,
+    flows: Flows,
+) -> Array:
+    """`after` is the status of those whose cohabitation ends."""
+    space, counts = population.space, population.counts.copy()
+    ended = np.zeros_like(population.by_status[:, :, MARRIED])
+
+    def part(status: int, chance: Array, event: str, becomes: int) -> Array:
+        at_risk = population.family[:, :, status]
+        balanced = balance_sexes(at_risk, chance[:, :, None, None], _AGE)
+        parted = at_risk * balanced
+        movers = population.counts[:, :, :, status] * balanced
+        counts[:, :, :, status] -= movers
+        counts[:, :, :, becomes] += custody[:, None] @ _one_moves_out(movers, with_her_parents)
+        by_age = parted.sum((2, 3))
+        ended[...] += by_age
+        flows.record(event, by_age)
+        flows.applied[event] = ratio(by_age, at_risk.sum((2, 3)), chance * space.is_adult)
+        flows.newly_unpartnered[:, :, becomes] += by_age
+        children = population.child_classes.count(parted[:, FEMALE])
+        flows.homes.parents_parted += residence_totals(children)
+        return balanced
+
+    part(MARRIED, probability(rates[:, :, MARRIED]), "divorces", DIVORCED)
+    if space.cohabiting:
+        parting, wedding = compete(rates[:, :, COHABITING], wedding_rates[:, :, COHABITING])
+        asked = wedding * space.is_adult
+        parted = part(COHABITING, parting, "separations", after)
+        together = population.family[:, :, COHABITING] * (1 - parted)
+        wedding = balance_sexes(together, share(wedding[:, :, None, None], 1 - parted), _AGE)
+        wed = counts[:, :, :, COHABITING] * wedding
+        counts[:, :, :, COHABITING] -= wed
+        counts[:, :, :, MARRIED] += wed
+        flows.applied["weddings"] = ratio(
+            (together * wedding).sum((2, 3)), population.by_status[:, :, COHABITING], asked
+        )
+        flows.record("marriages", together * wedding)
+        flows.record("marriages_from_cohabitation", together * wedding)
+    flows.risks.dissolution = share(ended, population.by_status[:, :, PARTNERED].sum(2))
+    return counts
+
+
+def _one_moves_out(parted: Array, with_her_parents: float) -> Array:
+    """Of a couple who lived with parents, only their own child stays."""
+    stays = np.array([with_her_parents, 1 - with_her_parents])
+    leavers = parted[:, :, :, AT_HOME] * (1 - stays)[:, None, None, None]
+    parted[:, :, :, AT_HOME] -= leavers
+    parted[:, :, :, NO_PARENT] += leavers.sum(3)
+    return parted
+
+
+@lru_cache(maxsize=8)
+def _custody(classes: ChildClasses, with_mother: tuple[int, ...]) -> Array:
+    """[sex, c after, c before], given how many of each number of children stay with her."""
+    custody = np.zeros((2, classes.top + 1, classes.top + 1))
+    for children, (hers, chance) in enumerate(zip(with_mother, classes.spread.T, strict=True)):
+        if not 0 <= hers <= children:
+            raise InputError(f"`children_with_mother` gives her {hers} of {children} children.")
+        custody[FEMALE, min(hers, classes.top)] += chance
+        custody[MALE, min(children - hers, classes.top)] += chance
+    return custody

@@ -6,8 +6,11 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.compiled import compiled
 from famsim.core.errors import InputError
+from famsim.core.flows import Flows
 from famsim.core.kernels import (
+    ROUNDING,
     Array,
     allocate,
     per_residence,
@@ -69,69 +72,91 @@ class Births(Process):
         return year.schedule("sex_ratio_at_birth")
 
     def apply(self, population: Population, year: Year) -> Population:
-        space, flows = population.space, year.flows
-        counts = population.counts.copy()
-        women, men = counts[:, :, FEMALE], counts[:, :, MALE]
         chance = self._mothers_chance(population, year)
-        mothers = women * chance[:, :, :, None, None]
-        by_age = mothers.sum(0)
-        births = by_age.sum(-1)  # [residence, m, k, c]
-
-        boys = space.unlabel(self.sex_ratio(population, year), ("residence",), "The sex ratio")
-        sexes = np.stack([np.ones_like(boys), boys], axis=1) / (1 + boys[:, None])
-        # The mortality step reaches the first half's babies; the second half's die here.
-        dying = flows.risks.death[:, :, 0] * (self.half == 2)
-        alive = sexes * (1 - dying)
-        moves_in = np.zeros(births.shape[::2])
-        moves_in[:, PRIVATE] = alive.sum(1, keepdims=True).clip(max=1.0)
-
-        _add_child(women, mothers, moves_in)
-        fathers = _add_fathers(men, births, chance @ partner_ages(population), moves_in)
-        counts[0, :, :, SINGLE, :, 0, 0] += alive[:, :, None] * _newborn_homes(births)[:, None]
-
-        total = residence_totals(births)
-        flows.record("births", total[:, None] * sexes)
-        flows.record("deaths", total[:, None] * sexes * dying)
-        flows.record("births_by_parent", np.stack([total, fathers], axis=1))
-        if self.half == 1:
-            exposed = population.by_status[:, FEMALE].sum((0, 1))
-            flows.risks.fertility = 2 * share(by_age.sum((0, 1, 2, 3)), exposed)
-        return population.with_counts(counts)
+        boys = year.space.unlabel(self.sex_ratio(population, year), ("residence",), "The sex ratio")
+        return population.with_counts(_give_birth(population, chance, boys, self.half, year.flows))
 
     def _mothers_chance(self, population: Population, year: Year) -> Array:
         """[p, residence, m, age]: the chance of a birth in this half."""
         space = population.space
-        women = sum_over_homes(population.counts[:, :, FEMALE])
         whole_year = space.unlabel(
             self.birth_probabilities(population, year), _BY_PARITY, "A birth probability", most=1
         )
         chance = half_year_probability(whole_year, self.half) * space.is_adult
         chance[..., -1] = 0.0
-        everyone, rates = women.sum((0, 2))[:, None], _asked_rates(year)
+        women, rates = _women_by_parity(population), _asked_rates(year)
         # In the first half they have not yet had the birthday that `ageing` gave them.
         lag = 2 - self.half
         if rates is not None:
-            rates = np.roll(rates, lag, axis=-1) / 2
-            wanted = everyone * rates
+            rates = (step_up(rates, axis=-1) if lag else rates) / 2
             if rates.shape[1] > 1:
                 chance = chances_by_order(women, chance, rates, year)
             else:
-                chance = allocate(wanted[None], women, chance, (0, 2))
-            unmet = residence_totals(wanted) - (women * chance).sum((0, 2, 3))
-            year.flows.adjust("births_without_mothers", np.maximum(unmet, 0.0))
-        births = (women * chance).sum((0, 2, 3))
-        men = residence_totals(population.by_status[:, MALE, :, ADULTS])
-        year.flows.adjust("births_without_fathers", np.maximum(births - men, 0.0))
-        capped: Array = chance * share(men, births)[:, None, None]
-        # An age without women has no rate of its own, so the one asked for stands.
-        realised = np.zeros((len(men), len(women), women.shape[-1]))
-        if rates is not None:
-            realised[:, : rates.shape[1]] = rates
-        realised = ratio((women * capped).sum(2).swapaxes(0, 1), everyone, default=realised)
-        flows, realised = year.flows, np.roll(realised, -lag, axis=-1)
-        flows.applied["fertility"] = flows.applied.get("fertility", 0.0) + realised
-        flows.births_to_come = realised.sum(1) * lag
-        return capped
+                chance = _chances_for_rates(women, chance, rates)
+        return _cap_and_note(population, women, chance, rates, lag, year.flows)
+
+
+@compiled
+def _women_by_parity(population: Population) -> Array:
+    return sum_over_homes(population.counts[:, :, FEMALE])
+
+
+@compiled
+def _chances_for_rates(women: Array, weight: Array, rates: Array) -> Array:
+    return allocate((women.sum((0, 2))[:, None] * rates)[None], women, weight, (0, 2))
+
+
+@compiled
+def _cap_and_note(
+    population: Population, women: Array, chance: Array, rates: Array | None, lag: int, flows: Flows
+) -> Array:
+    """No more births than there are men to be fathers. The rates that result go to the flows."""
+    everyone, births = women.sum((0, 2))[:, None], (women * chance).sum((0, 2, 3))
+    men = residence_totals(population.by_status[:, MALE, :, ADULTS])
+    # An age without women has no rate of its own, so the one asked for stands.
+    realised = np.zeros((len(men), len(women), women.shape[-1]))
+    if rates is not None:
+        realised[:, : rates.shape[1]] = rates
+        unmet = residence_totals(everyone * rates) - births
+        flows.adjust("births_without_mothers", np.maximum(unmet, 0.0))
+    flows.adjust("births_without_fathers", np.maximum(births - men, 0.0))
+    capped: Array = chance * share(men, births)[:, None, None]
+    realised = ratio((women * capped).sum(2).swapaxes(0, 1), everyone, default=realised)
+    realised = np.roll(realised, -lag, axis=-1)
+    flows.applied["fertility"] = flows.applied.get("fertility", 0.0) + realised
+    flows.births_to_come = realised.sum(1) * lag
+    return capped
+
+
+@compiled
+def _give_birth(
+    population: Population, chance: Array, boys: Array, half: int, flows: Flows
+) -> Array:
+    counts = population.counts.copy()
+    women, men = counts[:, :, FEMALE], counts[:, :, MALE]
+    mothers = women * chance[:, :, :, None, None]
+    by_age = mothers.sum(0)
+    births = by_age.sum(-1)  # [residence, m, k, c]
+
+    sexes = np.stack([np.ones_like(boys), boys], axis=1) / (1 + boys[:, None])
+    # The mortality step reaches the first half's babies; the second half's die here.
+    dying = flows.risks.death[:, :, 0] * (half == 2)
+    alive = sexes * (1 - dying)
+    moves_in = np.zeros(births.shape[::2])
+    moves_in[:, PRIVATE] = alive.sum(1, keepdims=True).clip(max=1.0)
+
+    _add_child(women, mothers, moves_in)
+    fathers = _add_fathers(men, births, chance @ partner_ages(population), moves_in)
+    counts[0, :, :, SINGLE, :, 0, 0] += alive[:, :, None] * _newborn_homes(births)[:, None]
+
+    total = residence_totals(births)
+    flows.record("births", total[:, None] * sexes)
+    flows.record("deaths", total[:, None] * sexes * dying)
+    flows.record("births_by_parent", np.stack([total, fathers], axis=1))
+    if half == 1:
+        exposed = population.by_status[:, FEMALE].sum((0, 1))
+        flows.risks.fertility = 2 * share(by_age.sum((0, 1, 2, 3)), exposed)
+    return counts
 
 
 def _asked_rates(year: Year) -> Array | None:
@@ -170,7 +195,8 @@ def _add_fathers(men: Array, births: Array, pattern: Array, moves_in: Array) -> 
     pool = sum_over_homes(men)[..., ADULTS]
     weight = pattern[..., ADULTS].copy()
     weight[:, :, PARTNERED] = 0.0
-    rest = np.maximum(residence_totals(births) - fathers, 0.0)
+    rest = residence_totals(births) - fathers
+    rest = np.where(rest > ROUNDING * fathers, rest, 0.0)
     chance = allocate(per_residence(rest, pool[0])[None], pool, weight, (0, 2, 3))
     # The partnered take a share only if the unpartnered are too few.
     drawn = slice(None) if chance[:, :, PARTNERED].any() else UNPARTNERED

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.compiled import compiled
 from famsim.core.errors import InputError
 from famsim.core.kernels import (
     Array,
@@ -20,6 +21,7 @@ from famsim.core.kinship import partner_ages
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import (
+    ADULTS,
     AT_HOME,
     BY_AGE,
     BY_STATUS,
@@ -64,52 +66,61 @@ class Formation(Process):
         return year.schedule("staying_at_union")
 
     def apply(self, population: Population, year: Year) -> Population:
-        space, flows = population.space, year.flows
-        rates = [
-            space.unlabel(rate, BY_STATUS, "A rate of union")[:, :, UNPARTNERED] * space.is_adult
+        space = population.space
+        marrying, cohabiting = [
+            space.unlabel(rate, BY_STATUS, "A rate of union")
             for rate in (
                 self.marriage_rates(population, year),
                 self.cohabitation_rates(population, year),
             )
         ]
-        if rates[1].any() and not space.cohabiting:
+        if not space.cohabiting and cohabiting[:, :, UNPARTNERED, ADULTS].any():
             raise InputError(
                 "The base has no cohabiting status. Remove the schedule 'cohabitation'."
             )
         staying = space.unlabel(
             self.staying_probabilities(population, year), BY_AGE, "The chance of staying", most=1
         )
-        unpartnered = population.by_status[:, :, UNPARTNERED]
-        # Events depend on the status at the start of the year, so the newly alone wait.
-        free = 1 - share(flows.newly_unpartnered[:, :, UNPARTNERED], unpartnered)
-        flows.applied["first_unions"] = np.zeros((2, len(free)))
-        counts = population.counts.copy()
-        taken = np.zeros_like(unpartnered)
-        unions = [(MARRIED, "marriages"), (COHABITING, "cohabitations")][: 1 + space.cohabiting]
-        for (status, event), chance in zip(unions, compete(*rates), strict=False):
-            left = unpartnered * free * (1 - taken)
-            wanted = share(chance, 1 - taken)
-            balanced = balance_sexes(left, wanted, _MARKET)
-            for sex, who in ((FEMALE, "women"), (MALE, "men")):
-                before, after = (residence_totals((left * p)[:, sex]) for p in (wanted, balanced))
-                flows.note_factor(f"{event}_{who}", before, after)
-            flows.applied[event] = (1 - taken) * balanced
-            chance = free * flows.applied[event]
-            taken += (1 - taken) * balanced
-            flows.record(event, unpartnered * chance)
-            flows.risks.partnering[:, :, UNPARTNERED] += chance
-            if not chance.any():
-                continue
-            movers = population.counts[:, :, :, UNPARTNERED] * chance[:, :, :, None, None]
-            counts[:, :, :, UNPARTNERED] -= movers
-            flows.homes.parents_partnered += residence_totals(
-                population.child_classes.count(movers.sum((0, 3, 4)))
-            )
-            stays = _meet_coresiding(movers[:, :, :, SINGLE].sum((0, 4)), staying, year)
-            counts[:, :, :, status] += _settle(join_children(movers), stays, population, year)
-        # Two subtractions can round a cell that empties to just below zero.
-        np.maximum(counts[:, :, :, UNPARTNERED], 0.0, out=counts[:, :, :, UNPARTNERED])
-        return population.with_counts(counts)
+        return population.with_counts(_form_unions(population, marrying, cohabiting, staying, year))
+
+
+@compiled
+def _form_unions(
+    population: Population, marrying: Array, cohabiting: Array, staying: Array, year: Year
+) -> Array:
+    space, flows = population.space, year.flows
+    rates = (each[:, :, UNPARTNERED] * space.is_adult for each in (marrying, cohabiting))
+    unpartnered = population.by_status[:, :, UNPARTNERED]
+    # Events depend on the status at the start of the year, so the newly alone wait.
+    free = 1 - share(flows.newly_unpartnered[:, :, UNPARTNERED], unpartnered)
+    flows.applied["first_unions"] = np.zeros((2, len(free)))
+    counts = population.counts.copy()
+    taken = np.zeros_like(unpartnered)
+    unions = [(MARRIED, "marriages"), (COHABITING, "cohabitations")][: 1 + space.cohabiting]
+    for (status, event), chance in zip(unions, compete(*rates), strict=False):
+        left = unpartnered * free * (1 - taken)
+        wanted = share(chance, 1 - taken)
+        balanced = balance_sexes(left, wanted, _MARKET)
+        for sex, who in ((FEMALE, "women"), (MALE, "men")):
+            before, after = (residence_totals((left * p)[:, sex]) for p in (wanted, balanced))
+            flows.note_factor(f"{event}_{who}", before, after)
+        flows.applied[event] = (1 - taken) * balanced
+        chance = free * flows.applied[event]
+        taken += (1 - taken) * balanced
+        flows.record(event, unpartnered * chance)
+        flows.risks.partnering[:, :, UNPARTNERED] += chance
+        if not chance.any():
+            continue
+        movers = population.counts[:, :, :, UNPARTNERED] * chance[:, :, :, None, None]
+        counts[:, :, :, UNPARTNERED] -= movers
+        flows.homes.parents_partnered += residence_totals(
+            population.child_classes.count(movers.sum((0, 3, 4)))
+        )
+        stays = _meet_coresiding(movers[:, :, :, SINGLE].sum((0, 4)), staying, year)
+        counts[:, :, :, status] += _settle(join_children(movers), stays, population, year)
+    # Two subtractions can round a cell that empties to just below zero.
+    np.maximum(counts[:, :, :, UNPARTNERED], 0.0, out=counts[:, :, :, UNPARTNERED])
+    return counts
 
 
 def join_children(movers: Array) -> Array:

@@ -6,7 +6,9 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.compiled import compiled
 from famsim.core.errors import InputError
+from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, ratio, residence_totals
 from famsim.core.population import Population
 from famsim.core.process import Process
@@ -40,18 +42,29 @@ class Migration(Process):
         if "emigration" in year.firm:
             wanted = _among_those_present(wanted, population.by_status, year)
         if wanted.any():
-            leaving = Migrants.draw(population, wanted, flows)
-            leaving.depart(flows)
-            counts = counts - leaving.counts
-            gone = leaving.by_sex
-            flows.record("emigrants", gone)
-            flows.adjust("emigrants_not_present", (residence_totals(wanted) - gone.sum(1)).clip(0))
+            counts = _emigrate(population, wanted, flows)
         wanted = _spread(self.immigrants(population, year), population, "The number of immigrants")
         if wanted.any():
-            arriving = Migrants.draw(_source_population(population, wanted), wanted, flows)
-            counts = counts + arriving.on_arrival()
-            flows.record("immigrants", arriving.by_sex)
-        return population.with_counts(counts)
+            counts = _immigrate(population, counts, wanted, flows)
+        return population if counts is population.counts else population.with_counts(counts)
+
+
+@compiled
+def _emigrate(population: Population, wanted: Array, flows: Flows) -> Array:
+    leaving = Migrants.draw(population, wanted, flows)
+    leaving.depart(flows)
+    gone = leaving.by_sex
+    flows.record("emigrants", gone)
+    flows.adjust("emigrants_not_present", (residence_totals(wanted) - gone.sum(1)).clip(0))
+    return np.asarray(population.counts - leaving.counts)
+
+
+@compiled
+def _immigrate(population: Population, counts: Array, wanted: Array, flows: Flows) -> Array:
+    """`counts` with immigrants, who resemble the `population` that had yet to lose emigrants."""
+    arriving = Migrants.draw(_source_population(population, wanted), wanted, flows)
+    flows.record("immigrants", arriving.by_sex)
+    return np.asarray(counts + arriving.on_arrival())
 
 
 def _spread(migrants: xr.DataArray, population: Population, what: str) -> Array:
@@ -59,6 +72,8 @@ def _spread(migrants: xr.DataArray, population: Population, what: str) -> Array:
     if not {"age", "sex"} <= set(getattr(migrants, "dims", ())):
         raise InputError(f"{what} must be a labelled array by age and sex.")
     values = population.space.unlabel(migrants, BY_STATUS, what)
+    if not values.any():
+        return values
     if "residence" not in migrants.dims:
         peers = population.by_status.sum(2, keepdims=True)
         overall = ratio(population.totals, population.totals.sum(), default=1 / len(peers))

@@ -6,6 +6,8 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.compiled import compiled
+from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, probability, ratio, residence_totals
 from famsim.core.kinship import AgePairs, partner_ages
 from famsim.core.population import Population
@@ -47,23 +49,28 @@ class Mortality(Process):
         chance = population.space.unlabel(
             self.death_probabilities(population, year), BY_STATUS, "A death probability", most=1
         )
-        dying = chance[:, :, :, None, None]
-        deaths = population.family * dying
-        survivors = (population.family - deaths)[:, :, PARTNERED]
-        partner_dies = _partners_chance(population, chance)[:, :, None, None, None]
-        both_die = _couples_dying_together(population, deaths[:, :, PARTNERED], partner_dies)
-        bereaved = deaths[:, ::-1, PARTNERED].sum(-1, keepdims=True) - both_die[:, None]
-        widowhood = _widowhood(np.maximum(bereaved, 0.0), survivors, partner_dies)
+        return population.with_counts(_die(population, chance, year.flows))
 
-        counts = population.counts * (1 - dying)
-        widowed = counts[:, :, :, PARTNERED] * widowhood
-        counts[:, :, :, PARTNERED] -= widowed
-        counts[:, :, :, WIDOWED] += widowed.sum(3)
 
-        everyone = population.by_status
-        year.flows.risks.death = ratio((everyone * chance).sum(2), everyone.sum(2), chance.mean(2))
-        _record(population, year, deaths, survivors * widowhood, both_die)
-        return population.with_counts(counts)
+@compiled
+def _die(population: Population, chance: Array, flows: Flows) -> Array:
+    dying = chance[:, :, :, None, None]
+    deaths = population.family * dying
+    survivors = (population.family - deaths)[:, :, PARTNERED]
+    partner_dies = _partners_chance(population, chance)[:, :, None, None, None]
+    both_die = _couples_dying_together(population, deaths[:, :, PARTNERED], partner_dies)
+    bereaved = deaths[:, ::-1, PARTNERED].sum(-1, keepdims=True) - both_die[:, None]
+    widowhood = _widowhood(np.maximum(bereaved, 0.0), survivors, partner_dies)
+
+    counts: Array = population.counts * (1 - dying)
+    widowed = counts[:, :, :, PARTNERED] * widowhood
+    counts[:, :, :, PARTNERED] -= widowed
+    counts[:, :, :, WIDOWED] += widowed.sum(3)
+
+    everyone = population.by_status
+    flows.risks.death = ratio((everyone * chance).sum(2), everyone.sum(2), chance.mean(2))
+    _record(population, flows, deaths, survivors * widowhood, both_die)
+    return counts
 
 
 def _partners_chance(population: Population, chance: Array) -> Array:
@@ -97,9 +104,9 @@ def _widowhood(bereaved: Array, survivors: Array, partner_dies: Array) -> Array:
 
 
 def _record(
-    population: Population, year: Year, deaths: Array, widowed: Array, both_die: Array
+    population: Population, flows: Flows, deaths: Array, widowed: Array, both_die: Array
 ) -> None:
-    flows, homes, children = year.flows, year.flows.homes, population.child_classes.count
+    homes, children = flows.homes, population.child_classes.count
     flows.record("deaths", deaths)
     flows.record("deaths_of_partnered", deaths[:, :, PARTNERED])
     # Where both die, each counts as widowed by the other.

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.compiled import compiled
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, per_residence, probability, ratio, residence_totals, share
 from famsim.core.kinship import Generations
@@ -55,33 +56,6 @@ class ParentalHome(Process):
         return year.schedule("returning_home")
 
     def apply(self, population: Population, year: Year) -> Population:
-        printed = self.formulas == "printed"
-        parents = ParentRisks.estimate(population, year.flows.risks, printed)
-        own = self._own_rates(population, year)
-        moves = (appendix_a.printed_moves if printed else appendix_a.corrected_moves)(parents, own)
-        units = population.units.sum(4)  # [residence, sex, m, k, age]
-        _note_parents_entering_collective(population, year, moves)
-        if not printed:
-            moves = _match_parents_unions(population, year, units, moves)
-        moves = _balance_generations(population, year, units, moves)
-        _note_leaving(year, units, own)
-
-        to_two = appendix_a.share_returning_to_two_parents(population.family.sum(4))
-        matrix, excess = appendix_a.transition_matrix(moves, to_two)
-        homes = units.shape[3]
-        matrix = matrix[:, :, :, :homes, :homes]
-        year.flows.adjust("moves_above_certainty", units * excess[:, :, :, :homes])
-        returning = matrix[:, :, :, AT_HOME, NO_PARENT:] * units[:, :, :, None, NO_PARENT:]
-        year.flows.homes.returners += returning.sum((1, 2, 4))
-        _keep_minors_with_carers(matrix)
-
-        counts = np.einsum("rsmjka,prsmkca->prsmjca", matrix, population.counts)
-        collective = counts[:, :, :, :, COLLECTIVE:]
-        collective[..., 0, :] = collective.sum(-2)
-        collective[..., 1:, :] = 0.0
-        return population.with_counts(counts)
-
-    def _own_rates(self, population: Population, year: Year) -> OwnRates:
         space = population.space
         for name in ("entering_collective", "leaving_collective"):
             if year.has(name) and not space.collective:
@@ -89,13 +63,47 @@ class ParentalHome(Process):
                     f"The base has no collective status. Remove the schedule '{name}'."
                 )
         leaving = space.unlabel(self.leaving_rates(population, year), _BY_HOME, "A leaving rate")
-        leaving = leaving * space.is_adult
-        return OwnRates(
-            (leaving[:, :, :, TWO_PARENTS], leaving[:, :, :, ONE_PARENT]),
-            space.unlabel(self.returning_rates(population, year), BY_STATUS, "A returning rate"),
-            year.array("entering_collective"),
-            year.array("leaving_collective"),
+        returning = space.unlabel(
+            self.returning_rates(population, year), BY_STATUS, "A returning rate"
         )
+        printed = self.formulas == "printed"
+        counts = _change_homes(population, leaving * space.is_adult, returning, printed, year)
+        return population.with_counts(counts)
+
+
+@compiled
+def _change_homes(
+    population: Population, leaving: Array, returning: Array, printed: bool, year: Year
+) -> Array:
+    parents = ParentRisks.estimate(population, year.flows.risks, printed)
+    own = OwnRates(
+        (leaving[:, :, :, TWO_PARENTS], leaving[:, :, :, ONE_PARENT]),
+        returning,
+        year.array("entering_collective"),
+        year.array("leaving_collective"),
+    )
+    moves = (appendix_a.printed_moves if printed else appendix_a.corrected_moves)(parents, own)
+    units = population.units.sum(4)  # [residence, sex, m, k, age]
+    _note_parents_entering_collective(population, year, moves)
+    if not printed:
+        moves = _match_parents_unions(population, year, units, moves)
+    moves = _balance_generations(population, year, units, moves)
+    _note_leaving(year, units, own)
+
+    to_two = appendix_a.share_returning_to_two_parents(population.family.sum(4))
+    matrix, excess = appendix_a.transition_matrix(moves, to_two)
+    homes = units.shape[3]
+    matrix = matrix[:, :, :, :homes, :homes]
+    year.flows.adjust("moves_above_certainty", units * excess[:, :, :, :homes])
+    returners = matrix[:, :, :, AT_HOME, NO_PARENT:] * units[:, :, :, None, NO_PARENT:]
+    year.flows.homes.returners += returners.sum((1, 2, 4))
+    _keep_minors_with_carers(matrix)
+
+    counts: Array = np.einsum("rsmjka,prsmkca->prsmjca", matrix, population.counts)
+    collective = counts[:, :, :, :, COLLECTIVE:]
+    collective[..., 0, :] = collective.sum(-2)
+    collective[..., 1:, :] = 0.0
+    return counts
 
 
 def _at_home(units: Array, chances: tuple[Array, ...]) -> Array:

@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+from famsim.compiled import compiled
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
 from famsim.core.population import Population
@@ -21,7 +22,7 @@ from famsim.core.space import (
 from famsim.core.year import Year
 
 _RAKING_ROUNDS = 10
-_ROUNDING = 1e-12
+_NEGLIGIBLE = 1e-12
 
 
 @attrs.frozen
@@ -34,10 +35,14 @@ class Reconciliation(Process):
 
 def reconcile(population: Population, flows: Flows | None = None) -> Population:
     """The nearest population that keeps invariants 4 and 5. Age, sex and parity do not change."""
-    flows = flows or Flows(population.space)
+    return population.with_counts(_reconciled(population, flows or Flows(population.space)))
+
+
+@compiled
+def _reconciled(population: Population, flows: Flows) -> Array:
     population = _separate_the_unmatched(population, flows)
     population = _keep_children_ratio(population, flows)
-    return _match_men_to_women(population, flows)
+    return _match_men_to_women(population, flows).counts
 
 
 def _separate_the_unmatched(population: Population, flows: Flows) -> Population:
@@ -47,7 +52,7 @@ def _separate_the_unmatched(population: Population, flows: Flows) -> Population:
     totals = cells.sum((3, 4), keepdims=True)
     surplus = totals - totals.min(1, keepdims=True)
     flows.adjust("partners_left_alone", surplus)
-    if surplus.max() <= _ROUNDING * totals.sum():
+    if surplus.max() <= _NEGLIGIBLE * totals.sum():
         return population
     chance = allocate(surplus, cells, share(cells - cells[:, ::-1], cells), (3, 4))
     counts = population.counts.copy()
@@ -72,7 +77,7 @@ def _keep_children_ratio(population: Population, flows: Flows) -> Population:
 
     homeless = np.maximum(at_home - places * population.children_ratio, 0.0)
     flows.adjust("children_without_any_parent", homeless)
-    if homeless.max() > _ROUNDING * at_home.sum():
+    if homeless.max() > _NEGLIGIBLE * at_home.sum():
         _move_out(counts, homeless, population.children_at_home.sum(1))
     return population.with_counts(counts)
 

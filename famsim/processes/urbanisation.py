@@ -6,7 +6,9 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.compiled import compiled
 from famsim.core.errors import InputError, suggest
+from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, ratio
 from famsim.core.population import Population
 from famsim.core.process import Process
@@ -36,31 +38,39 @@ class Urbanisation(Process):
             if year.has("urban_migrant_ages"):
                 raise InputError("`urban_migrant_ages` needs `urban_share`. Give both or neither.")
             return population
-        flows, urban = year.flows, is_urban(population.space, self.urban)
-        everyone, babies = population.by_status.sum(2), flows.babies_per_woman
-        excess = urban - year.array("urban_share")
-        surplus = (population.totals + (everyone[:, FEMALE] * babies).sum(1)) @ excess
-        origin = urban if surplus > 0 else 1 - urban
-        room = (1 - origin) * population.totals
-        destination = ratio(room, room.sum(), default=(1 - origin) / (1 - origin).sum())
-        present = everyone * origin[:, None, None]
+        urban, target = is_urban(population.space, self.urban), float(year.array("urban_share"))
         ages = population.space.unlabel(self.migrant_ages(population, year), BY_AGE, "An age share")
-        weight = ratio(ages, present.sum(0))
-        # Movers have their births of the second half at their new home, so fewer need to go.
-        effect = np.ones_like(present)
-        effect[:, FEMALE] += np.abs(excess[:, None] * babies - (destination * excess) @ babies)
-        wanted = np.full((1, 1, 1), abs(surplus))
-        moving = present * allocate(wanted, present * effect, weight, (0, 1, 2))
-
-        migrants = Migrants.draw(population, spread_over_statuses(population, moving), flows)
-        migrants.depart(flows)
-        arrivals = migrants.on_arrival().sum(1, keepdims=True)
-        counts = population.counts - migrants.counts
-        counts += arrivals * destination[:, None, None, None, None, None]
-        gone = migrants.by_sex
-        flows.record("moves_out", gone)
-        flows.record("moves_in", destination[:, None] * gone.sum(0))
+        counts = _move_between_residences(population, urban, target, ages, year.flows)
         return population.with_counts(counts)
+
+
+@compiled
+def _move_between_residences(
+    population: Population, urban: Array, urban_share: float, ages: Array, flows: Flows
+) -> Array:
+    everyone, babies = population.by_status.sum(2), flows.babies_per_woman
+    excess = urban - urban_share
+    surplus = (population.totals + (everyone[:, FEMALE] * babies).sum(1)) @ excess
+    origin = urban if surplus > 0 else 1 - urban
+    room = (1 - origin) * population.totals
+    destination = ratio(room, room.sum(), default=(1 - origin) / (1 - origin).sum())
+    present = everyone * origin[:, None, None]
+    weight = ratio(ages, present.sum(0))
+    # Movers have their births of the second half at their new home, so fewer need to go.
+    effect = np.ones_like(present)
+    effect[:, FEMALE] += np.abs(excess[:, None] * babies - (destination * excess) @ babies)
+    wanted = np.full((1, 1, 1), abs(surplus))
+    moving = present * allocate(wanted, present * effect, weight, (0, 1, 2))
+
+    migrants = Migrants.draw(population, spread_over_statuses(population, moving), flows)
+    migrants.depart(flows)
+    arrivals = migrants.on_arrival().sum(1, keepdims=True)
+    counts: Array = population.counts - migrants.counts
+    counts += arrivals * destination[:, None, None, None, None, None]
+    gone = migrants.by_sex
+    flows.record("moves_out", gone)
+    flows.record("moves_in", destination[:, None] * gone.sum(0))
+    return counts
 
 
 def is_urban(space: StateSpace, urban: tuple[str, ...]) -> Array:
@@ -73,4 +83,4 @@ def is_urban(space: StateSpace, urban: tuple[str, ...]) -> Array:
             )
     if len(set(urban)) in (0, len(space.residences)):
         raise InputError("`urban_share` needs at least one urban and one rural residence.")
-    return np.isin(space.residences, urban).astype(float)
+    return np.array([float(label in urban) for label in space.residences])

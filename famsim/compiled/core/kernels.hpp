@@ -1,0 +1,153 @@
+#pragma once
+
+#include <vector>
+
+#include "space.hpp"
+
+constexpr double EMPTY = 1e-150, ROUNDING = 1e-13;
+
+inline double ratio(double top, double bottom, double otherwise = 0) {
+    return bottom > EMPTY ? top / bottom : otherwise;
+}
+inline double share(double part, double whole) { return clip(ratio(part, whole), 0, 1); }
+inline double harmonic_mean(double x, double y) { return ratio(2 * x * y, x + y); }
+inline double scale_odds(double chance, double factor) {
+    chance = clip(chance, 0, 1);
+    return ratio(chance * factor, 1 - chance + chance * factor);
+}
+ELEMENTWISE(ratio)
+ELEMENTWISE(share)
+ELEMENTWISE(scale_odds)
+
+template <int... Dims>
+Array<Dims...> probability(const Array<Dims...>& hazard) {
+    const auto negative = Array<Dims...>::unfilled();
+    negative.flat() = 0 - hazard.flat();
+    const auto chance = negative.through("expm1");
+    chance.flat() = 0 - chance.flat();
+    return chance;
+}
+
+// `compete`: an event's chance is its hazard times this, of the sum of the competing hazards.
+template <int... Dims>
+Array<Dims...> per_hazard(const Array<Dims...>& together) {
+    const auto factor = probability(together);
+    factor.flat() = ratio(factor.flat(), together.flat());
+    return factor;
+}
+
+// But for an open class's mean, `trials` is a small whole number.
+inline Ages at_least_once(Row chance, double trials) {
+    Ages once;
+    if (trials == std::floor(trials))
+        for (int trial = 0; trial < trials; ++trial) once += (1 - once) * chance;
+    else
+        for (int age : each(A)) once[age] = -std::expm1(trials * std::log1p(-chance[age]));
+    return once;
+}
+
+// Moves a share of `from` to `to`.
+template <class Chance>
+void transfer(Row from, Row to, const Chance& chance) {
+    const auto chances = operand(chance);
+    INDEPENDENT for (int i = 0; i < from.size; ++i) {
+        const double movers = from[i] * chances[i];
+        from[i] -= movers;
+        to[i] += movers;
+    }
+}
+
+// out[i] = the sum over terms of `cell(term, i)`. The running sums stay in registers, which makes
+// it several times quicker than adding rows. `out` must be none of the inputs.
+template <class Cell>
+void accumulate(Row out, Range terms, Cell cell) {
+    constexpr int WIDTH = 28;  // fewer than the ages of any state space
+    for (int next = 0; next < out.size; next += WIDTH) {
+        const int start = std::min(next, out.size - WIDTH);
+        double sums[WIDTH] = {};
+        for (int term : terms) {
+            const auto values = cell(term);
+            for (int i = 0; i < WIDTH; ++i) sums[i] += values[start + i];
+        }
+        for (int i = 0; i < WIDTH; ++i) out[start + i] = sums[i];
+    }
+}
+
+// One group of `allocate`: `add` its rows, and then allocate, which writes their chances.
+class Pool {
+  public:
+    void add(Row chance, Row available, Row weight) { rows.push_back({chance, available, weight}); }
+
+    // With `weighted_only`, cells without weight are never picked.
+    void allocate(double total, bool weighted_only = false) {
+        pick(total, weighted_only, [](const auto& row) { return sum(row); });
+    }
+    // Each age is a group of its own.
+    void allocate_by_age(const Ages& total) {
+        pick(total, false, [](const auto& row) { return row; });
+    }
+
+    double expected() const {
+        double events = 0;
+        for (const Part& row : rows) events += sum(row.available * row.weight);
+        return events;
+    }
+    double exposed() const {
+        double persons = 0;
+        for (const Part& row : rows) persons += sum(if_above(row.weight, 0, row.available, 0));
+        return persons;
+    }
+
+  private:
+    struct Part {
+        Row chance, available, weight;
+    };
+    std::vector<Part> rows;
+
+    static bool some(double amount) { return amount > 0; }
+    static bool some(const Ages& amounts) { return any(amounts); }
+
+    template <class Total, class Sum>
+    void pick(const Total& total, bool weighted_only, Sum over_row) {
+        const auto over_rows = [&](auto cells) {
+            Total summed{};
+            for (const Part& row : rows) summed += over_row(cells(row));
+            return summed;
+        };
+        const Total first =
+            ratio(total, over_rows([](auto& row) { return row.available * row.weight; }));
+        for (const Part& row : rows) row.chance = least(row.weight * first, 1);
+        for (int round = 1; round < 4; ++round) {
+            Total missing = total - over_rows([](auto& row) { return row.available * row.chance; });
+            missing = if_above(missing, ROUNDING * total, missing, 0);
+            if (!some(missing)) break;
+            const auto preference = [&](const Part& row) -> Vector {
+                if (round < 3) return row.weight;
+                return if_above(row.weight, 0, 1, weighted_only ? 0 : 1);
+            };
+            Total left{};
+            for (const Part& row : rows)
+                left += over_row((row.available - row.available * row.chance) * preference(row));
+            const Total scale = ratio(missing, left);
+            for (const Part& row : rows)
+                row.chance += (1 - row.chance) * least(preference(row) * scale, 1);
+        }
+        rows.clear();
+    }
+};
+
+// `allocate` within one row.
+inline Vector allocate(double total, Row available, Row weight) {
+    Vector chance(available.size);
+    Pool pool;
+    pool.add(chance, available, weight);
+    pool.allocate(total);
+    return chance;
+}
+
+// Of two_sex.py. The pools' weights are the chances that each sex wants.
+inline void balance_sexes(Pool (&sexes)[S]) {
+    const double mean = harmonic_mean(sexes[FEMALE].expected(), sexes[MALE].expected());
+    const double agreed = least(mean, least(sexes[FEMALE].exposed(), sexes[MALE].exposed()));
+    for (Pool& sex : sexes) sex.allocate(agreed, true);
+}

@@ -1,0 +1,129 @@
+// numpy arrays whose dims are part of their type, such as `Array<R, S, M, A>`.
+//
+// Within a call each letter has one length. Every array from Python is checked against it, so
+// that a loop over `each(M)` cannot leave an array that has `M`.
+#pragma once
+
+#define NPY_NO_DEPRECATED_API NPY_2_0_API_VERSION
+#include "object.hpp"
+#include "rows.hpp"
+#include <numpy/arrayobject.h>
+
+// Parity, residence, m, the partnered among m, k, c, age, a size vector, and household sizes.
+// A positive dim is that length, and ANY is not checked.
+enum : int { P = -1, R = -2, M = -3, U = -4, K = -5, C = -6, A = -7, Z = -8, SIZES = -9, ANY = 0 };
+constexpr int S = 2, H = 2;  // the sexes; the homes with two parents and with one
+
+struct Lengths {
+    int of[1 - SIZES] = {};
+};
+inline thread_local Lengths lengths;
+
+inline int length(int dim) { return dim > 0 ? dim : lengths.of[-dim]; }
+
+inline void agree(int dim, npy_intp found) {
+    if (dim == ANY) return;
+    if (!length(dim)) lengths.of[-dim] = static_cast<int>(found);
+    if (length(dim) != found || !found) refuse("An array does not have the state space's shape.");
+}
+
+struct Range {
+    int first, last;
+    struct Position {
+        int at;
+        int operator*() const { return at; }
+        void operator++() { ++at; }
+        bool operator!=(Position end) const { return at < end.at; }
+    };
+    Position begin() const { return {first}; }
+    Position end() const { return {last}; }
+};
+inline Range each(int dim) { return {0, length(dim)}; }
+
+// Indexing gives a number, the last axis as a `Row`, or a view of the remaining axes.
+template <int N>
+struct View {
+    double* data;
+    int shape[N];
+
+    template <class... Index>
+    decltype(auto) operator()(Index... index) const {
+        constexpr int given = sizeof...(Index);
+        npy_intp offset = 0;
+        int axis = 0;
+        ((offset = offset * shape[axis++] + index), ...);
+        for (; axis < N; ++axis) offset *= shape[axis];
+        if constexpr (given == N) {
+            return data[offset];
+        } else if constexpr (given == N - 1) {
+            return Row(data + offset, shape[N - 1]);
+        } else {
+            View<N - given> rest{data + offset, {}};
+            std::copy(shape + given, shape + N, rest.shape);
+            return rest;
+        }
+    }
+
+    Row flat() const {
+        int cells = 1;
+        for (int each : shape) cells *= each;
+        return {data, cells};
+    }
+};
+
+template <int... Dims>
+struct Array : Object, View<sizeof...(Dims)> {
+    Array() : Array(unfilled()) { this->flat() = 0.0; }
+
+    // May share its cells with `given`, and must then not be written to.
+    Array(const Object& given) : Object(contiguous(given)) {
+        auto* array = reinterpret_cast<PyArrayObject*>(get());
+        if (PyArray_NDIM(array) != sizeof...(Dims)) refuse("An array has the wrong dims.");
+        this->data = static_cast<double*>(PyArray_DATA(array));
+        int axis = 0;
+        for (int dim : {Dims...}) {
+            agree(dim, PyArray_DIM(array, axis));
+            this->shape[axis] = static_cast<int>(PyArray_DIM(array, axis));
+            ++axis;
+        }
+    }
+
+    static Array unfilled() {
+        npy_intp shape[] = {length(Dims)...};
+        return Object(PyArray_SimpleNew(sizeof...(Dims), shape, NPY_DOUBLE));
+    }
+
+    Array copy() const {
+        const Array other = unfilled();
+        other.flat() = this->flat();
+        return other;
+    }
+
+    // numpy's own function of every cell, which is vectorised where the C library's is not.
+    Array through(const char* ufunc) const {
+        static PyObject* const numpy = PyImport_ImportModule("numpy");
+        return Object(Py_XNewRef(numpy)).attribute(ufunc).call(*this);
+    }
+
+  private:
+    static Object contiguous(const Object& given) {
+        return Object(PyArray_FROM_OTF(given.get(), NPY_DOUBLE, NPY_ARRAY_IN_ARRAY));
+    }
+};
+
+// A row over the ages.
+struct Ages : Vector {
+    Ages() : Vector(length(A)) {}
+    template <class T, class = IfAnyRow<T>>
+    Ages(const T& values) : Vector(values) {}
+    Ages(const Ages&) = default;
+    ASSIGNS_CELLS(Ages)
+};
+
+// The sum of the rows `term(i)`.
+template <class Term>
+Ages total(Range range, Term term) {
+    Ages summed;
+    for (int i : range) summed += term(i);
+    return summed;
+}
