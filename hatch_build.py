@@ -15,7 +15,7 @@ from setuptools.errors import BaseError, CCompilerError
 MODULE = "famsim.compiled._twins"
 # None of these lets the compiler reorder or fuse arithmetic, so the digits do not depend on them.
 FLAGS = (
-    "-std=c++17 -O3 -g0 -fstrict-overflow -fno-wrapv -fno-trapping-math -fno-math-errno "
+    "-std=c++17 -O2 -g0 -fstrict-overflow -fno-wrapv -fno-trapping-math -fno-math-errno "
     "-ffp-contract=off -fvisibility=hidden"
 )
 

@@ -1,4 +1,5 @@
 // The twins, by the module and qualified name of the Python function that defines each.
+#include "core/invariants.hpp"
 #include "observers/life_course.hpp"
 #include "observers/marker_accounting.hpp"
 #include "processes/ageing.hpp"
@@ -16,6 +17,9 @@
 #include "support/binding.hpp"
 
 static PyMethodDef twins[] = {
+    TWIN("kernels.extremes", extremes),
+    TWIN("invariants._largest_flow_gap", largest_flow_gap),
+    TWIN("invariants._family_sums", family_sums),
     TWIN("population._sums", sums),
     TWIN("population._children_at_home", children_at_home),
     TWIN("population._children_of_parents", children_of_parents),

@@ -85,8 +85,8 @@ class Flows:
 
     def __init__(self, space: StateSpace) -> None:
         self.space = space
-        residences, _, ages = space.shape(BY_AGE)
-        self.events = {name: np.zeros(space.shape(_BY_SEX)) for name in EVENTS}
+        residences, sexes, ages = space.shape(BY_AGE)
+        self.events = dict(zip(EVENTS, np.zeros((len(EVENTS), residences, sexes)), strict=True))
         self.adjustments: dict[str, Array] = {}
         self.factors: dict[str, Array] = {}
         self.applied: dict[str, Array] = {}
@@ -146,7 +146,8 @@ class Flows:
 
     def _total(self, name: str, persons: xr.DataArray | Array, dims: tuple[str, ...]) -> Array:
         if not isinstance(persons, xr.DataArray):
-            return np.asarray(persons.reshape(*self.space.shape(dims), -1).sum(-1))
+            shape = self.space.shape(dims)
+            return persons if persons.shape == shape else persons.reshape(*shape, -1).sum(-1)
         for dim in dims:
             if dim not in persons.dims:
                 raise ValueError(f"The flow '{name}' needs the dim '{dim}'.")

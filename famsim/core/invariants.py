@@ -1,13 +1,15 @@
 """The seven things that hold in every projected year."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from famsim.compiled import compiled
 from famsim.core.errors import InvariantError
 from famsim.core.flows import TWO_SEX_EVENTS, Flows
-from famsim.core.kernels import Array, residence_totals
+from famsim.core.kernels import Array, extremes, residence_totals
 from famsim.core.population import Population
 from famsim.core.space import (
     ADULT_AGE,
@@ -48,8 +50,8 @@ def check_invariants(
 
 def count_breaches(population: Population) -> Iterator[str]:
     """Invariant 1, for persons."""
-    counts = population.counts
-    if not (population.lowest >= 0 and np.isfinite(population.totals).all()):
+    if not (population.lowest >= 0 and math.isfinite(_persons(population))):
+        counts = population.counts
         cell = np.argwhere(~((counts >= 0) & np.isfinite(counts)))[0]
         place = population.space.describe(MEMORY_DIMS, cell)
         yield f"invariant 1: the count is {counts[tuple(cell)]:g} at {place}."
@@ -57,13 +59,31 @@ def count_breaches(population: Population) -> Iterator[str]:
 
 def flow_breaches(population: Population, previous: Population, flows: Flows) -> Iterator[str]:
     """Invariants 2 and 3, which hold after every step."""
-    events = flows.events
     slack = _slack(population) + _slack(previous)
+    if _largest_flow_gap(population.totals, previous.totals, flows) <= slack:
+        return
+    for text, first, second in _equal_flows(population.totals, previous.totals, flows):
+        yield from _unequal(population, text, first, second, slack)
+    arrived, left = flows.events["moves_in"].sum(), flows.events["moves_out"].sum()
+    if not abs(arrived - left) <= slack:
+        yield f"invariant 2: {left:,.2f} move out of residences but {arrived:,.2f} move into them."
+
+
+@compiled
+def _largest_flow_gap(totals: Array, previous: Array, flows: Flows) -> float:
+    sides = np.array([pair[1:] for pair in _equal_flows(totals, previous, flows)])
+    moved = flows.events["moves_in"].sum() - flows.events["moves_out"].sum()
+    return float(np.abs(np.append(sides[:, 0] - sides[:, 1], moved)).max())
+
+
+def _equal_flows(totals: Array, previous: Array, flows: Flows) -> list[tuple[str, Array, Array]]:
+    """What must be equal in each residence, and what to say if it is not."""
+    events = flows.events
     pairs = [
         (
             "2: the population is {} but last year's with the recorded flows gives {}",
-            population.totals,
-            previous.totals + flows.net_change,
+            totals,
+            previous + flows.net_change,
         ),
         (
             "3: women have {} births but {} children are born",
@@ -81,27 +101,18 @@ def flow_breaches(population: Population, previous: Population, flows: Flows) ->
             events["deaths_of_partnered"][:, FEMALE],
         ),
     ]
-    pairs += [
+    return pairs + [
         (f"3: women have {{}} {name} but men have {{}}", events[name][:, 0], events[name][:, 1])
         for name in TWO_SEX_EVENTS
     ]
-    sides = np.array([pair[1:] for pair in pairs])
-    if not np.abs(sides[:, 0] - sides[:, 1]).max() <= slack:
-        for text, first, second in pairs:
-            yield from _unequal(population, text, first, second, slack)
-    arrived, left = events["moves_in"].sum(), events["moves_out"].sum()
-    if not abs(arrived - left) <= slack:
-        yield f"invariant 2: {left:,.2f} move out of residences but {arrived:,.2f} move into them."
 
 
 def family_breaches(population: Population) -> Iterator[str]:
     """Invariants 4, 5 and 7, which hold at the end of the year."""
-    space, family, slack = population.space, population.family, _slack(population)
-    minors = family[..., MINORS]
-    early = minors[:, :, PARTNERED].sum() + minors[:, :, :MARRIED, :, 1:].sum()
+    space, slack = population.space, _slack(population)
+    early, women, men, housed = _family_sums(population)
     if early > slack:
         yield f"invariant 7: {early:,.2f} persons under {ADULT_AGE} have a partner or children."
-    women, men = family[:, :, PARTNERED].sum(-1).swapaxes(0, 1)
     if not np.abs(women - men).max() <= slack:
         cell = np.unravel_index(np.abs(women - men).argmax(), women.shape)
         index = [int(at) for at in (cell[0], cell[1] + MARRIED, cell[2], cell[3])]
@@ -114,20 +125,30 @@ def family_breaches(population: Population) -> Iterator[str]:
         residence_totals(population.children_of_parents) * population.children_ratio,
         slack,
     )
-    housed = family[:, :, :, COLLECTIVE:, 1:].sum()
     if housed > slack:
         yield f"invariant 5: {housed:,.2f} persons in collective households have `c` above 0."
+
+
+@compiled
+def _family_sums(population: Population) -> tuple[float, Array, Array, float]:
+    """Minors with a family, partnered women and men by cell, and parents in the collective."""
+    family = population.family
+    minors = family[..., MINORS]
+    early = minors[:, :, PARTNERED].sum() + minors[:, :, :MARRIED, :, 1:].sum()
+    women, men = family[:, :, PARTNERED].sum(-1).swapaxes(0, 1)
+    return float(early), women, men, float(family[:, :, :, COLLECTIVE:, 1:].sum())
 
 
 def household_breaches(population: Population, counts: Mapping[str, Any]) -> Iterator[str]:
     """Invariants 1, 6 and 7, for households."""
     slack = _slack(population)
     households, persons = (
-        counts[name].transpose("residence", "type", "size").values
+        _values(counts[name], ("residence", "type", "size"))
         for name in ("households", "household_persons")
     )
-    markers = counts["households_by_marker"].transpose(..., "age").values
-    if not min(households.min(), persons.min(), markers.min()) >= 0:
+    by_marker = counts["households_by_marker"]
+    markers = _values(by_marker, (*(dim for dim in by_marker.dims if dim != "age"), "age"))
+    if not all(extremes(each)[0] >= 0 for each in (households, persons, markers)):
         yield "invariant 1: a count of households is negative or not a number."
     surplus = persons - households * np.arange(1, households.shape[-1] + 1)
     if not (np.abs(surplus[..., :-1]).max() <= slack and surplus.min() >= -slack):
@@ -135,7 +156,7 @@ def household_breaches(population: Population, counts: Mapping[str, Any]) -> Ite
     yield from _unequal(
         population,
         "6: households and the collective hold {} persons but the population is {}",
-        residence_totals(persons) + population.family[:, :, :, COLLECTIVE:].sum((1, 2, 3, 4, 5)),
+        residence_totals(persons) + residence_totals(population.by_home[:, :, :, COLLECTIVE:]),
         population.totals,
         slack,
     )
@@ -143,8 +164,16 @@ def household_breaches(population: Population, counts: Mapping[str, Any]) -> Ite
         yield f"invariant 7: {markers[..., MINORS].sum():,.2f} markers are under {ADULT_AGE}."
 
 
+def _values(labelled: Any, dims: tuple[str, ...]) -> Array:
+    return np.asarray((labelled if labelled.dims == dims else labelled.transpose(*dims)).data)
+
+
+def _persons(population: Population) -> float:
+    return float(sum(population.totals.tolist()))
+
+
 def _slack(population: Population) -> float:
-    return TOLERANCE * (float(population.totals.sum()) + 1e-3)
+    return TOLERANCE * (_persons(population) + 1e-3)
 
 
 def _unequal(

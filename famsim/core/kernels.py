@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from famsim.compiled import compiled
+
 Array: TypeAlias = NDArray[Any]
 
 # Below this a denominator is treated as empty, which keeps quotients finite.
@@ -26,6 +28,12 @@ def ratio(top: Array | float, bottom: Array | float, default: Array | float = 0.
 def share(part: Array | float, whole: Array | float) -> Array:
     """`part / whole`, held within 0 and 1."""
     return np.minimum(np.maximum(ratio(part, whole), 0.0), 1.0)
+
+
+@compiled
+def extremes(values: Array) -> tuple[float, float]:
+    """The least and the greatest value; NaN if any value is."""
+    return float(values.min()), float(values.max())
 
 
 def harmonic_mean(first: Array, second: Array) -> Array:

@@ -1,7 +1,7 @@
 """A population at one moment."""
 
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
@@ -29,8 +29,16 @@ SYNTHETIC = "The base is synthetic: it was simulated and fitted to published tab
 
 def _read_only(counts: Array) -> Array:
     view = np.ascontiguousarray(counts, dtype=float).view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
+
+
+class _Sums(NamedTuple):
+    family: Array
+    by_home: Array
+    by_status: Array
+    totals: Array
+    lowest: float
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -117,8 +125,10 @@ class Population:
     @property
     def data(self) -> xr.DataArray:
         """A labelled copy of the counts, with dims (age, sex, k, m, p, c, residence)."""
-        labelled = self.space.label(self.counts, MEMORY_DIMS)
-        return labelled.sel(m=list(self.space.labels("m"))).transpose(*DIMS).rename("population")
+        space = self.space
+        counts = self.counts.take(space.public_statuses, MEMORY_DIMS.index("m"))
+        public = counts.transpose([MEMORY_DIMS.index(dim) for dim in DIMS])
+        return xr.DataArray(public, space.coordinates(DIMS), DIMS, "population")
 
     def with_data(self, persons: xr.DataArray) -> Self:
         """The same population with other counts, over the seven dims in any order."""
@@ -131,35 +141,44 @@ class Population:
 
     def starting(self, year: int) -> Self:
         """The same counts as the population with which `year` begins."""
-        return attrs.evolve(self, year=year, partner_age_gap=self._measure_age_gap())
+        start = attrs.evolve(self, year=year, partner_age_gap=self._measure_age_gap())
+        object.__setattr__(start, "_summed", self._summed)
+        return start
 
     def __repr__(self) -> str:
         return f"<Population of {self.totals.sum():,.0f} in {self.year}: {self.space}>"
 
     @cached_property
-    def _summed(self) -> tuple[Array, Array, Array, float]:
-        family, by_status, totals, lowest = _sums(self.counts)
-        return _read_only(family), _read_only(by_status), _read_only(totals), lowest
+    def _summed(self) -> _Sums:
+        *arrays, _ = sums = _Sums(*_sums(self.counts))
+        for array in arrays:
+            array.setflags(write=False)
+        return sums
 
     @property
     def family(self) -> Array:
         """[residence, sex, m, k, c, age]: the counts without parity."""
-        return self._summed[0]
+        return self._summed.family
+
+    @property
+    def by_home(self) -> Array:
+        """[residence, sex, m, k, age]."""
+        return self._summed.by_home
 
     @property
     def by_status(self) -> Array:
         """[residence, sex, m, age]."""
-        return self._summed[1]
+        return self._summed.by_status
 
     @property
     def totals(self) -> Array:
         """[residence]."""
-        return self._summed[2]
+        return self._summed.totals
 
     @property
     def lowest(self) -> float:
         """The least of the counts, if all are numbers."""
-        return self._summed[3]
+        return self._summed.lowest
 
     @cached_property
     def units(self) -> Array:
@@ -188,20 +207,22 @@ class Population:
     @cached_property
     def parity_values(self) -> Array:
         """The mean number of children ever born in each class of `p`."""
-        return np.append(np.arange(self.space.top_parity), self.mean_top_parity)
+        return np.array([*range(self.space.top_parity), self.mean_top_parity], dtype=float)
 
     def _measure_age_gap(self) -> float:
         partnered = self.by_status[:, :, PARTNERED].sum((0, 2))
-        if partnered.sum(1).min() <= 0:
+        persons = partnered.sum(1)
+        if min(persons) <= 0:
             return _USUAL_AGE_GAP
-        women, men = ratio(partnered @ np.arange(partnered.shape[1]), partnered.sum(1))
-        return float(np.clip(men - women, -10, 20))
+        women, men = ratio(partnered @ np.arange(partnered.shape[1]), persons).tolist()
+        return float(min(max(men - women, -10), 20))
 
 
 @compiled
-def _sums(counts: Array) -> tuple[Array, Array, Array, float]:
+def _sums(counts: Array) -> tuple[Array, Array, Array, Array, float]:
     family = (np.ones(len(counts)) @ counts.reshape(len(counts), -1)).reshape(counts.shape[1:])
-    return family, sum_over_homes(family), residence_totals(family), float(counts.min())
+    by_home = family.sum(-2)
+    return family, by_home, by_home.sum(3), residence_totals(family), float(counts.min())
 
 
 @compiled

@@ -82,17 +82,20 @@ class HouseholdProfile:
 
     def to_dataset(self, space: StateSpace) -> xr.Dataset:
         """The profile with labels."""
-        dataset = xr.Dataset(
-            {name: (dims, getattr(self, name)) for name, dims in _DIMS.items()},
+        arrays = {name: (dims, getattr(self, name)) for name, dims in _DIMS.items()}
+        for name, (dims, values) in arrays.items():
+            if "m" in dims:
+                arrays[name] = dims, values.take(space.public_statuses, dims.index("m"))
+        return xr.Dataset(
+            arrays,
             {
-                **{dim: list(space.memory_labels[dim]) for dim in (*BY_STATUS, "c")},
+                **{dim: list(space.labels(dim)) for dim in (*BY_STATUS, "c")},
                 "elders": ["two", "one"],
                 "host_type": list(FAMILY_TYPES),
                 "guest_count": np.arange(self.guests.shape[1]),
                 "other_size": np.arange(self.other_sizes.shape[1]),
             },
         )
-        return dataset.sel(m=list(space.labels("m")))
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset, space: StateSpace) -> Self:

@@ -18,6 +18,7 @@ from famsim.core.invariants import (
 from famsim.core.population import Population
 from famsim.core.process import Observer
 from famsim.core.recorder import Recorder
+from famsim.core.space import DIMS, MEMORY_DIMS, bare
 from famsim.core.steps import Steps
 from famsim.core.year import Year
 
@@ -51,12 +52,15 @@ def project(
             if number in snapshots:
                 recorder.add("snapshot", number, observer.observe_snapshot(population, year))
         if number in snapshots:
-            recorder.add("snapshot", number, {"population": population.data})
+            recorder.add("snapshot", number, {"population": bare(MEMORY_DIMS, population.counts)})
         if number < until:
             population = advance(population, steps, year)
             recorder.add_flows(number, year.flows, population.totals)
             projected(year)
-    return recorder.to_dataset()
+    results = recorder.to_dataset()
+    if snapshots:
+        results["population"] = results.variables["population"].transpose("snapshot", *DIMS)
+    return results
 
 
 def base_breaches(base: Population) -> Iterator[str]:

@@ -11,7 +11,7 @@ from famsim.core.errors import InputError
 from famsim.core.flows import EVENTS, Flows
 from famsim.core.kernels import Array, ratio
 from famsim.core.process import Observations
-from famsim.core.space import DIMS, StateSpace
+from famsim.core.space import DIMS, StateSpace, bare
 
 # An adjustment of more than this share of a residence in one year earns a warning.
 LARGE_ADJUSTMENT = 0.01
@@ -25,6 +25,12 @@ _RESERVED = (
     "adjustment",
     "factor",
 )
+# Each ledger's dims, its value in a year that recorded none, and the names that it always has.
+_LEDGERS = (
+    ("event", ("residence", "sex"), 0.0, EVENTS),
+    ("adjustment", ("residence",), 0.0, ()),
+    ("factor", ("residence",), 1.0, ()),
+)
 
 
 class Recorder:
@@ -35,7 +41,7 @@ class Recorder:
         self._labels: dict[str, Sequence[Any]] = {}
         self._series: dict[tuple[str, str], dict[int, Any]] = defaultdict(dict)
         self._flows: dict[str, dict[int, Mapping[str, Array]]] = defaultdict(dict)
-        self._large: dict[str, list[tuple[float, int, str]]] = defaultdict(list)
+        self._totals: dict[int, Array] = {}
 
     def add(
         self,
@@ -56,41 +62,45 @@ class Recorder:
         self._flows["event"][year] = flows.events
         self._flows["adjustment"][year] = flows.adjustments
         self._flows["factor"][year] = flows.factors
-        for name, persons in flows.adjustments.items():
-            shares = ratio(np.abs(persons), totals)
-            if shares.max() > LARGE_ADJUSTMENT:
-                self._large[name].append(
-                    (shares.max(), year, self._space.residences[shares.argmax()])
-                )
+        self._totals[year] = totals
 
     def to_dataset(self) -> xr.Dataset:
-        public = {dim: list(self._space.labels(dim)) for dim in DIMS}
-        counts: dict[str, xr.DataArray] = {}
+        coords: dict[Any, Any] = {dim: list(self._space.labels(dim)) for dim in DIMS}
+        for axis in dict.fromkeys(axis for axis, _ in self._series):
+            kept = (series for (along, _), series in self._series.items() if along == axis)
+            coords[axis] = sorted(set().union(*kept))
+        counts: dict[str, xr.DataArray | xr.Variable] = {}
         for (axis, name), series in self._series.items():
-            if name in (*counts, *public, *self._labels, *_RESERVED):
+            if name in (*counts, *DIMS, *self._labels, *_RESERVED):
                 raise InputError(f"The results already have '{name}'; rename the observer's count.")
-            counts[name] = self._stack(axis, series)
-        dataset = xr.Dataset(coords=public, attrs={"warnings": "\n".join(self._warnings())})
-        dataset = dataset.assign(counts)
-        years = dataset["year"].values.tolist()
-        dataset["events"] = self._ledger("event", years, ("residence", "sex"), 0.0, EVENTS)
-        dataset["adjustments"] = self._ledger("adjustment", years, ("residence",), 0.0)
-        dataset["factors"] = self._ledger("factor", years, ("residence",), 1.0)
-        return dataset
+            counts[name] = self._stack(axis, series, coords)
+        for kind, dims, unrecorded, always in _LEDGERS:
+            coords[kind], ledger = self._ledger(kind, coords["year"], dims, unrecorded, always)
+            counts[f"{kind}s"] = bare(("year", *dims, kind), ledger)
+        warnings = self._warnings(coords["adjustment"], counts["adjustments"].values)
+        return xr.Dataset(coords=coords, attrs={"warnings": "\n".join(warnings)}).assign(counts)
 
-    def _stack(self, axis: str, series: dict[int, Any]) -> xr.DataArray:
+    def _stack(
+        self, axis: str, series: dict[int, Any], coords: dict[Any, Any]
+    ) -> xr.DataArray | xr.Variable:
+        """Labels that `coords` lacks are added to it."""
         values = list(series.values())
         if isinstance(values[0], xr.DataArray):
-            stacked: xr.DataArray = xr.concat(values, axis, join="outer")
-            return stacked.assign_coords({axis: list(series)})
+            joined: xr.DataArray = xr.concat(values, axis, join="outer")
+            return joined.assign_coords({axis: list(series)})
         dims = getattr(values[0], "dims", ())
-        labels = {**{dim: self._space.labels(dim) for dim in DIMS}, **self._labels}
-        arrays = [np.asarray(each) for each in values]
+        own = {dim: list(self._labels[dim]) for dim in dims if dim in self._labels}
+        arrays = [each.data if isinstance(each, xr.Variable) else each for each in values]
         if "m" in dims:
-            order = [self._space.memory_labels["m"].index(status) for status in labels["m"]]
-            arrays = [each.take(order, dims.index("m")) for each in arrays]
-        coords = {axis: list(series), **{dim: list(labels[dim]) for dim in dims if dim in labels}}
-        return xr.DataArray(np.stack(arrays), coords, (axis, *dims))
+            statuses = own.get("m", self._space.labels("m"))
+            order = [self._space.memory_labels["m"].index(status) for status in statuses]
+            stacked = xr.Variable((axis, *dims), _stack_taking(arrays, order, dims.index("m")))
+        else:
+            stacked = xr.Variable((axis, *dims), np.array(arrays))
+        own[axis] = list(series)
+        # Labels cost time to align, so only a count with other labels than the rest keeps its own.
+        same = [coords.setdefault(dim, labels) == labels for dim, labels in own.items()]
+        return stacked if all(same) else xr.DataArray(stacked).assign_coords(own)
 
     def _ledger(
         self,
@@ -98,25 +108,41 @@ class Recorder:
         years: list[int],
         dims: tuple[str, ...],
         unrecorded: float,
-        always: tuple[str, ...] = (),
-    ) -> xr.DataArray:
-        """The last year has no flows, so it is NaN."""
+        always: tuple[str, ...],
+    ) -> tuple[Array, Array]:
+        """Its names and values. The last year has no flows, so it is NaN."""
         by_year = self._flows[kind]
         names = list(dict.fromkeys([*always, *(name for y in by_year.values() for name in y)]))
         values = np.full((len(years), *self._space.shape(dims), len(names)), np.nan)
         for year, recorded in by_year.items():
             for column, name in enumerate(names):
                 values[year - years[0], ..., column] = recorded.get(name, unrecorded)
-        coords = {kind: np.array(names, dtype=str)}
-        return xr.DataArray(values, coords, ("year", *dims, kind))
+        return np.array(names, dtype=str), values
 
-    def _warnings(self) -> list[str]:
+    def _warnings(self, names: Array, adjustments: Array) -> list[str]:
+        if not self._totals:
+            return []
+        years, totals = list(self._totals), np.array(list(self._totals.values()))
         warnings = []
-        for name, cases in self._large.items():
-            share, year, residence = max(cases)
-            warnings.append(
-                f"The adjustment '{name}' passed {LARGE_ADJUSTMENT:.0%} of a residence in "
-                f"{len(cases)} year(s), at most {share:.1%} ({residence}, {year}). "
-                "Check that the schedules agree with each other and with the base."
-            )
-        return warnings
+        for name, persons in zip(names, np.moveaxis(adjustments[: len(years)], -1, 0), strict=True):
+            shares = ratio(np.abs(persons), totals)
+            large = np.flatnonzero(shares.max(1) > LARGE_ADJUSTMENT)
+            if len(large):
+                share, at = max((shares[at].max(), at) for at in large)
+                residence = self._space.residences[shares[at].argmax()]
+                warning = (
+                    f"The adjustment '{name}' passed {LARGE_ADJUSTMENT:.0%} of a residence in "
+                    f"{len(large)} year(s), at most {share:.1%} ({residence}, {years[at]}). "
+                    "Check that the schedules agree with each other and with the base."
+                )
+                warnings.append((large[0], warning))
+        return [warning for _, warning in sorted(warnings, key=lambda each: each[0])]
+
+
+def _stack_taking(arrays: list[Array], order: list[int], axis: int) -> Array:
+    """`np.stack` of each array's `take`, with one copy in place of two."""
+    first = arrays[0].take(order, axis)
+    stacked = np.empty((len(arrays), *first.shape), first.dtype)
+    for array, out in zip(arrays, stacked, strict=True):
+        array.take(order, axis, out, mode="clip")  # the default mode writes to a buffer first
+    return stacked

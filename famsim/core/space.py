@@ -11,7 +11,7 @@ import xarray as xr
 
 from famsim.core import limits
 from famsim.core.errors import InputError, suggest
-from famsim.core.kernels import Array
+from famsim.core.kernels import Array, extremes
 
 DIMS = ("age", "sex", "k", "m", "p", "c", "residence")
 SEXES = ("female", "male")
@@ -80,13 +80,29 @@ class StateSpace:
 
     def shape(self, dims: Sequence[str] = MEMORY_DIMS) -> tuple[int, ...]:
         """The lengths of these dims."""
-        labels = self.memory_labels
-        return tuple([len(labels[dim]) for dim in dims])
+        try:
+            return self._shapes[dims]
+        except KeyError:
+            return self._shapes.setdefault(dims, tuple(len(self.memory_labels[d]) for d in dims))
+        except TypeError:
+            return self.shape(tuple(dims))
+
+    @cached_property
+    def _shapes(self) -> dict[Sequence[str], tuple[int, ...]]:
+        return {}
 
     def zeros(self) -> xr.DataArray:
         """An empty labelled array to fill in and hand to `Population.from_array`."""
-        coords = {dim: list(self.labels(dim)) for dim in DIMS}
-        return xr.DataArray(np.zeros(self.shape(DIMS)), coords, DIMS)
+        return xr.DataArray(np.zeros(self.shape(DIMS)), self.coordinates(DIMS), DIMS)
+
+    def coordinates(self, dims: tuple[str, ...]) -> xr.Coordinates:
+        """The labels of these dims in their public order."""
+        return _coordinates(self, dims)
+
+    @cached_property
+    def public_statuses(self) -> list[int]:
+        """Where in an inner array each status of the public order is."""
+        return [self.memory_labels["m"].index(status) for status in self.labels("m")]
 
     @cached_property
     def is_adult(self) -> Array:
@@ -97,8 +113,7 @@ class StateSpace:
         """Put labels on an inner array."""
         coords, indexes = _axes(self, dims)
         # The checked constructor copies every index, which would be a tenth of a run.
-        variable = xr.Variable(dims, values)
-        return xr.DataArray(variable, dict(coords), indexes=dict(indexes), fastpath=True)
+        return xr.DataArray(bare(dims, values), dict(coords), indexes=dict(indexes), fastpath=True)
 
     def unlabel(
         self, array: xr.DataArray | float, dims: tuple[str, ...], what: str, most: float = np.inf
@@ -108,7 +123,8 @@ class StateSpace:
         `what` names the values in the error that a value outside 0 to `most` raises.
         """
         values = self.align(array, dims, what)
-        if not (values.min() >= 0 and values.max() <= most and np.isfinite(values.max())):
+        low, high = extremes(values)
+        if not (low >= 0 and high <= most and high < np.inf):
             wrong = np.argwhere(~((values >= 0) & (values <= most) & np.isfinite(values)))[0]
             allowed = "finite and not negative" if most == np.inf else f"from 0 to {most:g}"
             raise InputError(
@@ -121,23 +137,27 @@ class StateSpace:
         """Like `unlabel`, whatever the values are."""
         if not isinstance(array, xr.DataArray):
             return np.full(self.shape(dims), float(array))
-        expected = _axes(self, dims)[1]
-        indexes = array.xindexes
+        own, given = _axes(self, dims)[0], array.coords.variables
         for dim in map(str, array.dims):
             if dim not in dims:
                 raise InputError(f"{what} cannot vary by '{dim}'. {suggest(dim, dims)}")
-            index = indexes.get(dim)
-            if index is not expected[dim] and (index is None or not index.equals(expected[dim])):
+            labels = given.get(dim)
+            if labels is not own[dim] and not self._in_order(labels, dim):
                 array = self._in_memory_order(array, dim, what)
-        variable = array.variable
-        if variable.dims != dims:
-            variable = variable.set_dims(dict(zip(dims, self.shape(dims), strict=True)))
-        return np.asarray(variable.values, dtype=float)
+        values = np.asarray(array.variable.data, dtype=float)
+        if array.dims == dims:
+            return values
+        order = [array.dims.index(dim) for dim in dims if dim in array.dims]
+        missing = [axis for axis, dim in enumerate(dims) if dim not in array.dims]
+        return np.broadcast_to(np.expand_dims(values.transpose(order), missing), self.shape(dims))
 
     def describe(self, dims: Sequence[str], index: Iterable[int]) -> str:
         """A cell of an inner array in words."""
         cells = zip(dims, index, strict=True)
         return ", ".join(f"{dim} {self.memory_labels[dim][at]}" for dim, at in cells)
+
+    def _in_order(self, labels: xr.Variable | None, dim: str) -> bool:
+        return labels is not None and tuple(labels.values.tolist()) == self.memory_labels[dim]
 
     def _in_memory_order(self, array: xr.DataArray, dim: str, what: str) -> xr.DataArray:
         wanted = self.memory_labels[dim]
@@ -151,6 +171,16 @@ class StateSpace:
             if given.count(label) != 1:
                 raise InputError(f"{what} must have {dim} {label!r} exactly once.")
         return array.isel({dim: [given.index(label) for label in wanted]})
+
+
+@lru_cache(maxsize=64)
+def _coordinates(space: StateSpace, dims: tuple[str, ...]) -> xr.Coordinates:
+    return xr.Coordinates({dim: list(space.labels(dim)) for dim in dims})
+
+
+def bare(dims: tuple[str, ...], values: Array) -> xr.Variable:
+    """An inner array with the names of its dims, and no labels."""
+    return xr.Variable(dims, values, fastpath=True)
 
 
 @lru_cache(maxsize=256)

@@ -71,11 +71,13 @@ class Year:
     def array(self, name: str) -> Array:
         """`schedule` as an inner array over all its dims."""
         spec = self._input(name)
-        shape, values = self.space.shape(spec.dims), self.given.get(name, np.array(spec.default))
+        shape, values = self.space.shape(spec.dims), self.given.get(name, spec.default)
         if "order" in spec.dims and self.has(name):  # none come after the last, which is open
-            sizes = zip(spec.dims, shape, values.shape, strict=True)
+            sizes = zip(spec.dims, shape, np.shape(values), strict=True)
             values = np.pad(values, [(0, (full - n) * (dim == "order")) for dim, full, n in sizes])
-        return np.full(shape, values)
+        filled = np.empty(shape)
+        filled[...] = values
+        return filled
 
     def require_within(
         self,
@@ -90,11 +92,13 @@ class Year:
 
         The arrays' axes are the schedule's first dims, with length 1 for all labels together.
         """
-        wanted, low, high, per = np.broadcast_arrays(wanted, low, high, per)
+        if name not in self.firm:
+            return
         slack = 1e-9 * (np.abs(wanted) + per)
-        outside = np.argwhere((wanted < low - slack) | (wanted > high + slack))
-        if name in self.firm and len(outside):
-            at = tuple(outside[0])
+        outside = (wanted < low - slack) | (wanted > high + slack)
+        if outside.any():
+            wanted, low, high, per = np.broadcast_arrays(wanted, low, high, per)
+            at = tuple(np.argwhere(outside)[0])
             dims = self.inputs[name].dims
             kept = [axis for axis in range(min(len(dims), len(at))) if wanted.shape[axis] > 1]
             place = self.space.describe([dims[axis] for axis in kept], [at[axis] for axis in kept])

@@ -5,7 +5,6 @@ from typing import Any
 
 import attrs
 import numpy as np
-import xarray as xr
 
 from famsim.compiled import compiled
 from famsim.core.kernels import Array, residence_totals, scale_odds, share
@@ -23,6 +22,7 @@ from famsim.core.space import (
     ONE_PARENT,
     SINGLE,
     TWO_PARENTS,
+    bare,
 )
 from famsim.core.year import Year
 from famsim.observers.marker_accounting import MarkerAccounting, odds_of_living_with_others
@@ -53,16 +53,15 @@ class MarriageSqueeze(Observer):
 
     def observe(self, population: Population, year: Year) -> Observations:
         profile, men = population.profile, (slice(None), MALE, SINGLE, slice(self.from_age, None))
-        housed = scale_odds(
-            profile.lodging + profile.sharing, odds_of_living_with_others(population, year)
-        )
-        alone = (population.lone_adults * (1 - housed))[men].sum(1)
-        by_home = population.family[:, MALE, SINGLE, :, :, self.from_age :].sum((2, 3))
+        odds = odds_of_living_with_others(population, year)
+        housed = scale_odds(profile.lodging[men] + profile.sharing[men], odds[men])
+        alone = (population.lone_adults[men] * (1 - housed)).sum(1)
+        by_home = population.by_home[:, MALE, SINGLE, :, self.from_age :].sum(2)
         others = np.maximum(by_home[:, NO_PARENT] - alone, 0.0)
         homes = np.column_stack(
             [by_home[:, AT_HOME], alone, others, by_home[:, COLLECTIVE:].sum(1)]
         )
-        return {"never_married_men_by_home": xr.Variable(("residence", "living_with"), homes)}
+        return {"never_married_men_by_home": bare(("residence", "living_with"), homes)}
 
 
 @attrs.frozen
@@ -81,13 +80,13 @@ class ChildrenByFamily(Observer):
 
     def observe(self, population: Population, year: Year) -> Observations:
         children = _children_by_family(population)[:, : self.under_age]
-        return {"children_by_family": xr.Variable(("residence", "child_age", "family"), children)}
+        return {"children_by_family": bare(("residence", "child_age", "family"), children)}
 
 
 @compiled
 def _children_by_family(population: Population) -> Array:
     """[residence, age, family]."""
-    by_home = population.family.sum((1, 2, 4))  # [residence, k, age]
+    by_home = population.by_home.sum((1, 2))  # [residence, k, age]
     places = population.child_classes.count(population.units.sum(3))
     generations = Generations(
         population, population.children_at_home, usual_fertility(by_home.shape[-1])

@@ -23,6 +23,7 @@ from famsim.core.space import (
     PARTNERED,
     PRIVATE,
     UNPARTNERED,
+    bare,
 )
 from famsim.core.year import Input, Year
 from famsim.observers.households import ONE_COUPLE, Households
@@ -59,11 +60,11 @@ class MarkerAccounting(Observer):
         found = self._households(population, year)
         households, persons = found.by_size()
         return {
-            "households": xr.Variable(_BY_SIZE, households),
-            "household_persons": xr.Variable(_BY_SIZE, persons),
-            "households_by_marker": xr.Variable(("residence", "type", *_MARKER), found.by_marker()),
-            "lone_adults": xr.Variable(("residence", "sex"), population.lone_adults.sum((2, 3))),
-            "living_arrangements": xr.Variable(
+            "households": bare(_BY_SIZE, households),
+            "household_persons": bare(_BY_SIZE, persons),
+            "households_by_marker": bare(("residence", "type", *_MARKER), found.by_marker()),
+            "lone_adults": bare(("residence", "sex"), population.lone_adults.sum((2, 3))),
+            "living_arrangements": bare(
                 (*BY_AGE, "arrangement"), _living_arrangements(population, found)
             ),
         }
@@ -77,7 +78,7 @@ class MarkerAccounting(Observer):
 
     def observe_snapshot(self, population: Population, year: Year) -> Observations:
         detail = self._households(population, year).by_size_and_marker()
-        return {"households_by_size_and_marker": xr.Variable((*_BY_SIZE, *_MARKER), detail)}
+        return {"households_by_size_and_marker": bare((*_BY_SIZE, *_MARKER), detail)}
 
     def _households(self, population: Population, year: Year) -> Households:
         return _assembled(population, year, self.top_size)

@@ -10,6 +10,7 @@ from famsim.core.kernels import Array, hazard_of, ratio
 from famsim.core.population import Population
 from famsim.core.space import DIVORCED, MALE, SEXES, SINGLE, WIDOWED
 from famsim.core.year import Year
+from famsim.observers.marker_accounting import ARRANGEMENTS
 from famsim.schedules.measures.cohort_tables import (
     START,
     FirstMarriages,
@@ -123,12 +124,14 @@ class Realised:
             yield "coresidence.share", results["coresidence_share"].values[..., None]
         if "persons" not in results:
             return
-        persons = results["persons"].sum(["m", "age"]).values
-        parts = {"collective.share": (results["collective_persons"].sum("age").values, persons)}
+        persons = _summed(results, "persons", "m", "age")
+        parts = {"collective.share": (_summed(results, "collective_persons", "age"), persons)}
         if "lone_adults" in results:
-            lone = results["lone_adults"].values
-            alone = results["living_arrangements"].sel(arrangement="alone").sum("age").values
-            parts["other_members.share"] = lone - alone, lone
+            lone, alone = (
+                results["lone_adults"].values,
+                _summed(results, "living_arrangements", "age"),
+            )
+            parts["other_members.share"] = lone - alone[..., ARRANGEMENTS.index("alone")], lone
         for name, (part, whole) in parts.items():
             yield name, _share(part, whole)
             yield name, _share(part.sum(2, keepdims=True), whole.sum(2, keepdims=True))
@@ -138,12 +141,18 @@ class Realised:
 
 
 def _migrants(results: xr.Dataset) -> _Named:
-    events = results["events"]
-    births = events.sel(event="births").values
+    by_event = np.moveaxis(results["events"].values, -1, 0)
+    events = dict(zip(results["event"].values.tolist(), by_event, strict=True))
+    births = events["births"]
     yield "sex_ratio.at_birth", _share(births[..., MALE], births[..., 1 - MALE])[..., None]
     for name, event in (("immigration", "immigrants"), ("emigration", "emigrants")):
         for axes in ((), (1,), (2,), (1, 2)):
-            yield f"{name}.number", events.sel(event=event).values.sum(axes, keepdims=True)
+            yield f"{name}.number", events[event].sum(axes, keepdims=True)
+
+
+def _summed(results: xr.Dataset, name: str, *dims: str) -> Array:
+    variable = results.variables[name]
+    return np.asarray(variable.values.sum(variable.get_axis_num(dims)))
 
 
 def _life_expectancy(death: Array) -> Array:

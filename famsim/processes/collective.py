@@ -68,7 +68,7 @@ def _move_in_and_out(
 def _change(population: Population, year: Year, outside: Array, releasable: Array) -> Array:
     """[residence, sex, age]: net entries. What one age cannot supply falls on the others."""
     everyone = population.by_status.sum(2)
-    inside = population.family[:, :, :, COLLECTIVE].sum((2, 3))
+    inside = population.by_home[:, :, :, COLLECTIVE].sum(2)
     pattern = (
         year.array("collective_share") if year.has("collective_share") else ratio(inside, everyone)
     )

@@ -59,7 +59,7 @@ class Coresidence(Process):
             return population
         places = population.space.unlabel(target, ("residence",), "The number of places")
         if "coresidence_share" in year.firm:
-            couples = residence_totals(population.family[:, FEMALE, PARTNERED, PRIVATE])
+            couples = residence_totals(population.by_home[:, FEMALE, PARTNERED, PRIVATE])
             offered = ratio(places, year.array("coresidence_share"))
             year.require_within("coresidence_share", places, 0.0, couples, offered)
         return population.with_counts(_move_couples(population, places, year.flows))
@@ -67,7 +67,7 @@ class Coresidence(Process):
 
 @compiled
 def _move_couples(population: Population, places: Array, flows: Flows) -> Array:
-    by_home = population.family[:, :, PARTNERED].sum(4)  # [residence, sex, m, k, age]
+    by_home = population.by_home[:, :, PARTNERED]
     at_home, away = by_home[:, :, :, AT_HOME].sum(3), by_home[:, :, :, NO_PARENT]
     housed = residence_totals(at_home[:, FEMALE])
     leaving = per_residence(share(housed - places, housed), at_home)
@@ -75,7 +75,7 @@ def _move_couples(population: Population, places: Array, flows: Flows) -> Array:
     usual = share(at_home, at_home + away) + 1e-6 * _young(population)
     wanted = per_residence(np.maximum(places - housed, 0.0), away)
     entering = allocate(wanted, away, usual, (2, 3))
-    to_two = share_returning_to_two_parents(population.family.sum(4))[:, :, PARTNERED, None]
+    to_two = share_returning_to_two_parents(population.by_home)[:, :, PARTNERED, None]
 
     counts = population.counts.copy()
     couples = counts[:, :, :, PARTNERED]
@@ -98,7 +98,7 @@ def _move_couples(population: Population, places: Array, flows: Flows) -> Array:
 
 def coresidence_share(population: Population) -> xr.DataArray:
     """By residence, the share of parents with a partnered child who live with one."""
-    housed = residence_totals(population.family[:, FEMALE, PARTNERED, AT_HOME])
+    housed = residence_totals(population.by_home[:, FEMALE, PARTNERED, AT_HOME])
     return population.space.label(ratio(housed, _places_on_offer(population)), ("residence",))
 
 

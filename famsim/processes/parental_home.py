@@ -90,7 +90,7 @@ def _change_homes(
     moves = _balance_generations(population, year, units, moves)
     _note_leaving(year, units, own)
 
-    to_two = appendix_a.share_returning_to_two_parents(population.family.sum(4))
+    to_two = appendix_a.share_returning_to_two_parents(population.by_home)
     matrix, excess = appendix_a.transition_matrix(moves, to_two)
     homes = units.shape[3]
     matrix = matrix[:, :, :, :homes, :homes]

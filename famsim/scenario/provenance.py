@@ -59,12 +59,13 @@ def content_hash(dataset: xr.Dataset) -> str:
     """SHA-256 of the numbers and labels, so it is the same from a file or a script."""
     digest = hashlib.sha256(to_json(dataset.attrs).encode())
     for name in sorted(map(str, dataset.variables)):
-        variable = dataset[name].transpose(*sorted(map(str, dataset[name].dims)))
+        variable = dataset.variables[name]
+        variable = variable.transpose(*sorted(map(str, variable.dims)))
         digest.update(to_json([name, variable.dims]).encode())
         if name in dataset.coords:
             digest.update(to_json(variable.values.tolist()).encode())
         else:
-            digest.update(np.ascontiguousarray(variable.values, dtype="<f8").tobytes())
+            digest.update(np.ascontiguousarray(variable.values, dtype="<f8").data)
     return digest.hexdigest()
 
 

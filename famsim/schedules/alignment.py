@@ -24,20 +24,20 @@ def align_table(table: xr.DataArray, spec: Input, space: StateSpace) -> tuple[Ar
             raise InputError(f"it cannot vary by '{dim}'. {suggest(dim, dims)}")
         if dim not in table.coords:
             raise InputError(f"its dim '{dim}' has no labels. Give it coordinates.")
-        if table.indexes[dim].has_duplicates:
-            twice = table.indexes[dim][table.indexes[dim].duplicated()][0]
+        labels = table.coords.variables[dim].to_index()
+        if labels.has_duplicates:
+            twice = labels[labels.duplicated()][0]
             raise InputError(f"it has {dim} {twice} twice. Keep one.")
     if spec.form == "count" and not {"age", "sex"} <= set(table.dims):
         raise InputError("counts must be given by age and sex.")
-    if "year" in table.dims:
-        table = table.sortby("year")
-    years = _integers(table, "year") if "year" in table.dims else [0]
-    values = table.variable.set_dims(dims).transpose(*dims).values
+    years = np.array(_integers(table, "year") if "year" in table.dims else [0])
+    values = table.values.transpose([table.dims.index(dim) for dim in dims if dim in table.dims])
+    values = values.reshape([table.sizes.get(dim, 1) for dim in dims])[years.argsort()]
     for axis, dim in enumerate(spec.dims, 1):
-        positions = _positions(table, dim, spec, space)
-        padding = [(0, int(each == axis)) for each in range(values.ndim)]
-        values = np.take(np.pad(values, padding, constant_values=spec.default), positions, axis)
-    return np.array(years), values
+        positions = np.array(_positions(table, dim, spec, space))
+        values = values.take(positions, axis)
+        values.swapaxes(axis, 0)[positions < 0] = spec.default
+    return np.sort(years), values
 
 
 def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) -> list[int]:
@@ -54,7 +54,7 @@ def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) ->
         return [0 if label in wanted else -1 for label in labels] if by_label else [0]
     if dim in ("age", "p", "c"):
         return _number_positions(_integers(table, dim), dim, labels[-1], spec)
-    given: list[Any] = table[dim].values.tolist()
+    given: list[Any] = table.coords.variables[dim].values.tolist()
     for label in given:
         if label not in wanted:
             raise InputError(
@@ -88,7 +88,7 @@ def _number_positions(given: list[int], dim: str, top: int, spec: Input) -> list
 
 
 def _integers(table: xr.DataArray, dim: str) -> list[int]:
-    labels = table[dim].values.tolist()
+    labels = table.coords.variables[dim].values.tolist()
     for label in labels:
         if isinstance(label, str) or label != int(label):
             raise InputError(f"{dim} {label!r} is not a whole number.")

@@ -139,8 +139,8 @@ def _convert(values: Array, schedule: Schedule, spec: Input, top_age: int) -> Ar
 
 
 def _interpolate(years: Array, values: Array, year: int) -> Array:
-    position = float(np.interp(year, years, np.arange(len(years))))
-    earlier, later_weight = int(position), position % 1
-    if not later_weight:
-        return np.asarray(values[earlier])
-    return np.asarray(values[earlier] * (1 - later_weight) + values[earlier + 1] * later_weight)
+    later = min(int(years.searchsorted(year)), len(years) - 1)
+    if later == 0 or year >= years[later]:
+        return values[later, ...]
+    later_weight = (year - years[later - 1]) / (years[later] - years[later - 1])
+    return np.asarray(values[later - 1] * (1 - later_weight) + values[later] * later_weight)

@@ -6,18 +6,35 @@
 
 constexpr double EMPTY = 1e-150, ROUNDING = 1e-13;
 
-inline double ratio(double top, double bottom, double otherwise = 0) {
+namespace cell {
+template <class T>
+INLINE T ratio(T top, T bottom, T otherwise = T{}) {
     return bottom > EMPTY ? top / bottom : otherwise;
 }
-inline double share(double part, double whole) { return clip(ratio(part, whole), 0, 1); }
-inline double harmonic_mean(double x, double y) { return ratio(2 * x * y, x + y); }
-inline double scale_odds(double chance, double factor) {
-    chance = clip(chance, 0, 1);
+template <class T>
+INLINE T share(T part, T whole) {
+    return clip(ratio(part, whole), T{}, T{} + 1);
+}
+template <class T>
+INLINE T scale_odds(T chance, T factor) {
+    chance = clip(chance, T{}, T{} + 1);
     return ratio(chance * factor, 1 - chance + chance * factor);
 }
+}  // namespace cell
 ELEMENTWISE(ratio)
 ELEMENTWISE(share)
 ELEMENTWISE(scale_odds)
+
+inline double harmonic_mean(double x, double y) { return ratio(2 * x * y, x + y); }
+
+inline Object extremes(const Object& values) {
+    const Array<ANY> cells = values.attribute("ravel").call();
+    const Row all = cells.flat();
+    if (all.size == 0) refuse("An empty array has no extremes.");
+    // `largest` may pass over a NaN, and a sum cannot.
+    if (std::isnan(sum(all * all))) return tuple(NAN, NAN);
+    return tuple(-largest(0 - all), largest(all));
+}
 
 template <int... Dims>
 Array<Dims...> probability(const Array<Dims...>& hazard) {
@@ -46,31 +63,47 @@ inline Ages at_least_once(Row chance, double trials) {
     return once;
 }
 
-// Moves a share of `from` to `to`.
+// Moves a share of `from` to `to`, which has at least a pack of cells.
 template <class Chance>
-void transfer(Row from, Row to, const Chance& chance) {
+void transfer(const Row from, const Row to, const Chance& chance) {
     const auto chances = operand(chance);
-    INDEPENDENT for (int i = 0; i < from.size; ++i) {
-        const double movers = from[i] * chances[i];
-        from[i] -= movers;
-        to[i] += movers;
+    const Wide last{from.size - PACK};
+    const Pack giving = from[last], taking = to[last], moving = giving * chances[last];
+    for (Wide i{0}; i.first < last.first; i.first += PACK) {
+        const Pack movers = from[i] * chances[i];
+        from.set(i, from[i] - movers);
+        to.set(i, to[i] + movers);
+    }
+    from.set(last, giving - moving);
+    to.set(last, taking + moving);
+}
+
+// `out` = the sum of the rows `term(i)`, of which it is none. The running sums stay in registers,
+// which makes it several times quicker than adding rows.
+template <class Term>
+INLINE void accumulate(const Row out, Range terms, Term term) {
+    constexpr int PACKS = 7;  // fewer cells than any state space has adult ages
+    for (int next = 0; next < out.size; next += PACKS * PACK) {
+        const int start = std::min(next, out.size - PACKS * PACK);
+        Pack sums[PACKS] = {};
+        for (int i : terms) {
+            const auto values = operand(term(i));
+            UNROLLED(8)
+            for (int at = 0; at < PACKS; ++at) sums[at] += values[Wide{start + at * PACK}];
+        }
+        UNROLLED(8)
+        for (int at = 0; at < PACKS; ++at) out.set(Wide{start + at * PACK}, sums[at]);
     }
 }
 
-// out[i] = the sum over terms of `cell(term, i)`. The running sums stay in registers, which makes
-// it several times quicker than adding rows. `out` must be none of the inputs.
-template <class Cell>
-void accumulate(Row out, Range terms, Cell cell) {
-    constexpr int WIDTH = 28;  // fewer than the ages of any state space
-    for (int next = 0; next < out.size; next += WIDTH) {
-        const int start = std::min(next, out.size - WIDTH);
-        double sums[WIDTH] = {};
-        for (int term : terms) {
-            const auto values = cell(term);
-            for (int i = 0; i < WIDTH; ++i) sums[i] += values[start + i];
-        }
-        for (int i = 0; i < WIDTH; ++i) out[start + i] = sums[i];
-    }
+// The sum over every axis but age.
+template <int N>
+Ages total(View<N> block) {
+    const Row cells = block.flat();
+    const int ages = block.shape[N - 1];
+    Ages summed;
+    accumulate(summed, {0, cells.size / ages}, [&](int row) { return cells.from(row * ages); });
+    return summed;
 }
 
 // One group of `allocate`: `add` its rows, and then allocate, which writes their chances.

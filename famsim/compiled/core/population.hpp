@@ -7,6 +7,7 @@ struct Population {
     Object object;
     Counts counts;
     Array<R, S, M, K, C, A> family;
+    Array<R, S, M, K, A> by_home;
     ByStatus by_status;
     Array<C> values;  // of `ChildClasses`
     Array<R> children_ratio;
@@ -15,6 +16,7 @@ struct Population {
         : object(population),
           counts(population.attribute("counts")),
           family(population.attribute("family")),
+          by_home(population.attribute("by_home")),
           by_status(population.attribute("by_status")),
           values(population.attribute("child_classes").attribute("values")),
           children_ratio(population.attribute("children_ratio")) {
@@ -24,18 +26,15 @@ struct Population {
     double partner_age_gap() const { return object.attribute("partner_age_gap").number(); }
     Object profile(const char* name) const { return object.attribute("profile").attribute(name); }
 
-    Ages everyone(int r, int s) const {
-        return total(each(M), [&](int m) { return by_status(r, s, m); });
-    }
-    Ages with_partner(int r, int s) const {
-        return total(partnered(), [&](int m) { return by_status(r, s, m); });
-    }
-    Ages in_home(int r, int s, int m, int k) const {
-        return total(each(C), [&](int c) { return family(r, s, m, k, c); });
-    }
+    Ages everyone(int r, int s) const { return total(by_status(r, s)); }
+    Ages with_partner(int r, int s) const { return total(by_status(r, s).only(partnered())); }
+
     // `ChildClasses.count` of one home, and of all.
     Ages children(int r, int s, int m, int k) const {
-        return total({1, length(C)}, [&](int c) { return values(c) * family(r, s, m, k, c); });
+        const auto parents = family(r, s, m, k);
+        Ages places;
+        accumulate(places, {1, length(C)}, [&](int c) { return values(c) * parents(c); });
+        return places;
     }
     Ages children(int r, int s, int m) const {
         return total(each(K), [&](int k) { return children(r, s, m, k); });
@@ -44,7 +43,7 @@ struct Population {
     Ages children_at_home(int r, int home) const {
         Ages places;
         for (int s : each(S))
-            for (int m : units(s)) places += in_home(r, s, m, home);
+            for (int m : units(s)) places += by_home(r, s, m, home);
         return places;
     }
     Ages children_of_parents(int r, int home, int s) const {
@@ -68,27 +67,39 @@ inline Vector parents_by_children(const Population& population, int r, Range hom
     return parents;
 }
 
+// For one residence, sex and status.
+inline void sum_over_homes(Row by_status, View<2> by_home, View<3> family) {
+    for (int k : each(K)) accumulate(by_home(k), each(C), [&](int c) { return family(k, c); });
+    accumulate(by_status, each(K), by_home);
+}
+
 inline Object sums(const Counts& counts) {
     const auto family = Array<R, S, M, K, C, A>::unfilled();
+    const auto by_home = Array<R, S, M, K, A>::unfilled();
     const auto by_status = ByStatus::unfilled();
     const Array<R> totals;
     require_state_space();
-    Ages lowest = counts(0, 0, 0, 0, 0, 0);
+    Pack lowest = counts.flat()[Wide{0}];
     for (int r : each(R))
         for (int s : each(S))
             for (int m : each(M)) {
-                Ages persons;
-                for (int k : each(K))
-                    for (int c : each(C)) {
-                        const auto of_parity = [&](int p) { return counts(p, r, s, m, k, c); };
-                        accumulate(family(r, s, m, k, c), each(P), of_parity);
-                        for (int p : each(P)) lowest = least(lowest, of_parity(p));
-                        persons += family(r, s, m, k, c);
+                const Row out = family(r, s, m).flat(), first = counts(0, r, s, m).flat();
+                const npy_intp next = counts.strides[0], end = next * counts.shape[0];
+                for_packs(out.size, [&](Wide i) {
+                    Pack summed = first[i], low = summed;
+                    for (npy_intp parity = next; parity < end; parity += next) {
+                        const Pack persons = Row(first.data + parity, 0)[i];
+                        summed += persons;
+                        low = cell::least(low, persons);
                     }
-                by_status(r, s, m) = persons;
-                totals(r) += sum(persons);
+                    out.set(i, summed);
+                    lowest = cell::least(lowest, low);
+                });
+                sum_over_homes(by_status(r, s, m), by_home(r, s, m), family(r, s, m));
+                totals(r) += sum(by_status(r, s, m));
             }
-    return tuple(family, by_status, totals, -largest(0 - lowest));
+    return tuple(family, by_home, by_status, totals,
+                 -largest(0 - Row(reinterpret_cast<double*>(&lowest), PACK)));
 }
 
 inline Object children_at_home(const Population& population) {

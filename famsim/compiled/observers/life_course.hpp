@@ -11,7 +11,7 @@ inline Object children_by_family(const Population& population) {
         const Array<4, A> by_home;
         for (int s : each(S))
             for (int m : each(M))
-                for (int k : each(K)) by_home(k) += population.in_home(r, s, m, k);
+                for (int k : each(K)) by_home(k) += population.by_home(r, s, m, k);
         for (int home : AT_HOME) children(home) = population.children_at_home(r, home);
         Generations generations(population, kinship, r, children);
         const Ages cohabiting = total({COHABITING, length(M)},

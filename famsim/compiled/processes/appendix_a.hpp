@@ -82,17 +82,6 @@ inline Moves printed_moves(const ParentRisks& parents, const OwnRates& own) {
     return moves;
 }
 
-// [sex, m, k, age] of one residence.
-inline Array<S, M, K, A> by_home(const Population& population, int r) {
-    const auto persons = Array<S, M, K, A>::unfilled();
-    for (int s : each(S))
-        for (int m : each(M))
-            for (int k : each(K))
-                accumulate(persons(s, m, k), each(C),
-                           [&](int c) { return population.family(r, s, m, k, c); });
-    return persons;
-}
-
 inline Array<S, M, A> share_returning_to_two_parents(View<4> by_home) {
     Ages all[H];
     for (int s : each(S))

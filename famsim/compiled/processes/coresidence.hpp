@@ -15,12 +15,11 @@ inline Object places_on_offer(const Population& population) {
                   population.everyone(r, FEMALE) + population.everyone(r, MALE));
         const Ages chance = share(kinship.mothers.to_single_ages(partnered), all_children);
         for (int p : Range{1, length(P)}) {
-            Ages mothers, widowers;
-            for (int k : PRIVATE)
-                for (int c : each(C)) widowers += population.counts(p, r, MALE, WIDOWED, k, c);
-            for (int m : each(M))
-                for (int k : PRIVATE)
-                    for (int c : each(C)) mothers += population.counts(p, r, FEMALE, m, k, c);
+            const auto housed = [&](int s, int m) {
+                return total(population.counts(p, r, s, m).only(PRIVATE));
+            };
+            const Ages mothers = total(each(M), [&](int m) { return housed(FEMALE, m); }),
+                       widowers = housed(MALE, WIDOWED);
             places(r) += sum((mothers + kinship.partners.to_rows(widowers)) *
                              at_least_once(chance, parities(p)));
         }
@@ -39,7 +38,7 @@ inline Object move_couples(const Population& population, const Array<R>& places,
     for (int age : each(A)) young[age] = 1e-6 * std::exp(-age / 10.0);
     Pool pool;
     for (int r : each(R)) {
-        const auto persons = by_home(population, r);
+        const auto persons = population.by_home(r);
         const auto to_two = share_returning_to_two_parents(persons);
         double housed = 0;
         for (int m : partnered())

@@ -9,10 +9,7 @@ inline Object women_by_parity(const Population& population) {
     const ByParity women;
     for (int p : each(P))
         for (int r : each(R))
-            for (int m : each(M))
-                for (int k : each(K))
-                    for (int c : each(C))
-                        women(p, r, m) += population.counts(p, r, FEMALE, m, k, c);
+            for (int m : each(M)) women(p, r, m) = total(population.counts(p, r, FEMALE, m));
     return women;
 }
 

@@ -53,7 +53,7 @@ inline void meet_coresiding(const Unions& unions, const Population& population,
     for (int r : each(R)) {
         for (int s : each(S)) {
             for (int k : AT_HOME)
-                at_home(r, s) += population.in_home(r, s, SINGLE, k) * unions.chance(r, s, SINGLE);
+                at_home(r, s) += population.by_home(r, s, SINGLE, k) * unions.chance(r, s, SINGLE);
             couples(r) += sum(population.by_status(r, s, SINGLE) * unions.chance(r, s, SINGLE)) / 2;
         }
         hosts_there(r) = sum(at_home(r).flat());
@@ -84,7 +84,7 @@ inline double choose_homes(const Unions& unions, const Population& population, P
     for (int s : each(S))
         for (int k : each(K)) {
             const Ages persons = total(UNPARTNERED, [&](int m) -> Ages {
-                return population.in_home(r, s, m, k) * unions.chance(r, s, m);
+                return population.by_home(r, s, m, k) * unions.chance(r, s, m);
             });
             partners[s] += persons;
             if (k >= NO_PARENT)

@@ -100,7 +100,7 @@ class Migrants {
                 for (int c : each(C))
                     accumulate(draw.present(s, m, c), each(K),
                                [&](int k) { return population.family(r, s, m, k, c); });
-                for (int k : AT_HOME) at_home += population.in_home(r, s, m, k);
+                for (int k : AT_HOME) at_home += population.by_home(r, s, m, k);
                 draw.prior(s, m) = share(wanted(s, m), population.by_status(r, s, m));
             }
             draw.quota(s) = least(total(each(M), [&](int m) { return wanted(s, m); }), everyone);

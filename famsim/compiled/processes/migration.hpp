@@ -32,6 +32,7 @@ inline Object immigrate(const Population& population, const Counts& before, cons
                         const Flows& flows) {
     Population source = population;
     source.family = decltype(source.family)::unfilled();
+    source.by_home = decltype(source.by_home)::unfilled();
     source.by_status = ByStatus::unfilled();
     const auto added = Array<M, K, C, A>::unfilled();
     const Array<R> scale;
@@ -41,8 +42,8 @@ inline Object immigrate(const Population& population, const Counts& before, cons
         for (int r : each(R)) {
             source.family(r, s).flat() = population.family(r, s).flat() + added.flat();
             for (int m : each(M))
-                source.by_status(r, s, m) =
-                    total(each(K), [&](int k) { return source.in_home(r, s, m, k); });
+                sum_over_homes(source.by_status(r, s, m), source.by_home(r, s, m),
+                               source.family(r, s, m));
             scale(r) = most(scale(r),
                             1e3 * largest(total(each(M), [&](int m) { return wanted(r, s, m); }) /
                                           source.everyone(r, s)));
@@ -50,6 +51,7 @@ inline Object immigrate(const Population& population, const Counts& before, cons
     }
     for (int r : each(R)) {
         source.family(r).flat() *= scale(r);
+        source.by_home(r).flat() *= scale(r);
         source.by_status(r).flat() *= scale(r);
     }
 

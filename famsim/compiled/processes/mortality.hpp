@@ -86,7 +86,7 @@ inline Object die(const Population& population, const ByStatus& chance, const Fl
             deaths(r, s) = sum(dead);
             for (int m : UNPARTNERED) {
                 for (int k : AT_HOME)
-                    child_deaths(r, k) += population.in_home(r, s, m, k) * chance(r, s, m);
+                    child_deaths(r, k) += population.by_home(r, s, m, k) * chance(r, s, m);
                 lost(r) += sum(population.children(r, s, m) * chance(r, s, m));
             }
 

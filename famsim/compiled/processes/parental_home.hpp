@@ -126,7 +126,7 @@ inline Object change_homes(const Population& population, const Array<R, S, M, K,
         const ParentRisks parents(population, risks, r, printed);
         const OwnRates own{leaving(r), returning(r), entering(r), released(r)};
         const Moves moves = (printed ? printed_moves : corrected_moves)(parents, own);
-        const auto persons = by_home(population, r);
+        const auto persons = population.by_home(r);
         Generations generations(population, kinship, r, counted(r));
         if (length(K) > COLLECTIVE)
             lost(r) += children_of_those_entering_collective(population, r, moves);

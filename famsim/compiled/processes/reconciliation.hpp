@@ -157,15 +157,23 @@ class Matching {
     Range all{0, length(K) * length(C)};
     Array<U, K, C, A> leaving, arriving;
 
-    View<2> cells(View<3> by_home) const { return {by_home.data, {all.last, length(A)}}; }
+    View<2> cells(View<3> by_home) const {
+        return {by_home.data, {all.last, length(A)}, {length(A), 1}};
+    }
 };
 
 inline Object reconciled(const Population& population, const Flows& flows) {
     Population separated = population;
     separated.family = population.family.copy();
+    separated.by_home = population.by_home.copy();
     const Separation separation(population, flows);
     for (int r : each(R))
-        for (int s : each(S)) separation.apply(separated.family(r, s), r, s);
+        for (int s : each(S)) {
+            separation.apply(separated.family(r, s), r, s);
+            for (int m : each(M))
+                for (int k : AT_HOME)
+                    separated.by_home(r, s, m, k) = total(separated.family(r, s, m, k));
+        }
     const ChildrenRatio children(separated, flows);
 
     const Counts counts = Counts::unfilled();

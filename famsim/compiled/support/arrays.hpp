@@ -45,29 +45,37 @@ template <int N>
 struct View {
     double* data;
     int shape[N];
+    npy_intp strides[N];
 
     template <class... Index>
-    decltype(auto) operator()(Index... index) const {
+    INLINE decltype(auto) operator()(Index... index) const {
         constexpr int given = sizeof...(Index);
-        npy_intp offset = 0;
+        double* start = data;
         int axis = 0;
-        ((offset = offset * shape[axis++] + index), ...);
-        for (; axis < N; ++axis) offset *= shape[axis];
+        ((start += strides[axis++] * index), ...);
         if constexpr (given == N) {
-            return data[offset];
+            return *start;
         } else if constexpr (given == N - 1) {
-            return Row(data + offset, shape[N - 1]);
+            return Row(start, shape[N - 1]);
         } else {
-            View<N - given> rest{data + offset, {}};
-            std::copy(shape + given, shape + N, rest.shape);
-            return rest;
+            return last_axes(start, std::make_index_sequence<N - given>());
         }
     }
 
-    Row flat() const {
-        int cells = 1;
-        for (int each : shape) cells *= each;
-        return {data, cells};
+    // A part of the first axis.
+    View only(Range part) const {
+        View view = *this;
+        view.data += strides[0] * part.first;
+        view.shape[0] = part.last - part.first;
+        return view;
+    }
+    Row flat() const { return {data, static_cast<int>(strides[0] * shape[0])}; }
+
+  private:
+    template <size_t... axis>
+    INLINE auto last_axes(double* start, std::index_sequence<axis...>) const {
+        constexpr int kept = sizeof...(axis);
+        return View<kept>{start, {shape[N - kept + axis]...}, {strides[N - kept + axis]...}};
     }
 };
 
@@ -86,6 +94,7 @@ struct Array : Object, View<sizeof...(Dims)> {
             this->shape[axis] = static_cast<int>(PyArray_DIM(array, axis));
             ++axis;
         }
+        for (npy_intp stride = 1; axis--; stride *= this->shape[axis]) this->strides[axis] = stride;
     }
 
     static Array unfilled() {

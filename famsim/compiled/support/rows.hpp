@@ -1,32 +1,28 @@
 // Arithmetic on an array's last axis, which is nearly always age.
 //
-// `a * (1 - b)` computes nothing until it is assigned or summed, and is then one vector loop.
+// `a * (1 - b)` computes nothing until it is assigned or summed, and is then one loop over packs.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <type_traits>
 
-#if defined(__clang__)
-#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety) interleave_count(1)")
-#elif defined(__GNUC__)
-#define INDEPENDENT _Pragma("GCC ivdep")
-#else
-#define INDEPENDENT
-#endif
-
-// The longest row that a `Vector` holds: the oldest top age, plus a mother's age at a birth.
-constexpr int LONGEST = 184;
+#include "packs.hpp"
 
 struct Expression {};
 template <class... T>
-using IfAnyRow = std::enable_if_t<(std::is_base_of_v<Expression, T> || ...)>;
+constexpr bool any_row = (std::is_base_of_v<Expression, T> || ...);
+template <class... T>
+using IfAnyRow = std::enable_if_t<any_row<T...>>;
 
 template <class At>
 struct Lazy : Expression {
     int size;
     At at;
-    double operator[](int i) const { return at(i); }
+    template <class Index>
+    INLINE auto operator[](Index i) const {
+        return at(i);
+    }
 };
 
 // A view. Assigning to it writes its cells; the right side may read them at the same position.
@@ -36,116 +32,153 @@ struct Row : Expression {
 
     Row(double* data, int size) : data(data), size(size) {}
     Row(const Row&) = default;
-    double& operator[](int i) const { return data[i]; }
+    INLINE double& operator[](int i) const { return data[i]; }
+    INLINE Pack operator[](Wide i) const { return *reinterpret_cast<PackInRow*>(data + i.first); }
+    INLINE void set(Wide i, Pack values) const {
+        *reinterpret_cast<PackInRow*>(data + i.first) = values;
+    }
     Row from(int first) const { return {data + first, size - first}; }
     Row before(int end) const { return {data, end}; }
 
-    void operator=(const Row& other) const { write(other); }
+    void operator=(const Row& other) const { write(*this, other); }
     template <class T>
-    void operator=(const T& x) const;
+    INLINE void operator=(const T& x) const;
     template <class T>
-    void operator+=(const T& x) const {
-        write(*this + x);
+    INLINE void operator+=(const T& x) const {
+        write(*this, *this + x);
     }
     template <class T>
-    void operator-=(const T& x) const {
-        write(*this - x);
+    INLINE void operator-=(const T& x) const {
+        write(*this, *this - x);
     }
     template <class T>
-    void operator*=(const T& x) const {
-        write(*this * x);
+    INLINE void operator*=(const T& x) const {
+        write(*this, *this * x);
     }
 
   private:
     template <class T>
-    void write(T values) const {
-        double* const cells = data;
-        const int end = size;
-        INDEPENDENT for (int i = 0; i < end; ++i)
-            cells[i] = values[i];
+    static void write(const Row out, const T values) {
+        if (out.size < PACK) {
+            for (int i = 0; i < out.size; ++i) out[i] = values[i];
+            return;
+        }
+        // The last pack overlaps the one before, so it is worked out before anything is written.
+        const Wide last{out.size - PACK};
+        const Pack end = values[last];
+        UNROLLED(2)
+        for (int i = 0; i < last.first; i += PACK) out.set(Wide{i}, values[Wide{i}]);
+        out.set(last, end);
     }
 };
 
 struct Constant {
     double value;
     static constexpr int size = 0;
-    double operator[](int) const { return value; }
+    INLINE double operator[](int) const { return value; }
+    INLINE Pack operator[](Wide) const { return value - Pack{}; }
 };
 
-inline Constant operand(double value) { return {value}; }
-inline Row operand(const Row& row) { return row; }
+INLINE Constant operand(double value) { return {value}; }
+INLINE Row operand(const Row& row) { return row; }
 template <class At>
-Lazy<At> operand(const Lazy<At>& lazy) {
+INLINE Lazy<At> operand(const Lazy<At>& lazy) {
     return lazy;
 }
 template <class T>
-void Row::operator=(const T& x) const {
-    write(operand(x));
-}
-
-template <class At>
-Lazy<At> lazy(int size, At at) {
-    return {{}, size, at};
+INLINE void Row::operator=(const T& x) const {
+    write(*this, operand(x));
 }
 
 template <class Function, class... T>
-auto combine(Function function, T... parts) {
-    return lazy(std::max({parts.size...}), [=](int i) { return function(parts[i]...); });
+INLINE auto combine(Function function, T... parts) {
+    const auto at = [=](auto i) { return function(parts[i]...); };
+    int size = 0;
+    ((size = size ? size : parts.size), ...);
+    return Lazy<decltype(at)>{{}, size, at};
 }
 
-// Lets a function of numbers take rows too.
-#define ELEMENTWISE(name)                                                          \
-    template <class... T, class = IfAnyRow<T...>>                                  \
-    auto name(const T&... x) {                                                     \
-        return combine([](auto... each) { return name(each...); }, operand(x)...); \
-    }
-#define OPERATOR(sign)                                                             \
-    template <class L, class T, class = IfAnyRow<L, T>>                            \
-    auto operator sign(const L& left, const T& right) {                            \
-        return combine([](double x, double y) { return x sign y; }, operand(left), \
-                       operand(right));                                            \
+#define OPERATOR(sign)                                                                          \
+    template <class L, class T, class = IfAnyRow<L, T>>                                         \
+    INLINE auto operator sign(const L& left, const T& right) {                                  \
+        return combine([](auto x, auto y) { return x sign y; }, operand(left), operand(right)); \
     }
 OPERATOR(+)
 OPERATOR(-)
 OPERATOR(*)
 OPERATOR(/)
 
-inline double least(double x, double y) { return y < x ? y : x; }
-inline double most(double x, double y) { return y > x ? y : x; }
-inline double clip(double x, double low, double high) { return least(most(x, low), high); }
-inline double if_above(double x, double limit, double yes, double no) {
+// Makes a function in `cell` take any mix of numbers and rows.
+#define ELEMENTWISE(name)                                                                    \
+    template <class... T>                                                                    \
+    INLINE auto name(const T&... x) {                                                        \
+        if constexpr (any_row<T...>)                                                         \
+            return combine([](auto... each) { return cell::name(each...); }, operand(x)...); \
+        else                                                                                 \
+            return cell::name(static_cast<double>(x)...);                                    \
+    }
+
+// Here T is a number or a pack.
+namespace cell {
+template <class T>
+INLINE T least(T x, T y) {
+    return y < x ? y : x;
+}
+template <class T>
+INLINE T most(T x, T y) {
+    return y > x ? y : x;
+}
+template <class T>
+INLINE T clip(T x, T low, T high) {
+    return least(most(x, low), high);
+}
+template <class T>
+INLINE T if_above(T x, T limit, T yes, T no) {
     return x > limit ? yes : no;
 }
+}  // namespace cell
 ELEMENTWISE(least)
 ELEMENTWISE(most)
 ELEMENTWISE(clip)
 ELEMENTWISE(if_above)
 
-// Always in eight running totals, so that the digits do not depend on the processor.
+// Always in eight running totals, so that the digits do not depend on the size of a pack.
 template <class T>
 double sum(const T& row) {
     const auto values = operand(row);
-    double lanes[8] = {}, rest = 0;
-    int i = 0;
-    for (; i + 8 <= values.size; i += 8)
-        for (int lane = 0; lane < 8; ++lane) lanes[lane] += values[i + lane];
-    for (; i < values.size; ++i) rest += values[i];
-    for (int lane = 0; lane < 4; ++lane) lanes[lane] += lanes[lane + 4];
-    return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + rest;
+    const int whole = values.size / 8 * 8;
+    Pack lanes[8 / PACK] = {};
+    for (int i = 0; i < whole; i += 8) UNROLLED(8)
+    for (int at = 0; at < 8 / PACK; ++at) lanes[at] += values[Wide{i + at * PACK}];
+    double rest = 0;
+    for (int i = whole; i < values.size; ++i) rest += values[i];
+    const double* lane = reinterpret_cast<double*>(lanes);
+    return ((lane[0] + lane[4]) + (lane[2] + lane[6])) +
+           ((lane[1] + lane[5]) + (lane[3] + lane[7])) + rest;
 }
 
 template <class T>
 double largest(const T& row) {
-    double found = row[0];
-    for (int i = 1; i < row.size; ++i) found = most(found, row[i]);
+    const auto values = operand(row);
+    double found = values[0];
+    if (values.size < PACK) {
+        for (int i = 1; i < values.size; ++i) found = most(found, values[i]);
+        return found;
+    }
+    Pack lanes = found - Pack{};
+    for_packs(values.size, [&](Wide i) { lanes = cell::most(lanes, values[i]); });
+    for (int at = 0; at < PACK; ++at) found = most(found, reinterpret_cast<double*>(&lanes)[at]);
     return found;
 }
 
 // Of a row that has no negative cell.
 template <class T>
 bool any(const T& row) {
-    return sum(row) > 0;
+    return largest(row) > 0;
 }
+
+// The longest row that a `Vector` holds: the oldest top age, plus a mother's age at a birth.
+constexpr int LONGEST = 184;
 
 #define ASSIGNS_CELLS(Type)                                                 \
     void operator=(const Type& other) const { Row::operator=(Row(other)); } \
@@ -165,5 +198,5 @@ struct Vector : Row {
     ASSIGNS_CELLS(Vector)
 
   private:
-    alignas(32) double cells[LONGEST];
+    alignas(64) double cells[LONGEST];
 };
