@@ -1,5 +1,7 @@
 """The `famsim` command."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -73,6 +75,10 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. A refusal prints its message and exits with 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label need not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        # Searching the imported libraries for garbage, and again at exit, is a tenth of a run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="famsim")
     except FamsimError as error:

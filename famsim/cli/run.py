@@ -40,11 +40,13 @@ def run(
 ) -> None:
     """Project a scenario and write its results."""
 
+    from famsim.report import page
     from famsim.report.headlines import headline_table, totals
     from famsim.report.run_report import check_run_folder
 
     check_run_folder(out)
     loaded = famsim.load_scenario(scenario)
+    page.prepare()
     if resume is None and resume_year is not None:
         raise InputError("--resume-year needs --resume.")
     if resume is not None and out.resolve() in (resume.resolve(), resume.resolve().parent):

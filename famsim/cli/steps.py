@@ -1,7 +1,5 @@
 """`famsim steps`."""
 
-import attrs
-
 import famsim
 from famsim.cli.output import (
     Format,
@@ -17,6 +15,8 @@ def steps(
     scenario: ScenarioArgument, plugin: PluginOption = None, output: FormatOption = Format.TEXT
 ) -> None:
     """List a scenario's steps in order, with their settings and the schedules they are given."""
+    import attrs
+
     loaded = famsim.load_scenario(scenario)
     rows = []
     for name, process in loaded.steps.items():

@@ -1,6 +1,7 @@
 """One HTML file that opens offline."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -40,7 +41,7 @@ def render(title: str, about: str, cautions: Sequence[str], sections: Sequence[S
         controls=_controls,
         is_numbers=_is_numbers,
         words=words,
-        vega=_vega(),
+        vega=_vega().result(),
         version=version("famsim"),
     )
     return page.encode()
@@ -58,15 +59,28 @@ def _is_numbers(cells: "pd.Series[Any]") -> bool:
     return bool(cells.astype(str).str.fullmatch(r"[-+\u2212\d.,%() ]*(to [-\d.,%]+\))?").all())
 
 
+def prepare() -> None:
+    """Start on what `render` will need, while the caller does other work."""
+    _vega()
+
+
 @cache
-def _vega() -> str:
+def _vega() -> Future[str]:
+    pool = ThreadPoolExecutor(1)
+    script = pool.submit(_bundle)
+    pool.shutdown(wait=False)
+    return script
+
+
+def _bundle() -> str:
     """The script that draws the charts. Bundling it takes two seconds, so it is kept on disk."""
     import platformdirs
-    import vl_convert
 
     kept = platformdirs.user_cache_path("famsim") / f"vega-{version('vl-convert-python')}.js"
     with suppress(OSError, UnicodeDecodeError):
         return kept.read_text("utf-8")
+    import vl_convert
+
     script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
     with suppress(InputError):
         write_files(kept.parent, {kept.name: script.encode()})
