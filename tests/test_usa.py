@@ -47,3 +47,10 @@ def test_the_bundled_tables_are_what_the_script_derives(usa, data, tmp_path):
     for bundled in DATA.glob("*.csv"):
         derived = pd.read_csv(tmp_path / bundled.name)
         pd.testing.assert_frame_equal(derived, pd.read_csv(bundled), rtol=5e-3, atol=1e-4)
+
+
+def test_marriages_can_be_delayed_past_the_ages_where_only_the_cohabiting_marry():
+    usa = famsim.load_scenario("usa-2017")
+    delayed = usa.with_measures(first_marriage={"delay": {2017: 0.0, usa.until: 3.0}})
+    asked = delayed.run()["measures_asked"].sel(measure="first_marriage.median_age", sexes="female")
+    assert asked.max("area")[-2] - asked.max("area")[0] == approx(3 - 3 / (usa.until - 2017))

@@ -10,11 +10,13 @@ import attrs
 import numpy as np
 
 from famsim.core.kernels import Array, compete, hazard_of, probability, ratio, share
+from famsim.schedules.roots import find_roots
 
 START = -0.5
 # No more than this share of those at risk can have the event in one year.
 _MOST = 0.99
 _ROUNDS = 12
+_HIGHEST_FACTOR = 1e9
 
 
 @attrs.frozen(eq=False)
@@ -74,22 +76,32 @@ class FirstMarriages:
     def events(self, direct: Array) -> Array:
         return self._follow(direct, None)[0]
 
-    def factors(self, direct: Array, events: Array) -> Array:
-        """By age, the factor on both routes' hazards that gives these first marriages."""
-        return self._follow(direct, events)[1]
+    def factors(self, direct: Array, events: Array, search: bool = False) -> Array:
+        """[row, age]: the factor on both routes' hazards that gives these first marriages.
 
-    def _follow(self, direct: Array, wanted: Array | None) -> tuple[Array, Array]:
+        It is found by proportion, which stalls where one route has emptied and the other has
+        barely begun. `search` is slower, and does not.
+        """
+        return self._follow(direct, events, search)[1]
+
+    def _follow(
+        self, direct: Array, wanted: Array | None, search: bool = False
+    ) -> tuple[Array, Array]:
         events, factors = np.zeros(direct.shape), np.ones(direct.shape)
         single, together = np.ones(direct.shape[:-1]), np.zeros(direct.shape[:-1])
         owed = np.zeros_like(single)
         acting = (direct + self.cohabiting + self.separating + self.wedding).reshape(
             -1, direct.shape[-1]
         )
-        for age in np.flatnonzero(acting.any(0)):
+        for age in np.flatnonzero(acting.any(0)).tolist():
             factor, unmarried = factors[..., age], single + together
             if wanted is not None:
                 owed += wanted[..., age]
                 aim = hazard_of(np.minimum(share(owed, unmarried), _MOST))
+                if search:
+                    factor[...] = self._searched(
+                        direct, age, single, together, probability(aim) * unmarried
+                    )
             for rounds_left in range(0 if wanted is None else _ROUNDS, -1, -1):
                 marrying, entering = compete(factor * direct[..., age], self.cohabiting[..., age])
                 wed, parting = compete(factor * self.wedding[..., age], self.separating[..., age])
@@ -99,13 +111,28 @@ class FirstMarriages:
                 reached = hazard_of(share(events[..., age], unmarried))
                 if not (np.abs(reached - aim) > 1e-8).any():
                     break
-                factor[...] = np.minimum(factor * ratio(aim, reached, default=1.0), 1e9)
+                factor[...] = np.minimum(factor * ratio(aim, reached, default=1.0), _HIGHEST_FACTOR)
             owed -= events[..., age]
             single, together = (
                 single * (1 - marrying - entering) + together * parting,
                 together * (1 - wed - parting) + single * entering,
             )
         return events, factors
+
+    def _searched(
+        self, direct: Array, age: int, single: Array, together: Array, wanted: Array
+    ) -> Array:
+        """1 where no factor gives `wanted`."""
+
+        def miss(log_factor: Array, rows: Array) -> Array:
+            factor, cells = np.exp(log_factor), (rows, age)
+            marrying = compete(factor * direct[cells], self.cohabiting[cells])[0]
+            wed = compete(factor * self.wedding[cells], self.separating[cells])[0]
+            excess: Array = single[rows] * marrying + together[rows] * wed - wanted[rows]
+            return excess
+
+        farthest = np.full(len(wanted), np.log(_HIGHEST_FACTOR))
+        return np.asarray(np.exp(np.nan_to_num(find_roots(miss, -farthest, farthest))))
 
 
 def entry_ages(events: Array, otherwise: Array) -> Spells:

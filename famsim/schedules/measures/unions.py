@@ -60,12 +60,16 @@ def meet_first_marriage(draft: Draft, request: Request) -> None:
     direct = np.where(direct > 0, direct, 1e-6 * table.wedding)
     own, flat = table.events(direct), direct.reshape(-1, direct.shape[-1])
 
-    def attempt(rows: Array, targets: Mapping[str, Array]) -> Array:
+    def attempt(rows: Array, targets: Mapping[str, Array], search: bool = False) -> Array:
         part = table.take(rows)
         wanted = _wanted(own.reshape(flat.shape)[rows], targets)
-        factors = part.factors(flat[rows], np.nan_to_num(wanted))
+        factors = part.factors(flat[rows], np.nan_to_num(wanted), search)
         scaled = FirstMarriages(part.cohabiting, part.separating, part.wedding * factors)
-        return _if_met(factors, scaled.events(flat[rows] * factors), targets)
+        factors = _if_met(factors, scaled.events(flat[rows] * factors), targets)
+        if not search and (unmet := np.isnan(factors[:, 0])).any():
+            again = {key: values[unmet] for key, values in targets.items()}
+            factors[unmet] = attempt(rows[unmet], again, search=True)
+        return factors
 
     factors = _meet(draft, request, attempt, own, request.value("ever", own.sum(-1)))
     hazards[:, :, :, SINGLE] = direct * factors
