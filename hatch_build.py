@@ -13,7 +13,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
 MODULE = "famsim.compiled._twins"
-# None of these lets the compiler reorder or fuse arithmetic, so the digits do not depend on them.
+# None of these lets the compiler reorder or fuse arithmetic, which could make a count negative.
 FLAGS = (
     "-std=c++17 -O2 -g0 -fstrict-overflow -fno-wrapv -fno-trapping-math -fno-math-errno "
     "-ffp-contract=off -fvisibility=hidden"
@@ -27,7 +27,7 @@ class BuildTwins(build_ext):
         else:
             found = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
             wide = {"AVX2", "X86_V3"} & set(found)
-            extension.extra_compile_args = FLAGS.split() + ["-mavx2"] * bool(wide)
+            extension.extra_compile_args = FLAGS.split() + ["-mavx2", "-mfma"] * bool(wide)
         super().build_extension(extension)
 
 

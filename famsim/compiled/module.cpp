@@ -55,7 +55,7 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_twins", nullptr, -1, t
 #ifdef __AVX2__
 // This must run on any processor, to refuse one that cannot run the rest.
 #define ON_ANY_PROCESSOR __attribute__((target("no-avx")))
-#define PROCESSOR_FITS __builtin_cpu_supports("avx2")
+#define PROCESSOR_FITS (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
 #else
 #define ON_ANY_PROCESSOR
 #define PROCESSOR_FITS true

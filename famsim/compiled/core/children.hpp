@@ -54,7 +54,8 @@ inline void move_classes(View<2> after, const Array<C, C>& moves, View<2> before
             if (moves(to, from) > 0)
                 sources = {std::min(sources.first, from), std::max(sources.last, from + 1)};
         after(to).before(first) = before(to);
-        accumulate(after(to).from(first), sources,
-                   [&](int from) { return moves(to, from) * before(from).from(first); });
+        accumulate(
+            after(to).from(first), sources, [&](int from) { return moves(to, from); },
+            [&](int from) { return before(from).from(first); });
     }
 }

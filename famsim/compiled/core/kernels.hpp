@@ -78,22 +78,38 @@ void transfer(const Row from, const Row to, const Chance& chance) {
     to.set(last, taking + moving);
 }
 
-// `out` = the sum of the rows `term(i)`, of which it is none. The running sums stay in registers,
-// which makes it several times quicker than adding rows.
-template <class Term>
-INLINE void accumulate(const Row out, Range terms, Term term) {
+// `out` = the sum of `weight(i) * term(i)`, and is none of them. The running sums stay in
+// registers, which makes it several times quicker than adding rows.
+template <class Weight, class Term>
+INLINE void accumulate(const Row out, Range terms, Weight weight, Term term) {
     constexpr int PACKS = 7;  // fewer cells than any state space has adult ages
     for (int next = 0; next < out.size; next += PACKS * PACK) {
-        const int start = std::min(next, out.size - PACKS * PACK);
+        const std::ptrdiff_t start = std::min(next, out.size - PACKS * PACK);
         Pack sums[PACKS] = {};
         for (int i : terms) {
+            const auto weights = operand(weight(i));
             const auto values = operand(term(i));
             UNROLLED(8)
-            for (int at = 0; at < PACKS; ++at) sums[at] += values[Wide{start + at * PACK}];
+            for (int at = 0; at < PACKS; ++at) {
+                const Wide cells{start + at * PACK};
+                sums[at] = multiply_add(weights[cells], values[cells], sums[at]);
+            }
         }
         UNROLLED(8)
         for (int at = 0; at < PACKS; ++at) out.set(Wide{start + at * PACK}, sums[at]);
     }
+}
+template <class Term>
+INLINE void accumulate(const Row out, Range terms, Term term) {
+    accumulate(out, terms, [](int) { return 1.0; }, term);
+}
+
+// The part of a row outside which it is zero.
+inline Range occupied(Row row) {
+    Range used{0, row.size};
+    while (used.first < used.last && row[used.first] == 0) ++used.first;
+    while (used.first < used.last && row[used.last - 1] == 0) --used.last;
+    return used;
 }
 
 // The sum over every axis but age.
@@ -101,7 +117,7 @@ template <int N>
 Ages total(View<N> block) {
     const Row cells = block.flat();
     const int ages = block.shape[N - 1];
-    Ages summed;
+    const Ages summed = Ages::unfilled();
     accumulate(summed, {0, cells.size / ages}, [&](int row) { return cells.from(row * ages); });
     return summed;
 }
@@ -150,7 +166,7 @@ class Pool {
         const Total first =
             ratio(total, over_rows([](auto& row) { return row.available * row.weight; }));
         for (const Part& row : rows) row.chance = least(row.weight * first, 1);
-        for (int round = 1; round < 4; ++round) {
+        for (int round = 1; round < 4 && some(total); ++round) {
             Total missing = total - over_rows([](auto& row) { return row.available * row.chance; });
             missing = if_above(missing, ROUNDING * total, missing, 0);
             if (!some(missing)) break;

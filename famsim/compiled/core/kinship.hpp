@@ -15,12 +15,10 @@ class ByDifference {
 
     // out[j] = the sum over i of weights[i] * this[j + direction * i].
     Ages shifted_sum(Row weights, int direction) {
-        Range used{0, weights.size};
-        while (used.first < used.last && weights[used.first] == 0) ++used.first;
-        while (used.first < used.last && weights[used.last - 1] == 0) --used.last;
-        Ages out;
-        accumulate(out, used,
-                   [&](int i) { return weights[i] * Row(cells + LONGEST + direction * i, 0); });
+        const Ages out = Ages::unfilled();
+        accumulate(
+            out, occupied(weights), [&](int i) { return weights[i]; },
+            [&](int i) { return Row(cells + LONGEST + direction * i, 0); });
         return out;
     }
 

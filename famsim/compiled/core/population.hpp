@@ -31,9 +31,8 @@ struct Population {
 
     // `ChildClasses.count` of one home, and of all.
     Ages children(int r, int s, int m, int k) const {
-        const auto parents = family(r, s, m, k);
-        Ages places;
-        accumulate(places, {1, length(C)}, [&](int c) { return values(c) * parents(c); });
+        const Ages places = Ages::unfilled();
+        accumulate(places, {1, length(C)}, View<1>(values), family(r, s, m, k));
         return places;
     }
     Ages children(int r, int s, int m) const {
@@ -73,6 +72,31 @@ inline void sum_over_homes(Row by_status, View<2> by_home, View<3> family) {
     accumulate(by_status, each(K), by_home);
 }
 
+// `first` has the cells of parity 0, and each next parity's are `stride` further on.
+inline void sum_over_parities(const Row out, const Row first, npy_intp stride, Pack& lowest) {
+    constexpr int PACKS = 6;
+    const int parities = length(P);
+    Pack low[PACKS];
+    std::fill_n(low, PACKS, lowest);
+    for (int next = 0; next < out.size; next += PACKS * PACK) {
+        const int start = std::min(next, out.size - PACKS * PACK);
+        Pack summed[PACKS] = {};
+        for (int p = 0; p < parities; ++p) {
+            const Row cells(first.data + p * stride + start, 0);
+            UNROLLED(8)
+            for (int at = 0; at < PACKS; ++at) {
+                const Pack persons = cells[Wide{at * PACK}];
+                summed[at] += persons;
+                low[at] = cell::least(low[at], persons);
+            }
+        }
+        UNROLLED(8)
+        for (int at = 0; at < PACKS; ++at) out.set(Wide{start + at * PACK}, summed[at]);
+    }
+    UNROLLED(8)
+    for (int at = 0; at < PACKS; ++at) lowest = cell::least(lowest, low[at]);
+}
+
 inline Object sums(const Counts& counts) {
     const auto family = Array<R, S, M, K, C, A>::unfilled();
     const auto by_home = Array<R, S, M, K, A>::unfilled();
@@ -83,18 +107,8 @@ inline Object sums(const Counts& counts) {
     for (int r : each(R))
         for (int s : each(S))
             for (int m : each(M)) {
-                const Row out = family(r, s, m).flat(), first = counts(0, r, s, m).flat();
-                const npy_intp next = counts.strides[0], end = next * counts.shape[0];
-                for_packs(out.size, [&](Wide i) {
-                    Pack summed = first[i], low = summed;
-                    for (npy_intp parity = next; parity < end; parity += next) {
-                        const Pack persons = Row(first.data + parity, 0)[i];
-                        summed += persons;
-                        low = cell::least(low, persons);
-                    }
-                    out.set(i, summed);
-                    lowest = cell::least(lowest, low);
-                });
+                sum_over_parities(family(r, s, m).flat(), counts(0, r, s, m).flat(),
+                                  counts.strides[0], lowest);
                 sum_over_homes(by_status(r, s, m), by_home(r, s, m), family(r, s, m));
                 totals(r) += sum(by_status(r, s, m));
             }

@@ -63,9 +63,7 @@ inline Object change_children(const Population& population, const Flows& flows) 
                                        before = population.counts(p, r, s, m, k);
                             const bool pooled = returning && k < COLLECTIVE && m < units(s).last;
                             for (int to : each(C)) {
-                                accumulate(after(to), {to, length(C)}, [&](int from) {
-                                    return moves(to, from) * before(from);
-                                });
+                                accumulate(after(to), {to, length(C)}, moves(to), before);
                                 if (pooled && away(p, to) > 0)
                                     pool(home, s) += away(p, to) * after(to);
                             }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "../core/flows.hpp"
 #include "../core/kinship.hpp"
 
@@ -70,37 +72,54 @@ inline Object cap_and_note(const Population& population, const ByParity& women,
     return capped;
 }
 
-// `_add_child` for the parents of one cell, who were copied to `counts` already.
-inline void add_child(const Counts& counts, int p, int r, int s, int m, int k, int c, Row parents,
-                      double moves_in) {
-    counts(p, r, s, m, k, c) -= parents;
-    counts(next_class(P, p), r, s, m, k, c) += (1 - moves_in) * parents;
-    counts(next_class(P, p), r, s, m, k, next_class(C, c)) += moves_in * parents;
+// `_add_child` for one residence, sex, status and home, at the `ages` where there are births. It
+// writes all their cells of `counts`, and `parents[c, age]`.
+template <class Chance>
+void add_children(View<2> parents, const Counts& counts, const Counts& before,
+                  std::array<int, 4> state, Range ages, Chance chance, double moves_in) {
+    const auto [r, s, m, k] = state;
+    for (int p : each(P)) counts(p, r, s, m, k).flat() = before(p, r, s, m, k).flat();
+    parents.flat() = 0.0;
+    const auto part = [&](Row row) { return row.before(ages.last).from(ages.first); };
+    for (int p : each(P)) {
+        const auto earlier = before(p, r, s, m, k), own = counts(p, r, s, m, k);
+        const auto next = counts(next_class(P, p), r, s, m, k);
+        for (int c : each(C)) {
+            const Ages having = part(earlier(c)) * part(chance(p, c));
+            part(own(c)) -= having;
+            if (moves_in < 1) part(next(c)) += (1 - moves_in) * having;
+            if (moves_in > 0) part(next(next_class(C, c))) += moves_in * having;
+            part(parents(c)) += having;
+        }
+    }
 }
 
 // Returns their number. `births` is [m, k, c], and `pattern` [p, m, age].
 inline double add_fathers(const Counts& counts, const Counts& before, int r, View<3> births,
                           View<3> pattern, double moves_in) {
     const Array<P, M, A> men, chance;
+    const Array<P, C, A> of_partners;
+    const Array<C, A> present;
     Pool pool;
     double fathers = 0;
-    for (int m : each(M))
+    for (int m : each(M)) {
         for (int k : each(K)) {
-            for (int p : each(P)) counts(p, r, MALE, m, k).flat() = before(p, r, MALE, m, k).flat();
-            for (int c : each(C)) {
-                if (m < MARRIED || births(m, k, c) == 0) continue;
+            if (m < MARRIED || !any(births(m, k))) {
                 for (int p : each(P))
-                    pool.add(chance(p, m), before(p, r, MALE, m, k, c), pattern(p, m));
-                pool.allocate(births(m, k, c));
-                for (int p : each(P)) {
-                    const Ages present = before(p, r, MALE, m, k, c) * chance(p, m);
-                    add_child(counts, p, r, MALE, m, k, c, present, k < COLLECTIVE ? moves_in : 0);
-                    fathers += sum(present);
-                }
+                    counts(p, r, MALE, m, k).flat() = before(p, r, MALE, m, k).flat();
+                continue;
             }
-            for (int p : each(P))
-                for (int c : each(C)) men(p, m) += counts(p, r, MALE, m, k, c);
+            for (int c : each(C)) {
+                for (int p : each(P))
+                    pool.add(of_partners(p, c), before(p, r, MALE, m, k, c), pattern(p, m));
+                pool.allocate(births(m, k, c));
+            }
+            add_children(present, counts, before, {r, MALE, m, k}, each(A), View<3>(of_partners),
+                         k < COLLECTIVE ? moves_in : 0);
+            fathers += sum(present.flat());
         }
+        for (int p : each(P)) men(p, m) = total(counts(p, r, MALE, m));
+    }
 
     const Ages none;
     chance.flat() = 0.0;
@@ -141,23 +160,16 @@ inline Object give_birth(const Population& population, const ByParity& chance, c
 
         const Array<M, K, C> births;
         const auto pattern = Array<P, M, A>::unfilled();
+        const Array<C, A> mothers;
         for (int m : each(M)) {
             for (int p : each(P)) pattern(p, m) = partners.to_columns(chance(p, r, m));
+            const Range fertile = occupied(total(each(P), [&](int p) { return chance(p, r, m); }));
             for (int k : each(K)) {
-                for (int p : each(P))
-                    counts(p, r, FEMALE, m, k).flat() = before(p, r, FEMALE, m, k).flat();
-                for (int c : each(C)) {
-                    if (!any(population.family(r, FEMALE, m, k, c))) continue;
-                    Ages by_age;
-                    for (int p : each(P)) {
-                        const Ages mothers = before(p, r, FEMALE, m, k, c) * chance(p, r, m);
-                        add_child(counts, p, r, FEMALE, m, k, c, mothers,
-                                  k < COLLECTIVE ? moves_in : 0);
-                        by_age += mothers;
-                    }
-                    births(m, k, c) = sum(by_age);
-                    mothers_by_age += by_age;
-                }
+                add_children(
+                    mothers, counts, before, {r, FEMALE, m, k}, fertile,
+                    [&](int p, int) { return chance(p, r, m); }, k < COLLECTIVE ? moves_in : 0);
+                for (int c : each(C)) births(m, k, c) = sum(mothers(c));
+                mothers_by_age += total(View<2>(mothers));
             }
         }
         exposed += population.everyone(r, FEMALE);

@@ -44,7 +44,9 @@ class ParentAgeWeights {
     // `_parent_mean`.
     Ages mean(const Vector& by_age) const {
         Ages weighted;
-        accumulate(weighted, BIRTH_AGES, [&](int i) { return by_age.from(i) * at(i); });
+        accumulate(
+            weighted, BIRTH_AGES, [&](int i) { return at(i); },
+            [&](int i) { return by_age.from(i); });
         return clip(weighted, 0, 1);
     }
 

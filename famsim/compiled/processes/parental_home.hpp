@@ -89,11 +89,22 @@ inline void note_leaving(View<2> applied, View<4> by_home, const OwnRates& own, 
 }
 
 // For one parity, sex and status: both views are [k, c, age].
-inline void apply_matrix(View<3> after, View<3> w, View<3> before) {
+template <int HOMES>
+void apply_matrix(const View<3> after, const View<3> w, const View<3> before) {
     for (int c : each(C))
-        for (int to : each(K))
-            accumulate(after(to, c), each(K),
-                       [&](int from) { return w(to, from) * before(from, c); });
+        for_packs(length(A), [&](Wide ages) {
+            Pack persons[HOMES];
+            UNROLLED(4)
+            for (int from = 0; from < HOMES; ++from) persons[from] = before(from, c)[ages];
+            UNROLLED(4)
+            for (int to = 0; to < HOMES; ++to) {
+                Pack moved = w(to, 0)[ages] * persons[0];
+                UNROLLED(4)
+                for (int from = 1; from < HOMES; ++from)
+                    moved = multiply_add(w(to, from)[ages], persons[from], moved);
+                after(to, c).set(ages, moved);
+            }
+        });
     for (int k : collective())
         for (int c : Range{1, length(C)}) transfer(after(k, c), after(k, 0), 1.0);
 }
@@ -161,7 +172,9 @@ inline Object change_homes(const Population& population, const Array<R, S, M, K,
                     transfer(w(NO_PARENT, k).before(ADULT_AGE), w(ONE_PARENT, k), 1.0);
                 }
                 for (int p : each(P))
-                    apply_matrix(counts(p, r, s, m), w, population.counts(p, r, s, m));
+                    (length(K) == 4
+                         ? apply_matrix<4>
+                         : apply_matrix<3>)(counts(p, r, s, m), w, population.counts(p, r, s, m));
             }
     }
     flows.of_homes("leaving_factor").flat() = b1.flat();

@@ -127,6 +127,10 @@ struct Ages : Vector {
     Ages(const T& values) : Vector(values) {}
     Ages(const Ages&) = default;
     ASSIGNS_CELLS(Ages)
+    static Ages unfilled() { return Ages(Unfilled()); }
+
+  private:
+    explicit Ages(Unfilled tag) : Vector(length(A), tag) {}
 };
 
 // The sum of the rows `term(i)`.

@@ -1,7 +1,10 @@
 // As many numbers as the processor adds at once.
 #pragma once
 
+#include <cstddef>
+
 #if defined(__AVX2__)
+#include <immintrin.h>
 constexpr int PACK = 4;
 #elif defined(__GNUC__)
 constexpr int PACK = 2;
@@ -22,15 +25,23 @@ using PackInRow = double;
 #define UNROLLED(times)
 #endif
 
+INLINE Pack multiply_add(Pack x, Pack y, Pack z) {
+#if defined(__AVX2__)
+    return _mm256_fmadd_pd(x, y, z);
+#else
+    return x * y + z;
+#endif
+}
+
 // An index that stands for a whole pack of cells.
 struct Wide {
-    int first;
+    std::ptrdiff_t first;
 };
 
 // Calls `write(Wide)` until it has covered the cells. The last pack may overlap the one before,
 // so what is written must not be read.
 template <class Write>
 INLINE void for_packs(int size, Write write) {
-    for (int i = 0; i < size - PACK; i += PACK) write(Wide{i});
+    for (Wide i{0}; i.first < size - PACK; i.first += PACK) write(i);
     write(Wide{size - PACK});
 }

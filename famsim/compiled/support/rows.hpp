@@ -67,7 +67,7 @@ struct Row : Expression {
         const Wide last{out.size - PACK};
         const Pack end = values[last];
         UNROLLED(2)
-        for (int i = 0; i < last.first; i += PACK) out.set(Wide{i}, values[Wide{i}]);
+        for (Wide i{0}; i.first < last.first; i.first += PACK) out.set(i, values[i]);
         out.set(last, end);
     }
 };
@@ -148,7 +148,7 @@ double sum(const T& row) {
     const auto values = operand(row);
     const int whole = values.size / 8 * 8;
     Pack lanes[8 / PACK] = {};
-    for (int i = 0; i < whole; i += 8) UNROLLED(8)
+    for (std::ptrdiff_t i = 0; i < whole; i += 8) UNROLLED(8)
     for (int at = 0; at < 8 / PACK; ++at) lanes[at] += values[Wide{i + at * PACK}];
     double rest = 0;
     for (int i = whole; i < values.size; ++i) rest += values[i];
@@ -197,6 +197,10 @@ struct Vector : Row {
     Vector(const Vector& other) : Vector(Row(other)) {}
     ASSIGNS_CELLS(Vector)
 
+  protected:
+    struct Unfilled {};
+    Vector(int size, Unfilled) : Row(cells, size) {}
+
   private:
-    alignas(64) double cells[LONGEST];
+    alignas(32) double cells[LONGEST];
 };
