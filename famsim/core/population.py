@@ -137,7 +137,18 @@ class Population:
 
     def with_counts(self, counts: Array) -> Self:
         """The same population with another inner array, which it takes over."""
-        return attrs.evolve(self, counts=counts)
+        return type(self)(  # `attrs.evolve` takes three times as long
+            self.space,
+            self.year,
+            counts,
+            self.children_ratio,
+            self.child_classes,
+            self.mean_top_parity,
+            self.profile,
+            self.source,
+            self.partner_age_gap,
+            synthetic=self.synthetic,
+        )
 
     def starting(self, year: int) -> Self:
         """The same counts as the population with which `year` begins."""

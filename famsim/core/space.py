@@ -7,7 +7,9 @@ from typing import Any
 
 import attrs
 import numpy as np
+import pandas as pd
 import xarray as xr
+from xarray.indexes import PandasIndex
 
 from famsim.core import limits
 from famsim.core.errors import InputError, suggest
@@ -185,6 +187,17 @@ def bare(dims: tuple[str, ...], values: Array) -> xr.Variable:
 
 @lru_cache(maxsize=256)
 def _axes(space: StateSpace, dims: tuple[str, ...]) -> tuple[dict[Any, Any], dict[Any, Any]]:
-    """Building indexes is slow, so each set of dims gets them once."""
-    coords = xr.Coordinates({dim: list(space.memory_labels[dim]) for dim in dims})
-    return dict(coords.variables), dict(coords.xindexes)
+    coords, indexes = {}, {}
+    for dim in dims:
+        coords[dim], indexes[dim] = _axis(space, dim)
+    return coords, indexes
+
+
+@lru_cache(maxsize=256)
+def _axis(space: StateSpace, dim: str) -> tuple[xr.Variable, xr.Index]:
+    """Building an index is slow, so each dim gets one once."""
+    labels = np.array(space.memory_labels[dim])
+    # pandas would keep text in Arrow, and convert it each time that a subclass reads it.
+    kept = pd.Index(labels, dtype=object if labels.dtype.kind == "U" else None)
+    index = PandasIndex(kept, dim, labels.dtype)
+    return index.create_variables()[dim], index

@@ -1,5 +1,6 @@
 """famsim's NetCDF files, each marked with its kind and format version."""
 
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -16,10 +17,15 @@ FORMAT_VERSION = 1
 _UNREADABLE = (OSError, ValueError, KeyError, RuntimeError)
 
 
+@cache
+def _version() -> str:
+    return version("famsim")
+
+
 def mark(dataset: xr.Dataset, kind: Kind) -> xr.Dataset:
     """The dataset with the attributes by which `read` knows it."""
     return dataset.assign_attrs(
-        famsim_format=kind, format_version=FORMAT_VERSION, famsim_version=version("famsim")
+        famsim_format=kind, format_version=FORMAT_VERSION, famsim_version=_version()
     )
 
 

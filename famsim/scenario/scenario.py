@@ -5,11 +5,13 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, Self
 
 import attrs
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from famsim.core import limits
 from famsim.core.errors import InputError, Problems, suggest
+from famsim.core.flows import EVENTS
 from famsim.core.population import SYNTHETIC, Population
 from famsim.core.process import Observer, Process
 from famsim.core.projection import base_breaches, project
@@ -188,8 +190,9 @@ class Scenario:
         # A user's observer may have taken one of these names; its counts come first.
         if not set(measured.variables) & set(results.variables):
             results = results.assign(measured.data_vars)
+        happened = np.nansum(results["events"].values, axis=(0, 1, 2)) > 0
         for event, schedule in (("births", "fertility"), ("deaths", "mortality")):
-            if last > first and not results["events"].sel(event=event).sum() > 0:
+            if last > first and not happened[EVENTS.index(event)]:
                 warning = f"There are no {event} in any year. Is the schedule '{schedule}' missing?"
                 results.attrs["warnings"] = f"{results.attrs['warnings']}\n{warning}".strip()
         return netcdf.mark(results, "results").assign_attrs(self._provenance(last, snapshots))

@@ -39,6 +39,8 @@ class Separation {
                 }
     }
 
+    bool acts(int r, int s) const { return any(chance(r, s).flat()); }
+
     void apply(Block block, int r, int s) const {
         for (int u : each(U))
             for (int k : each(K))
@@ -186,9 +188,12 @@ inline Object reconciled(const Population& population, const Flows& flows) {
         matched(r) = matching.prepare(family);
         for (int p : each(P))
             for (int s : each(S)) {
-                block.flat() = population.counts(p, r, s).flat();
-                separation.apply(block, r, s);
-                children.apply(counts(p, r, s), block, r);
+                const Block before = population.counts(p, r, s);
+                if (separation.acts(r, s)) {
+                    block.flat() = before.flat();
+                    separation.apply(block, r, s);
+                }
+                children.apply(counts(p, r, s), separation.acts(r, s) ? block : before, r);
                 if (s == MALE) matching.apply(counts(p, r, s));
             }
     }
