@@ -88,7 +88,7 @@ def applies_to(space, name):
 
 
 @st.composite
-def worlds(draw):
+def worlds(draw, spaces=spaces):
     space = draw(spaces)
     density = draw(st.sampled_from([1.0, 0.1, 0.003]))
     scale = draw(st.sampled_from([1.0, 1e-3, 1e6]))

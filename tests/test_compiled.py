@@ -7,7 +7,8 @@ import sys
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import famsim
 from famsim import compiled
@@ -36,6 +37,15 @@ def test_twins_agree_in_random_worlds(scenario):
     with side_by_side(allow_for_conditioning=True) as calls:
         scenario.run(2002)
     assert calls["mortality._die"] == 2
+
+
+@settings(max_examples=6)
+@given(worlds(st.just(famsim.StateSpace(130, 20, ("rural", "urban"), collective=True))))
+def test_twins_agree_in_the_largest_state_space(scenario):
+    largest = scenario.with_observer("households", famsim.MarkerAccounting(top_size=30))
+    with side_by_side(allow_for_conditioning=True) as calls:
+        largest.run(2001)
+    assert calls["households.Households.assemble"] == 2
 
 
 @pytest.mark.parametrize("name", ["china-1990", "mexico-2010", "usa-2017"])

@@ -35,7 +35,7 @@ def ensemble(
     """Run many draws of a scenario's uncertain measures. Run it again to resume."""
     from famsim.report.ensemble_report import interval_table, troubles
 
-    loaded = famsim.load_scenario(scenario)
+    loaded = _load(scenario)
     with counting_bar(loaded.name) as show:
         drawn = famsim.ensemble(
             loaded,
@@ -74,7 +74,7 @@ def sensitivity(
     """Find which assumption drives which outcome."""
     from famsim.report.sensitivity_report import elasticity_table, headline_elasticities
 
-    loaded = famsim.load_scenario(scenario)
+    loaded = _load(scenario)
     with counting_bar(loaded.name) as show:
         study = famsim.sensitivity(
             loaded,
@@ -92,6 +92,18 @@ def sensitivity(
     print_frame(table, output, dict.fromkeys(table.columns[1:], "z.2f"))
     print_cautions(study)
     _wrote(out)
+
+
+def _load(scenario: str) -> "famsim.Scenario":
+    from famsim.compiled import WHY_NOT_COMPILED
+
+    loaded = famsim.load_scenario(scenario)
+    if WHY_NOT_COMPILED:
+        note = (
+            f"Note: this takes several times longer without the compiled steps: {WHY_NOT_COMPILED}."
+        )
+        typer.echo(note, err=True)
+    return loaded
 
 
 def _wrote(out: Path) -> None:

@@ -66,7 +66,7 @@ PyMODINIT_FUNC ON_ANY_PROCESSOR PyInit__twins() {
         PyErr_SetString(PyExc_ImportError, "they need a processor with AVX2");
         return nullptr;
     }
-    if (_import_array() < 0) return nullptr;
+    if (_import_array() < 0 || !(numpy = PyImport_ImportModule("numpy"))) return nullptr;
     PyObject* const module = PyModule_Create(&definition);
     if (module && PyModule_AddStringConstant(module, "fingerprint", Py_STRINGIFY(FINGERPRINT)) < 0)
         return nullptr;

@@ -20,12 +20,13 @@ def write_folder(
     kind: netcdf.Kind,
     dataset: xr.Dataset,
     files: Mapping[str, bytes | Callable[[], bytes]],
+    optional: Iterable[str] = (),
 ) -> None:
-    """Write `KIND.nc` and `files`, and remove what is left of the earlier ones."""
+    """Write `KIND.nc` and `files`, and remove those of `optional` that only an earlier run had."""
     if "synthetic" in dataset.attrs:
         files = {**files, _SYNTHETIC: f"{dataset.attrs['synthetic']}\n".encode()}
     index = f"{kind}.nc"
-    outdated = check_folder(folder, kind, files) & {_SYNTHETIC, "report.html", "tables/sobol.csv"}
+    outdated = check_folder(folder, kind, files) & {_SYNTHETIC, *optional}
     with ThreadPoolExecutor(1) as pool:  # compressing goes on while the other files are made
         listed = pool.submit(netcdf.encode, dataset.assign_attrs(files="\n".join(files)), kind)
         made = {name: each() if callable(each) else each for name, each in files.items()}

@@ -45,7 +45,7 @@ def write_results(results: xr.Dataset, folder: str | PathLike[str], *, report: b
         )
 
     files = {name: partial(make, name) for name in [*TABLES, *[REPORT] * report]}
-    write_folder(Path(folder), "results", results, files)
+    write_folder(Path(folder), "results", results, files, [REPORT])
 
 
 def _report_or_reason(results: xr.Dataset) -> bytes:

@@ -45,7 +45,7 @@ def sensitivity(
         if sobol:
             indices = study["sobol"].to_dataset("statistic").to_dataframe().reset_index()
             files[_SOBOL] = to_csv(indices.rename(columns={"factor": "assumption"})).encode()
-        write_folder(Path(out), "sensitivity", study, files)
+        write_folder(Path(out), "sensitivity", study, files, [_SOBOL])
     return study
 
 

@@ -1,7 +1,8 @@
 """Binds a scenario's schedules and measures to its steps, for the years of a run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -14,10 +15,11 @@ from famsim.core.steps import Steps
 from famsim.processes.coresidence import coresidence_share
 from famsim.processes.urbanisation import Urbanisation, is_urban
 from famsim.schedules.calendar import Calendar
-from famsim.schedules.measures.catalogue import Measures
 from famsim.schedules.measures.draft import Draft
 from famsim.schedules.measures.resolve import resolve
-from famsim.schedules.schedule import Schedule
+
+if TYPE_CHECKING:
+    from famsim.scenario.scenario import Scenario
 
 
 @attrs.frozen(eq=False)
@@ -33,17 +35,19 @@ def readers(steps: Steps, observers: Mapping[str, Observer]) -> list[Process | O
     return [*steps.values(), *observers.values()]
 
 
-def assemble(
-    base: Population,
-    parts: Sequence[Process | Observer],
-    schedules: Mapping[str, Schedule],
-    measures: Mapping[str, Measures],
-    last: int,
-    problems: Problems,
-) -> Assembly:
+def assemble(scenario: "Scenario") -> Assembly:
+    """For all of the scenario's years. Whatever does not fit is refused together."""
+    problems = Problems()
+    assembly = assemble_what_fits(scenario, scenario.until, problems)
+    problems.refuse()
+    return assembly
+
+
+def assemble_what_fits(scenario: "Scenario", last: int, problems: Problems) -> Assembly:
     """What does not fit goes to `problems`, and is left out."""
+    base, parts = scenario.base, readers(scenario.steps, scenario.observers)
     calendar = Calendar({}, parts, base.space)
-    for name, schedule in schedules.items():
+    for name, schedule in scenario.schedules.items():
         with problems.gather():
             calendar.bind(name, schedule)
     urban = None
@@ -56,7 +60,7 @@ def assemble(
         "urban_share": ratio(0.0 if urban is None else base.totals @ urban, base.totals.sum()),
     }
     draft = Draft(calendar, base, np.arange(base.year, last + 1), observed)
-    resolve(measures, draft, problems)
+    resolve(scenario.measures, draft, problems)
     return Assembly(calendar, draft.asked, urban)
 
 

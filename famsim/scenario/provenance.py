@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -15,6 +15,42 @@ from famsim.core.process import Observer, Process
 from famsim.schedules.measures.catalogue import Measures
 from famsim.schedules.measures.values import describe
 from famsim.schedules.schedule import Schedule
+
+if TYPE_CHECKING:
+    from famsim.scenario.scenario import Scenario
+
+
+def describe_run(scenario: "Scenario", last: int, snapshots: list[int]) -> dict[str, Any]:
+    """The attributes of its results."""
+    inputs = {
+        name: each.table.to_dataset(name="value") for name, each in scenario.schedules.items()
+    }
+    hashes = {n: content_hash(d) for n, d in {"base": scenario.base.to_dataset(), **inputs}.items()}
+    return {
+        "title": scenario.name,
+        "scenario": _resolved(scenario, last, snapshots),
+        "input_hashes": to_json(hashes),
+        "mean_top_parity": scenario.base.mean_top_parity,
+        "mean_top_children": scenario.base.child_classes.top_mean,
+        **({"synthetic": SYNTHETIC} if scenario.base.synthetic else {}),
+    }
+
+
+def _resolved(scenario: "Scenario", last: int, snapshots: list[int]) -> str:
+    base = scenario.base
+    return to_json(
+        {
+            "name": scenario.name,
+            "description": scenario.description,
+            "base": {"year": base.year, "source": base.source, **attrs.asdict(base.space)},
+            "until": last,
+            "snapshots": snapshots,
+            "schedules": {name: describe_schedule(s) for name, s in scenario.schedules.items()},
+            "measures": {name: describe_measures(m) for name, m in scenario.measures.items()},
+            "steps": describe_parts(scenario.steps),
+            "observers": describe_parts(scenario.observers),
+        }
+    )
 
 
 def describe_parts(parts: Mapping[str, Process] | Mapping[str, Observer]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import xarray as xr
 from famsim.core import limits
 from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.flows import EVENTS
-from famsim.core.population import SYNTHETIC, Population
+from famsim.core.population import Population
 from famsim.core.process import Observer, Process
 from famsim.core.projection import base_breaches, project
 from famsim.core.steps import Steps
@@ -20,14 +20,11 @@ from famsim.core.year import Year
 from famsim.io import netcdf
 from famsim.observers.realised import Realised
 from famsim.processes.standard import standard_steps
-from famsim.scenario.assembly import Assembly, assemble, readers, try_each
+from famsim.scenario.assembly import assemble, assemble_what_fits, readers, try_each
 from famsim.scenario.builtin import standard_observers
 from famsim.scenario.provenance import (
     content_hash,
-    describe_measures,
-    describe_parts,
-    describe_schedule,
-    to_json,
+    describe_run,
 )
 from famsim.schedules.measures.catalogue import GROUPS, Measures, group_named, standard_schedule
 from famsim.schedules.measures.uncertainty import Uncertainty
@@ -164,15 +161,14 @@ class Scenario:
 
         With a `start` from `snapshot`, the run and its results begin there.
         """
-        start, last, problems = start or self.base, self._last_year(until), Problems()
+        start, last = start or self.base, self._last_year(until)
         first = start.year
         if not self.base.year <= first <= last or start.space != self.base.space:
             raise InputError(
                 f"The start needs the base's states and a year from {self.base.year} to {last}."
             )
         snapshots = sorted({first, *(year for year in self._snapshot_years(last) if year > first)})
-        assembly = self._assemble(last, problems)
-        problems.refuse()
+        assembly = assemble(attrs.evolve(self, until=last))
         realised = Realised(self.base, assembly.urban)
 
         def projected(year: Year) -> None:
@@ -195,7 +191,7 @@ class Scenario:
             if last > first and not happened[EVENTS.index(event)]:
                 warning = f"There are no {event} in any year. Is the schedule '{schedule}' missing?"
                 results.attrs["warnings"] = f"{results.attrs['warnings']}\n{warning}".strip()
-        return netcdf.mark(results, "results").assign_attrs(self._provenance(last, snapshots))
+        return netcdf.mark(results, "results").assign_attrs(describe_run(self, last, snapshots))
 
     def snapshot(self, results: xr.Dataset, year: int | None = None) -> Population:
         """The population that a run from this base kept for that year, or for its last."""
@@ -219,12 +215,9 @@ class Scenario:
         with problems.gather():
             last = self._last_year(None)
             self._snapshot_years(last)
-        try_each(self.base, self.steps, self.observers, self._assemble(last, problems), problems)
+        assembly = assemble_what_fits(self, last, problems)
+        try_each(self.base, self.steps, self.observers, assembly, problems)
         return list(problems)
-
-    def _assemble(self, last: int, problems: Problems) -> Assembly:
-        parts = readers(self.steps, self.observers)
-        return assemble(self.base, parts, self.schedules, self.measures, last, problems)
 
     def _without(self, schedules: Collection[str]) -> dict[str, Measures]:
         """The measures that set none of these schedules."""
@@ -256,33 +249,3 @@ class Scenario:
             len(years) * self.base.counts.size, "The snapshots", limits.RESULT_CELLS // 2
         )
         return years
-
-    def _provenance(self, last: int, snapshots: list[int]) -> dict[str, Any]:
-        inputs = {
-            name: each.table.to_dataset(name="value") for name, each in self.schedules.items()
-        }
-        hashes = {n: content_hash(d) for n, d in {"base": self.base.to_dataset(), **inputs}.items()}
-        return {
-            "title": self.name,
-            "scenario": self._resolved(last, snapshots),
-            "input_hashes": to_json(hashes),
-            "mean_top_parity": self.base.mean_top_parity,
-            "mean_top_children": self.base.child_classes.top_mean,
-            **({"synthetic": SYNTHETIC} if self.base.synthetic else {}),
-        }
-
-    def _resolved(self, last: int, snapshots: list[int]) -> str:
-        base = self.base
-        return to_json(
-            {
-                "name": self.name,
-                "description": self.description,
-                "base": {"year": base.year, "source": base.source, **attrs.asdict(base.space)},
-                "until": last,
-                "snapshots": snapshots,
-                "schedules": {name: describe_schedule(s) for name, s in self.schedules.items()},
-                "measures": {name: describe_measures(m) for name, m in self.measures.items()},
-                "steps": describe_parts(self.steps),
-                "observers": describe_parts(self.observers),
-            }
-        )

@@ -11,6 +11,7 @@ import xarray as xr
 from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.kernels import Array
 from famsim.core.space import SEXES
+from famsim.scenario.assembly import assemble
 from famsim.scenario.scenario import Scenario
 from famsim.schedules.measures.catalogue import GROUPS, Key, Measures
 from famsim.schedules.measures.uncertainty import Uncertainty
@@ -32,9 +33,8 @@ class Varying:
     @classmethod
     def of(cls, scenario: Scenario, names: Iterable[str], until: int | None = None) -> Self:
         scenario = attrs.evolve(scenario, until=scenario._last_year(until), snapshots=())
+        assemble(scenario)
         central, problems = {}, Problems()
-        scenario._assemble(scenario.until, problems)
-        problems.refuse()
         for name in names:
             with problems.gather(f"To vary {name}"):
                 central[name] = _central(scenario, name)
@@ -109,9 +109,7 @@ def _central(scenario: Scenario, name: str) -> Array:
     else:
         # The measure's own value in the standard, before any delay is added to it.
         own = {name: value, **({f"{group}.delay": 0.0} if key == "median_age" else {})}
-        problems = Problems()
-        asked = _with_values(scenario, own)._assemble(scenario.until, problems).asked
-        problems.refuse()
+        asked = assemble(_with_values(scenario, own)).asked
         if name not in asked or not np.isfinite(asked[name]).all():
             raise InputError("the scenario must give it as numbers.")
         path = np.asarray(asked[name])[..., None]

@@ -17,7 +17,7 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.space import SEXES
 from famsim.io import netcdf
-from famsim.scenario.provenance import content_hash, to_json
+from famsim.scenario.provenance import content_hash, describe_run, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying
 from famsim.studies.checkpoint import open_checkpoint
@@ -126,7 +126,7 @@ def _provenance(scenario: Scenario, seed: int) -> dict[str, Any]:
     for each in spreads.values():
         if each["trajectories"] is not None:
             each["trajectories"] = content_hash(each["trajectories"].to_dataset(name="value"))
-    about = scenario._provenance(scenario.until, []) | {
+    about = describe_run(scenario, scenario.until, []) | {
         "uncertainty": to_json(spreads),
         "seed": str(seed),
     }

@@ -4,14 +4,13 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.errors import Problems
 from famsim.core.kernels import Array, ratio
 from famsim.core.population import SYNTHETIC, Population
 from famsim.core.projection import advance
 from famsim.core.space import AT_HOME, PARTNERED, SEXES, UNPARTNERED
 from famsim.core.year import Year
 from famsim.observers.marker_accounting import ARRANGEMENTS, MarkerAccounting
-from famsim.scenario.assembly import assemble, readers
+from famsim.scenario.assembly import assemble
 from famsim.scenario.scenario import Scenario
 
 _ROLES = (
@@ -33,12 +32,9 @@ def family_status_table(scenario: Scenario, year: int | None = None) -> xr.DataA
     year = scenario.base.year if year is None else year
     population = scenario.snapshot(scenario.run(year))
     closed = scenario.remove_step(*(name for name in _MOVES if name in scenario.steps))
-    accounting, problems = MarkerAccounting(), Problems()
-    parts = [*readers(closed.steps, closed.observers), accounting]
-    calendar = assemble(
-        closed.base, parts, closed.schedules, closed.measures, year, problems
-    ).calendar
-    problems.refuse()
+    accounting = MarkerAccounting()
+    counted = closed.with_observer("family_status", accounting)
+    calendar = assemble(attrs.evolve(counted, until=year)).calendar
 
     space, alive, lived = (
         population.space,

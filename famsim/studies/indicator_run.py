@@ -2,18 +2,16 @@
 
 import xarray as xr
 
-from famsim.core.errors import Problems
 from famsim.core.projection import project
 from famsim.io.result_tables import indicators
 from famsim.observers.life_course import ChildrenByFamily
+from famsim.scenario.assembly import assemble
 from famsim.scenario.scenario import Scenario
 
 
 def run_indicators(scenario: Scenario) -> xr.DataArray:
     """[year, residence, measure], with the run's warnings. Every invariant is still checked."""
-    problems = Problems()
-    calendar = scenario._assemble(scenario.until, problems).calendar
-    problems.refuse()
+    calendar = assemble(scenario).calendar
     observers = {
         n: each for n, each in scenario.observers.items() if type(each) is not ChildrenByFamily
     }

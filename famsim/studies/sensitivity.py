@@ -10,7 +10,7 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.io import netcdf
-from famsim.scenario.provenance import to_json
+from famsim.scenario.provenance import describe_run, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying
 from famsim.studies.indicator_run import run_indicators
@@ -85,7 +85,7 @@ def measure_sensitivity(
     if samples:
         rows = np.array([found[row] for row in range(samples * (len(factors) + 2))])
         study["sobol"] = _sobol_indices(factors, rows, seed, central)
-    about = varying.scenario._provenance(varying.scenario.until, [])
+    about = describe_run(varying.scenario, varying.scenario.until, [])
     settings = to_json({"step": step, "samples": samples, "seed": seed})
     about |= {"settings": settings, "warnings": "\n".join(sorted(set(warnings)))}
     return netcdf.mark(study.assign_attrs(about), "sensitivity")

@@ -3,10 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from famsim.core.errors import Problems
 from famsim.core.space import SEXES
 from famsim.estimation.un.country import CountryData
-from famsim.scenario.assembly import assemble, readers
+from famsim.scenario.assembly import assemble
 from famsim.scenario.scenario import Scenario
 from famsim.schedules.schedule import Counts, Rates
 
@@ -48,11 +47,7 @@ def with_un_levels(scenario: Scenario, data: CountryData) -> Scenario:
 
 def _net_migration(scenario: Scenario, persons: xr.DataArray) -> xr.DataArray:
     """By year, sex and the age reached."""
-    problems, parts = Problems(), readers(scenario.steps, scenario.observers)
-    assembly = assemble(
-        scenario.base, parts, scenario.schedules, scenario.measures, scenario.until, problems
-    )
-    problems.refuse()
+    assembly = assemble(scenario)
     survival = np.exp(-assembly.calendar.series("mortality", persons["year"].values)[:, 0, :, 0])
     net = persons.shift(year=-1) - persons.shift(age=1) * survival
     return net.isel(year=slice(-1)).sel(age=slice(1, _OLDEST_MIGRANT))

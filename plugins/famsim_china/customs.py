@@ -24,8 +24,7 @@ class BirthsWithinMarriage(famsim.Births):
     def birth_probabilities(self, population: famsim.Population, year: famsim.Year) -> xr.DataArray:
         chance = super().birth_probabilities(population, year)
         married = chance.coords.variables["m"].values == "married"
-        by_status = np.where(married, 1.0, self.unmarried_ratio)[:, None]  # [m, age]
-        return chance.copy(False, chance.values * by_status)
+        return chance * np.where(married, 1.0, self.unmarried_ratio)[:, None]  # [m, age]
 
 
 @attrs.frozen

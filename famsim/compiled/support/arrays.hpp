@@ -14,6 +14,8 @@
 enum : int { P = -1, R = -2, M = -3, U = -4, K = -5, C = -6, A = -7, Z = -8, SIZES = -9, ANY = 0 };
 constexpr int S = 2, H = 2;  // the sexes; the homes with two parents and with one
 
+inline PyObject* numpy = nullptr;  // set when the module loads
+
 struct Lengths {
     int of[1 - SIZES] = {};
 };
@@ -110,7 +112,6 @@ struct Array : Object, View<sizeof...(Dims)> {
 
     // numpy's own function of every cell, which is vectorised where the C library's is not.
     Array through(const char* ufunc) const {
-        static PyObject* const numpy = PyImport_ImportModule("numpy");
         return Object(Py_XNewRef(numpy)).attribute(ufunc).call(*this);
     }
 
