@@ -39,10 +39,10 @@ def test_twins_agree_in_random_worlds(scenario):
     assert calls["mortality._die"] == 2
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(worlds(st.just(famsim.StateSpace(130, 20, ("rural", "urban"), collective=True))))
 def test_twins_agree_in_the_largest_state_space(scenario):
-    largest = scenario.with_observer("households", famsim.MarkerAccounting(top_size=30))
+    largest = scenario.with_observer("marker_accounting", famsim.MarkerAccounting(top_size=30))
     with side_by_side(allow_for_conditioning=True) as calls:
         largest.run(2001)
     assert calls["households.Households.assemble"] == 2

@@ -23,7 +23,11 @@ struct Population {
         require_state_space();
     }
 
-    double partner_age_gap() const { return object.attribute("partner_age_gap").number(); }
+    double partner_age_gap() const {
+        const double gap = object.attribute("partner_age_gap").number();
+        if (!std::isfinite(gap)) refuse("The partners' age gap is not a number.");
+        return gap;
+    }
     Object profile(const char* name) const { return object.attribute("profile").attribute(name); }
 
     Ages everyone(int r, int s) const { return total(by_status(r, s)); }

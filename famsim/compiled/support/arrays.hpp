@@ -86,7 +86,7 @@ struct Array : Object, View<sizeof...(Dims)> {
     Array() : Array(unfilled()) { this->flat() = 0.0; }
 
     // May share its cells with `given`, and must then not be written to.
-    Array(const Object& given) : Object(contiguous(given)) {
+    Array(const Object& given) : Object(full(given)) {
         auto* array = reinterpret_cast<PyArrayObject*>(get());
         if (PyArray_NDIM(array) != sizeof...(Dims)) refuse("An array has the wrong dims.");
         this->data = static_cast<double*>(PyArray_DATA(array));
@@ -118,6 +118,18 @@ struct Array : Object, View<sizeof...(Dims)> {
   private:
     static Object contiguous(const Object& given) {
         return Object(PyArray_FROM_OTF(given.get(), NPY_DOUBLE, NPY_ARRAY_IN_ARRAY));
+    }
+
+    // Once its lengths are known, an array broadcasts as it would in the numpy definition.
+    static Object full(const Object& given) {
+        const Object cells = contiguous(given);
+        auto* array = reinterpret_cast<PyArrayObject*>(cells.get());
+        const npy_intp shape[] = {length(Dims)...};
+        const bool fits = PyArray_NDIM(array) == sizeof...(Dims) &&
+                          std::equal(std::begin(shape), std::end(shape), PyArray_DIMS(array));
+        if (fits || !(length(Dims) && ...)) return cells;
+        const Object wanted = tuple(Object(PyLong_FromLong(length(Dims)))...);
+        return contiguous(Object(Py_XNewRef(numpy)).attribute("broadcast_to").call(cells, wanted));
     }
 };
 
