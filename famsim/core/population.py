@@ -128,7 +128,7 @@ class Population:
         space = self.space
         counts = self.counts.take(space.public_statuses, MEMORY_DIMS.index("m"))
         public = counts.transpose([MEMORY_DIMS.index(dim) for dim in DIMS])
-        return xr.DataArray(public, space.coordinates(DIMS), DIMS, "population")
+        return xr.DataArray(public, space.coordinates(MEMORY_DIMS), DIMS, "population")
 
     def with_data(self, persons: xr.DataArray) -> Self:
         """The same population with other counts, over the seven dims in any order."""

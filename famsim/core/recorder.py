@@ -66,13 +66,12 @@ class Recorder:
 
     def to_dataset(self) -> xr.Dataset:
         coords: dict[Any, Any] = {dim: list(self._space.labels(dim)) for dim in DIMS}
-        for axis in dict.fromkeys(axis for axis, _ in self._series):
-            kept = (series for (along, _), series in self._series.items() if along == axis)
-            coords[axis] = sorted(set().union(*kept))
         counts: dict[str, xr.DataArray | xr.Variable] = {}
         for (axis, name), series in self._series.items():
             if name in (*counts, *DIMS, *self._labels, *_RESERVED):
                 raise InputError(f"The results already have '{name}'; rename the observer's count.")
+            kept = (years for (along, _), years in self._series.items() if along == axis)
+            coords[axis] = sorted(set().union(*kept))
             counts[name] = self._stack(axis, series, coords)
         for kind, dims, unrecorded, always in _LEDGERS:
             coords[kind], ledger = self._ledger(kind, coords["year"], dims, unrecorded, always)
