@@ -186,3 +186,23 @@ def test_a_bad_setting_is_refused(load, text, message):
 def test_a_bad_table_is_refused(load, table, message):
     with pytest.raises(famsim.InputError, match=f"q.csv.*{message}"):
         load(START + 'schedules.divorce.probabilities = "q.csv"', q_csv=table)
+
+
+def test_counts_with_other_labels_or_years_than_the_rest_are_aligned(small_scenario):
+    class Uneven(famsim.Observer):
+        def labels(self):
+            return {"kind": ["a", "b"]}
+
+        def observe(self, population, year):
+            return {
+                "bare": xr.Variable(("kind",), [1.0, 2.0]),
+                "labelled": xr.DataArray([3.0, 4.0], {"kind": ["b", "c"]}),
+                **({"late": 5.0} if year.number > 2001 else {}),
+            }
+
+    results = small_scenario.with_observer("uneven", Uneven()).run()
+    at_b = results.sel(kind="b", year=2003)
+    assert (at_b["bare"], at_b["labelled"]) == (2, 3)
+    assert results["labelled"].sel(kind="c", year=2000) == 4
+    assert results["late"].fillna(0).values.tolist() == [0, 0, 5, 5]
+    xr.testing.assert_equal(results["population"], small_scenario.run()["population"])

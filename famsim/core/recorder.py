@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -31,6 +31,8 @@ _LEDGERS = (
     ("adjustment", ("residence",), 0.0, ()),
     ("factor", ("residence",), 1.0, ()),
 )
+# A count over the years, and its labels.
+_Stack: TypeAlias = tuple[xr.Variable | xr.DataArray, dict[str, Any]]
 
 
 class Recorder:
@@ -65,41 +67,55 @@ class Recorder:
         self._totals[year] = totals
 
     def to_dataset(self) -> xr.Dataset:
-        coords: dict[Any, Any] = {dim: list(self._space.labels(dim)) for dim in DIMS}
-        counts: dict[str, xr.DataArray | xr.Variable] = {}
+        stacks: dict[str, _Stack] = {}
         for (axis, name), series in self._series.items():
-            if name in (*counts, *DIMS, *self._labels, *_RESERVED):
+            if name in (*stacks, *DIMS, *self._labels, *_RESERVED):
                 raise InputError(f"The results already have '{name}'; rename the observer's count.")
-            kept = (years for (along, _), years in self._series.items() if along == axis)
-            coords[axis] = sorted(set().union(*kept))
-            counts[name] = self._stack(axis, series, coords)
+            stacks[name] = self._stack(axis, series)
+        years = sorted(
+            {year for (axis, _), kept in self._series.items() if axis == "year" for year in kept}
+        )
         for kind, dims, unrecorded, always in _LEDGERS:
-            coords[kind], ledger = self._ledger(kind, coords["year"], dims, unrecorded, always)
-            counts[f"{kind}s"] = bare(("year", *dims, kind), ledger)
-        warnings = self._warnings(coords["adjustment"], counts["adjustments"].values)
-        return xr.Dataset(coords=coords, attrs={"warnings": "\n".join(warnings)}).assign(counts)
+            names, ledger = self._ledger(kind, years, dims, unrecorded, always)
+            stacks[f"{kind}s"] = bare(("year", *dims, kind), ledger), {"year": years, kind: names}
+        adjustments, labels = stacks["adjustments"]
+        warnings = self._warnings(labels["adjustment"], adjustments.values)
+        return self._joined(stacks).assign_attrs(warnings="\n".join(warnings))
 
-    def _stack(
-        self, axis: str, series: dict[int, Any], coords: dict[Any, Any]
-    ) -> xr.DataArray | xr.Variable:
-        """Labels that `coords` lacks are added to it."""
-        values = list(series.values())
+    def _joined(self, stacks: Mapping[str, _Stack]) -> xr.Dataset:
+        public: dict[str, Any] = {dim: list(self._space.labels(dim)) for dim in DIMS}
+        shared = dict(public)
+        # Aligning labels is slow, and needless if every count has the same.
+        if all(
+            isinstance(values, xr.Variable)
+            and all(np.array_equal(shared.setdefault(dim, own), own) for dim, own in labels.items())
+            for values, labels in stacks.values()
+        ):
+            return xr.Dataset(coords=shared).assign(
+                {name: each[0] for name, each in stacks.items()}
+            )
+        return xr.Dataset(coords=public).assign(
+            {
+                name: xr.DataArray(values).assign_coords(labels)
+                for name, (values, labels) in stacks.items()
+            }
+        )
+
+    def _stack(self, axis: str, series: dict[int, Any]) -> _Stack:
+        values, labels = list(series.values()), {axis: list(series)}
         if isinstance(values[0], xr.DataArray):
-            joined: xr.DataArray = xr.concat(values, axis, join="outer")
-            return joined.assign_coords({axis: list(series)})
+            return xr.concat(values, axis, join="outer"), labels
         dims = getattr(values[0], "dims", ())
-        own = {dim: list(self._labels[dim]) for dim in dims if dim in self._labels}
+        for dim, size in zip(dims, np.shape(values[0]), strict=False):
+            if dim in self._labels and (dim not in DIMS or len(self._labels[dim]) == size):
+                labels[dim] = list(self._labels[dim])
+            elif dim in DIMS:
+                labels[dim] = list(self._space.labels(dim))
         arrays = [each.data if isinstance(each, xr.Variable) else each for each in values]
-        if "m" in dims:
-            statuses = own.get("m", self._space.labels("m"))
-            order = [self._space.memory_labels["m"].index(status) for status in statuses]
-            stacked = xr.Variable((axis, *dims), _stack_taking(arrays, order, dims.index("m")))
-        else:
-            stacked = xr.Variable((axis, *dims), np.array(arrays))
-        own[axis] = list(series)
-        # Labels cost time to align, so only a count with other labels than the rest keeps its own.
-        same = [coords.setdefault(dim, labels) == labels for dim, labels in own.items()]
-        return stacked if all(same) else xr.DataArray(stacked).assign_coords(own)
+        if "m" not in dims:
+            return xr.Variable((axis, *dims), np.array(arrays)), labels
+        order = [self._space.memory_labels["m"].index(status) for status in labels["m"]]
+        return bare((axis, *dims), _stack_taking(arrays, order, dims.index("m"))), labels
 
     def _ledger(
         self,
