@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels.hpp"
+#include "allocation.hpp"
 
 // `ChildClasses.thinning` of one row of chances: [to, from, age].
 inline void thinning(View<3> moves, const Array<ANY, C, ANY>& ways, Row loss) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels.hpp"
+#include "allocation.hpp"
 
 // The sums of the Python class are worked out here when they are needed, a residence at a time.
 struct Population {

@@ -126,7 +126,7 @@ struct Array : Object, View<sizeof...(Dims)> {
         auto* array = reinterpret_cast<PyArrayObject*>(cells.get());
         const npy_intp shape[] = {length(Dims)...};
         const bool fits = PyArray_NDIM(array) == sizeof...(Dims) &&
-                          std::equal(std::begin(shape), std::end(shape), PyArray_DIMS(array));
+                          std::equal(shape, shape + sizeof...(Dims), PyArray_DIMS(array));
         if (fits || !(length(Dims) && ...)) return cells;
         const Object wanted = tuple(Object(PyLong_FromLong(length(Dims)))...);
         return contiguous(Object(Py_XNewRef(numpy)).attribute("broadcast_to").call(cells, wanted));
