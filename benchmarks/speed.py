@@ -14,6 +14,7 @@ import numpy as np
 
 import famsim
 from benchmarks.commands import time_command
+from famsim.compiled import WHY_NOT_COMPILED
 
 CELLS = 111 * 2 * 4 * 5 * 6 * 6 * 2
 
@@ -27,7 +28,7 @@ def one_pass():
 def show(what, seconds, more=""):
     yardstick = one_pass()
     print(
-        f"{what:<44}{seconds:9.3f} s {seconds / yardstick:12,.0f} passes "
+        f"{what:<44}{seconds:10.4f} s {seconds / yardstick:12,.0f} passes "
         f"of {yardstick * 1e3:.3f} ms  {more}",
         flush=True,
     )
@@ -71,7 +72,7 @@ def with_residences(count, scale=1.0):
 
 def runs():
     scenario = full_state()
-    show("a projected year, on the full state", timed(scenario.run) / 60)
+    show("a projected year, on the full state", timed(scenario.run, 9) / 60)
     for years in (15, 30, 60):
         work = attrs.evolve(scenario, until=2010 + years).run
         show(f"{years} years", timed(work), peak(work))
@@ -97,6 +98,7 @@ def ensemble(draws):
 
 
 if __name__ == "__main__":
+    print(f"Compiled steps: {WHY_NOT_COMPILED or 'in use'}")
     if len(sys.argv) > 1:
         ensemble(int(sys.argv[1]))
     else:

@@ -1,39 +1,40 @@
 """The tables of a run's folder."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from famsim.core.kernels import Array, ratio
 from famsim.observers.household_measures import ELDERLY_AGE, household_measures
+
+_ELDERLY = slice(ELDERLY_AGE, None)
 
 
 def summary_table(results: xr.Dataset) -> pd.DataFrame:
     """A row for each year and residence. Flows run to the next year, so the last has none."""
-    return _summary(results).to_dataframe(["year", "residence"]).reset_index()
+    return _labelled(results, _summary(results)).to_dataframe(["year", "residence"]).reset_index()
 
 
-def _summary(results: xr.Dataset) -> xr.Dataset:
-    persons = results["persons"].sum(["sex", "m"])
-    events = results["events"].sum("sex", skipna=False)
+def _summary(results: xr.Dataset) -> dict[str, Array]:
+    """Arrays here are [year, residence], with the total as the last residence."""
 
-    def flow(*names: str) -> xr.DataArray:
-        return events.sel(event=list(names)).sum("event", skipna=False)
+    def flow(*names: str) -> Array:
+        return _totalled(results["events"].sel(event=list(names)))
 
-    stocks = {
-        "population": persons.sum("age"),
-        "collective_population": results["collective_persons"].sum(["sex", "age"]),
-        "population_65plus": persons.sel(age=slice(65, None)).sum("age", min_count=1),
-        "households": results["households"].sum(["type", "size"]),
-    }
-    flows = {
+    persons, households = _totalled(results["persons"]), _totalled(results["households"])
+    collective = _totalled(results["collective_persons"])
+    return {
+        "population": persons,
+        "collective_population": collective,
+        "population_65plus": _totalled(results["persons"].sel(age=_ELDERLY)),
+        "households": households,
+        "mean_household_size": ratio(persons - collective, households, np.nan),
         "births": flow("births"),
         "deaths": flow("deaths"),
         "net_migration": flow("immigrants", "moves_in") - flow("emigrants", "moves_out"),
     }
-    both = _with_total(xr.Dataset(stocks | flows))
-    private = both["population"] - both["collective_population"]
-    both["mean_household_size"] = private / both["households"].where(lambda n: n > 0)
-    return both[[*stocks, "mean_household_size", *flows]]
 
 
 def household_table(results: xr.Dataset) -> pd.DataFrame:
@@ -54,41 +55,50 @@ def measure_table(results: xr.Dataset) -> pd.DataFrame:
 
 def household_figures(results: xr.Dataset) -> pd.DataFrame:
     """The figures that household tables publish: year, residence, measure and value."""
-    figures = _figures(results).to_dataarray("measure")
+    figures = _labelled(results, _figures(results)).to_dataarray("measure")
     return figures.to_dataframe("value", ["year", "residence", "measure"]).reset_index()
 
 
 def indicators(results: xr.Dataset) -> xr.DataArray:
     """[year, residence, measure]: the summary, the household figures, and a few more."""
-    summary = _summary(results)
-    elderly = results["living_arrangements"].sel(arrangement="alone", age=slice(ELDERLY_AGE, None))
-    counts = {
-        "one_person_households": results["households"].sel(size=1).sum("type"),
-        "persons_65plus_alone": elderly.sum(["sex", "age"], min_count=1),
-    }
+    found = _summary(results)
+    alone = _totalled(results["living_arrangements"].sel(arrangement="alone", age=_ELDERLY))
+    found["one_person_households"] = _totalled(results["households"].sel(size=1))
+    found["persons_65plus_alone"] = alone
     if "never_married_men_by_home" in results:
-        counts["never_married_men"] = results["never_married_men_by_home"].sum("living_with")
-    more = _with_total(xr.Dataset(counts).reset_coords(drop=True))
-    more["share_65plus"] = summary["population_65plus"] / summary["population"].where(
-        lambda n: n > 0
-    )
-    old = summary["population_65plus"]
-    more["share_65plus_alone"] = more["persons_65plus_alone"] / old.where(old > 0)
-    figures = _figures(results).drop_vars(["households", "mean_size"])
-    return (
-        xr.merge([summary, more, figures])
-        .to_dataarray("measure")
-        .transpose("year", "residence", ...)
+        found["never_married_men"] = _totalled(results["never_married_men_by_home"])
+    found["share_65plus"] = ratio(found["population_65plus"], found["population"], np.nan)
+    found["share_65plus_alone"] = ratio(alone, found["population_65plus"], np.nan)
+    found |= {n: v for n, v in _figures(results).items() if n not in ("households", "mean_size")}
+    coords = {**_rows(results), "measure": np.array(list(found), dtype=object)}
+    return xr.DataArray(np.stack(list(found.values()), axis=-1), coords, tuple(coords))
+
+
+def _figures(results: xr.Dataset) -> dict[str, Array]:
+    elderly = results["living_arrangements"].sel(age=_ELDERLY)
+    return household_measures(
+        _totalled(results["households"], "type", "size"),
+        _totalled(results["household_persons"]),
+        _totalled(elderly, "arrangement"),
     )
 
 
-def _figures(results: xr.Dataset) -> xr.Dataset:
-    elderly = results["living_arrangements"].sel(age=slice(ELDERLY_AGE, None)).sum(["sex", "age"])
-    parts = (results["households"], results["household_persons"].sum(["type", "size"]), elderly)
-    totalled = [np.concatenate([each, each.sum("residence").values[:, None]], 1) for each in parts]
-    figures = household_measures(*totalled)
-    coords = {"year": results["year"], "residence": [*results["residence"].values, "total"]}
-    return xr.Dataset({name: (tuple(coords), values) for name, values in figures.items()}, coords)
+def _totalled(counts: xr.DataArray, *kept: str) -> Array:
+    """[year, residence, *kept], and NaN if there is nothing to sum. xarray's sums are slow."""
+    values = counts.variable.transpose("year", "residence", *kept, ...).values
+    summed = values.sum(tuple(range(2 + len(kept), values.ndim)))
+    both = np.concatenate([summed, summed.sum(1, keepdims=True)], axis=1)
+    return both if values.size else both * np.nan
+
+
+def _rows(results: xr.Dataset) -> dict[str, Any]:
+    areas = np.array([*results["residence"].values.tolist(), "total"], dtype=object)
+    return {"year": results["year"].values, "residence": areas}
+
+
+def _labelled(results: xr.Dataset, columns: dict[str, Array]) -> xr.Dataset:
+    coords = _rows(results)
+    return xr.Dataset({name: (tuple(coords), values) for name, values in columns.items()}, coords)
 
 
 def _with_total(counts: xr.Dataset) -> xr.Dataset:

@@ -1,5 +1,6 @@
 """Runs one function on many inputs: in this process, in several, or on a Dask cluster."""
 
+import gc
 import pickle
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
@@ -15,6 +16,7 @@ from famsim.scenario.registry import LOCAL_PLUGINS
 
 _Function = Callable[[Any], Any]
 _DIED = "Its process died each time that it was run."
+_OF_WORKER: list[bytes] = []
 
 
 @attrs.frozen
@@ -88,6 +90,16 @@ def _unpacked(function: bytes, kept: dict[bytes, _Function] = {}) -> _Function: 
     return found
 
 
+def _start_worker(function: bytes) -> None:
+    """The function holds the whole scenario, so it is sent once and not with each input."""
+    _OF_WORKER[:] = [function]
+    gc.set_threshold(100_000)  # as in the command itself
+
+
+def _attempt_in_worker(key: Any, given: bytes) -> Outcome:
+    return _attempt_packed(_OF_WORKER[0], key, given)
+
+
 def _in_processes(
     function: _Function, inputs: Mapping[Any, Any], workers: int
 ) -> Iterator[Outcome]:
@@ -107,13 +119,15 @@ def _until_broken(
 ) -> Iterator[Outcome]:
     import loky
 
-    pool = loky.ProcessPoolExecutor(workers, env={"OPENBLAS_NUM_THREADS": "1"})
+    pool = loky.ProcessPoolExecutor(
+        workers, initializer=_start_worker, initargs=(packed,), env={"OPENBLAS_NUM_THREADS": "1"}
+    )
     running: dict[Any, Any] = {}
     try:
         while waiting or running:
             while waiting and len(running) < 2 * workers:
                 given = _packed(inputs[waiting[0]])
-                future = pool.submit(_attempt_packed, packed, waiting[0], given)
+                future = pool.submit(_attempt_in_worker, waiting[0], given)
                 running[future] = waiting.popleft()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield future.result()
