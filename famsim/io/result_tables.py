@@ -9,6 +9,7 @@ import xarray as xr
 from famsim.core.kernels import Array, ratio
 from famsim.observers.household_measures import ELDERLY_AGE, household_measures
 
+_ROWS = ("year", "residence")
 _ELDERLY = slice(ELDERLY_AGE, None)
 
 
@@ -71,7 +72,7 @@ def indicators(results: xr.Dataset) -> xr.DataArray:
     found["share_65plus_alone"] = ratio(alone, found["population_65plus"], np.nan)
     found |= {n: v for n, v in _figures(results).items() if n not in ("households", "mean_size")}
     coords = {**_rows(results), "measure": np.array(list(found), dtype=object)}
-    return xr.DataArray(np.stack(list(found.values()), axis=-1), coords, tuple(coords))
+    return xr.DataArray(np.stack(list(found.values()), axis=-1), coords, (*_ROWS, "measure"))
 
 
 def _figures(results: xr.Dataset) -> dict[str, Array]:
@@ -93,12 +94,11 @@ def _totalled(counts: xr.DataArray, *kept: str) -> Array:
 
 def _rows(results: xr.Dataset) -> dict[str, Any]:
     areas = np.array([*results["residence"].values.tolist(), "total"], dtype=object)
-    return {"year": results["year"].values, "residence": areas}
+    return {"residence": areas, "year": results["year"].values}
 
 
 def _labelled(results: xr.Dataset, columns: dict[str, Array]) -> xr.Dataset:
-    coords = _rows(results)
-    return xr.Dataset({name: (tuple(coords), values) for name, values in columns.items()}, coords)
+    return xr.Dataset({name: (_ROWS, values) for name, values in columns.items()}, _rows(results))
 
 
 def _with_total(counts: xr.Dataset) -> xr.Dataset:
