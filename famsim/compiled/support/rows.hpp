@@ -142,7 +142,7 @@ ELEMENTWISE(most)
 ELEMENTWISE(clip)
 ELEMENTWISE(if_above)
 
-// Always in eight running totals, so that the digits do not depend on the size of a pack.
+// Always in eight running totals, which is also more exact than one.
 template <class T>
 double sum(const T& row) {
     const auto values = operand(row);
