@@ -1,6 +1,6 @@
 """What China does otherwise. Each class overrides one or two small methods.
 
-Those that run every year work on `.values`: labelled arithmetic would add a sixth to a run.
+Those that run every year avoid arithmetic between labelled arrays, which would slow a run.
 """
 
 import attrs
