@@ -206,3 +206,13 @@ def test_counts_with_other_labels_or_years_than_the_rest_are_aligned(small_scena
     assert results["labelled"].sel(kind="c", year=2000) == 4
     assert results["late"].fillna(0).values.tolist() == [0, 0, 5, 5]
     xr.testing.assert_equal(results["population"], small_scenario.run()["population"])
+
+
+def test_a_count_by_status_may_be_whole_numbers_in_its_first_year(small_scenario):
+    class Halves(famsim.Observer):
+        def observe(self, population, year):
+            each = 1 if year.number == 2000 else 0.5
+            return {"halves": xr.Variable(("m",), [each] * 5)}
+
+    results = small_scenario.with_observer("halves", Halves()).run(2001)
+    assert results["halves"].sel(m="single").values.tolist() == [1, 0.5]

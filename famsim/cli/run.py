@@ -46,7 +46,6 @@ def run(
 
     check_run_folder(out)
     loaded = famsim.load_scenario(scenario)
-    page.prepare()
     if resume is None and resume_year is not None:
         raise InputError("--resume-year needs --resume.")
     if resume is not None and out.resolve() in (resume.resolve(), resume.resolve().parent):
@@ -57,6 +56,7 @@ def run(
         loaded.base if resume is None else loaded.snapshot(famsim.open_results(resume), resume_year)
     )
     first, last = start.year, loaded.until if until is None else until
+    page.prepare()
     with progress_bar(loaded.name, last - first) as advance:
         results = loaded.run(until, lambda year: advance(), start=start)
     famsim.write_results(results, out)

@@ -157,7 +157,8 @@ class Recorder:
 def _stack_taking(arrays: list[Array], order: list[int], axis: int) -> Array:
     """`np.stack` of each array's `take`, with one copy in place of two."""
     first = arrays[0].take(order, axis)
-    stacked = np.empty((len(arrays), *first.shape), first.dtype)
+    stacked = np.empty((len(arrays), *first.shape), np.result_type(*arrays))
     for array, out in zip(arrays, stacked, strict=True):
-        array.take(order, axis, out, mode="clip")  # the default mode writes to a buffer first
+        # The default mode writes to a buffer first.
+        array.astype(stacked.dtype, copy=False).take(order, axis, out, mode="clip")
     return stacked
