@@ -29,6 +29,7 @@ from famsim.cli import (
     synthesize,
     tabulate,
 )
+from famsim.cli.output import printing_notes
 from famsim.core.errors import FamsimError
 
 app = typer.Typer(
@@ -80,7 +81,8 @@ def main(arguments: list[str] | None = None) -> None:
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
     try:
-        app(arguments, prog_name="famsim")
+        with printing_notes():
+            app(arguments, prog_name="famsim")
     except FamsimError as error:
         for line in str(error).splitlines():
             typer.echo(f"Error: {line}", err=True)

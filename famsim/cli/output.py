@@ -1,13 +1,17 @@
 """How commands print."""
 
 import csv
+import logging
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from famsim.core.notes import LOGGER, Level, listening, note, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,15 +76,37 @@ def print_frame(table: "pd.DataFrame", output: Format, forms: Mapping[str, str])
     print_table(header, rows, text_columns=sum(name not in forms for name in header))
 
 
+class _NotePrinter(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        is_warning = getattr(record, "famsim_level", Level.NOTE) == Level.WARNING
+        typer.echo(f"{'Warning' if is_warning else 'Note'}: {record.getMessage()}", err=True)
+
+
+@contextmanager
+def printing_notes() -> Iterator[None]:
+    """Print to standard error all that is said in the block, each sentence once."""
+    printer, level, propagate = _NotePrinter(), LOGGER.level, LOGGER.propagate
+    LOGGER.addHandler(printer)
+    LOGGER.setLevel(Level.ROUTINE)
+    LOGGER.propagate = False
+    try:
+        with listening():
+            yield
+    finally:
+        LOGGER.removeHandler(printer)
+        LOGGER.setLevel(level)
+        LOGGER.propagate = propagate
+
+
 def print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        typer.echo(f"Note: {note}", err=True)
+    for text in notes:
+        note(text)
 
 
 def print_cautions(made: "xr.Dataset", more: Iterable[str] = ()) -> None:
     print_notes([made.attrs["synthetic"]] if "synthetic" in made.attrs else [])
     for warning in (*made.attrs.get("warnings", "").splitlines(), *more):
-        typer.echo(f"Warning: {warning}", err=True)
+        warn(warning)
 
 
 def print_table(

@@ -62,6 +62,8 @@ class Population:
     """z of Appendix A: by how many years men were older than their partners as the year began."""
     synthetic: bool = attrs.field(default=False, kw_only=True)
     """Whether it was built from published tables, and not counted from a roster."""
+    notes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    """What was said while its files were read: rows left out, and what was filled in."""
 
     @classmethod
     def from_array(
@@ -109,7 +111,12 @@ class Population:
             source=str(dataset.attrs.get("source", "")),
         )
         profile = HouseholdProfile.from_dataset(dataset, population.space)
-        return attrs.evolve(population, profile=profile, synthetic="synthetic" in dataset.attrs)
+        return attrs.evolve(
+            population,
+            profile=profile,
+            synthetic="synthetic" in dataset.attrs,
+            notes=tuple(dataset.attrs.get("notes", "").splitlines()),
+        )
 
     def to_dataset(self) -> xr.Dataset:
         """The counts, as `population`, with all else that a base carries."""
@@ -120,6 +127,7 @@ class Population:
             mean_top_children=self.child_classes.top_mean,
             source=self.source,
             **({"synthetic": SYNTHETIC} if self.synthetic else {}),
+            **({"notes": "\n".join(self.notes)} if self.notes else {}),
         )
 
     @property
@@ -148,6 +156,7 @@ class Population:
             self.source,
             self.partner_age_gap,
             synthetic=self.synthetic,
+            notes=self.notes,
         )
 
     def starting(self, year: int) -> Self:

@@ -41,7 +41,9 @@ def read_array(
     return to_array(read_tidy(Path(path), pick), blank=True)
 
 
-def to_array(tidy: Tidy, blank: bool, check: Check | None = None) -> xr.DataArray:
+def to_array(
+    tidy: Tidy, blank: bool, check: Check | None = None, counts: bool | None = None
+) -> xr.DataArray:
     """`check` may refuse the values while their lines are known. `blank` allows missing ones."""
     table, dims, column = tidy.table, tidy.dims, _value_column(tidy)
     if not dims:
@@ -52,7 +54,7 @@ def to_array(tidy: Tidy, blank: bool, check: Check | None = None) -> xr.DataArra
         table, ages = read_ages(table, dims["age"])
         labelled["age"], extra["age_end"] = _age_groups(table, ages, dims["age"])
     labelled = {dim: labelled.get(dim) or _labels(table, dim, name) for dim, name in dims.items()}
-    values = table.numbers(column, blank) * tidy.unit_of(column)
+    values = tidy.values(column, counts, blank)
     if check is not None:
         check(table, column, values)
     positions, coords = zip(*labelled.values(), strict=True)

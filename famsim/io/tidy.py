@@ -10,6 +10,7 @@ from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 from famsim.io import labels
 from famsim.io.age_labels import is_total_or_unknown, parse_age
+from famsim.io.ages import Ages, read_ages
 from famsim.io.numbers import is_number
 from famsim.io.picking import UNITS, Pick, parse_period, pick_rows, read_periods
 from famsim.io.publishers import Published, recognise
@@ -43,6 +44,12 @@ class Tidy:
     period: Array
     """By row, the number of years that it covers."""
     publisher: str = ""
+    ages: Ages | None = None
+    """By row, if age is a dim. Totals and unknown ages are no longer among the rows."""
+
+    def values(self, column: str, counts: bool | None = None, blank: bool = False) -> Array:
+        """A column by row, in persons or per person. Counts of unknown age are shared out."""
+        return self.table.numbers(column, blank) * self.unit_of(column)
 
     def unit_of(self, column: str) -> float:
         """A per cent sign has already been read, so it is not applied again."""
@@ -70,13 +77,16 @@ def read_tidy(path: Path, pick: Pick, table: Table | None = None) -> Tidy:
     for dim in ("sex", "m", "residence"):
         if dim in dims:
             table = _without_totals(table, dims, dim, pick)
+    if "age" in dims:
+        table = read_ages(table, dims["age"])[0]
     period = np.ones(len(table), int)
     if "year" in dims:
         table, period = _by_year(table, dims, pick.year)
     elif pick.year is not None:
         raise InputError(f"{path}: no column holds years, so {pick.year} cannot be picked.")
     units = {"": UNITS[pick.unit]} if pick.unit else published.units
-    return Tidy(table, dims, value, units, period, published.publisher)
+    ages = read_ages(table, dims["age"])[1] if "age" in dims else None
+    return Tidy(table, dims, value, units, period, published.publisher, ages)
 
 
 def _long(

@@ -93,7 +93,8 @@ def describe_measures(measures: Measures) -> dict[str, Any]:
 
 def content_hash(dataset: xr.Dataset) -> str:
     """SHA-256 of the numbers and labels, so it is the same from a file or a script."""
-    digest = hashlib.sha256(to_json(dataset.attrs).encode())
+    about = {name: value for name, value in dataset.attrs.items() if name != "notes"}
+    digest = hashlib.sha256(to_json(about).encode())
     for name in sorted(map(str, dataset.variables)):
         variable = dataset.variables[name]
         variable = variable.transpose(*sorted(map(str, variable.dims)))
