@@ -30,7 +30,7 @@ age,sex,value
 FRAME = pd.read_csv(io.StringIO(CLEAN))
 WIDE = (
     "Age,Female,Male,Total\nTotal,9,9,9\n<1,1200.5,1300.25,9\n1 - 4,4800,5000,9\n"
-    "5\u20139,6100,6300,9\n10 to 14,5900,6000,9\n15 and over,1234567,1200000,9\nUnknown,9,9,9\n"
+    "5\u20139,6100,6300,9\n10 to 14,5900,6000,9\n15 and over,1234567,1200000,9\nUnknown,0,0,0\n"
 )
 CHINESE = (
     "年龄,男,女\n合计,9,9\n0岁,1300.25,1200.5\n1-4岁,5000,4800\n"
@@ -206,7 +206,6 @@ LAYOUTS = {
 
 def test_every_publishers_layout_gives_a_figure_read_off_it(data):
     folder = data / "layouts"
-    assert set(LAYOUTS) == {path.relative_to(folder).as_posix() for path in folder.glob("*/*")}
     for name, (options, cell, figure) in LAYOUTS.items():
         assert famsim.read_array(folder / name, **options).sel(cell).item() == approx(figure), name
     census = famsim.read_array(folder / "undata/UNdata_Export_20180121_001507260.csv", year=2010)

@@ -8,13 +8,19 @@ import typer
 import famsim
 from famsim.cli.output import Format, FormatOption, print_frame
 from famsim.cli.picking import (
+    AgeCodesOption,
     CountryOption,
+    DecimalOption,
+    EncodingOption,
     SexCodesOption,
     SheetOption,
+    StatusCodesOption,
     WhereOption,
     YearOption,
+    codes_of,
     pairs,
 )
+from famsim.core.notes import note
 
 
 def read(
@@ -26,6 +32,10 @@ def read(
     sheet: SheetOption = None,
     unit: Annotated[str | None, typer.Option(help="Such as 'per 1000' or thousands.")] = None,
     sex_codes: SexCodesOption = None,
+    age_codes: AgeCodesOption = None,
+    status_codes: StatusCodesOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Show a file as famsim understands it: one row for each cell, in persons or per person."""
@@ -37,12 +47,16 @@ def read(
         where=pairs("--where", where),
         sheet=sheet,
         unit=unit,
-        codes={"sex": pairs("--sex-code", sex_codes)},
+        codes=codes_of(sex_codes, age_codes, status_codes),
+        encoding=encoding,
+        decimal=decimal,
     )
     if "age" in values.dims:
         spans = zip(values["age"].values, values["age_end"].values, strict=True)
         values = values.assign_coords(age=[_label(*span) for span in spans]).drop_vars("age_end")
-    table = values.to_dataframe("value").dropna().reset_index()
+    table = values.to_series().dropna().rename("value").reset_index()
+    if blank := values.size - len(table):
+        note(f"{file.name}: {blank:,} of {values.size:,} cells have no value, and are not shown.")
     print_frame(table, output, {"value": ",.10g"})
 
 

@@ -12,9 +12,10 @@ import xarray as xr
 from famsim.core import limits
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
-from famsim.io.ages import Ages, in_order, read_ages
+from famsim.core.notes import listening
+from famsim.io.ages import Ages, in_order
+from famsim.io.headers import UNNAMED, key_of
 from famsim.io.picking import Pick
-from famsim.io.sheets import key_of
 from famsim.io.table import Table
 from famsim.io.tidy import DIMS, STATUS_AS_WRITTEN, Tidy, read_tidy
 
@@ -31,14 +32,19 @@ def read_array(
     sheet: str | None = None,
     unit: str | None = None,
     codes: Mapping[str, dict[str, Any]] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> xr.DataArray:
     """One series of a file, in persons or per person. Cells that the file lacks are NaN.
 
     `age` is each group's first age. `age_end` is the age after it: infinite if the group is open,
-    and NaN if it is the last and the file does not say.
+    and NaN if it is the last and the file does not say. The attribute `notes` has a line for
+    everything that was read, left out or shared out.
     """
-    pick = Pick(column, country, year, dict(where or {}), sheet, unit, dict(codes or {}))
-    return to_array(read_tidy(Path(path), pick), blank=True)
+    picks = column, country, year, dict(where or {}), sheet, unit, dict(codes or {})
+    with listening() as heard:
+        array = to_array(read_tidy(Path(path), Pick(*picks, encoding, decimal)), blank=True)
+    return array.assign_attrs(notes="\n".join(heard))
 
 
 def to_array(
@@ -50,9 +56,8 @@ def to_array(
         raise InputError(f"{table.path}: no column is one of {', '.join(DIMS)}.")
     labelled: dict[str, tuple[Array, list[Any]]] = {}
     extra = {}
-    if "age" in dims:
-        table, ages = read_ages(table, dims["age"])
-        labelled["age"], extra["age_end"] = _age_groups(table, ages, dims["age"])
+    if tidy.ages is not None and "age" in dims:
+        labelled["age"], extra["age_end"] = _age_groups(table, tidy.ages, dims)
     labelled = {dim: labelled.get(dim) or _labels(table, dim, name) for dim, name in dims.items()}
     values = tidy.values(column, counts, blank)
     if check is not None:
@@ -74,17 +79,26 @@ def _value_column(tidy: Tidy) -> str:
         return tidy.value
     taken = {key_of(name) for name in tidy.dims.values()}
     others = [name for name in tidy.table.header if key_of(name) not in (*taken, STATUS_AS_WRITTEN)]
+    if tidy.table.header_parts and any(name.startswith(UNNAMED) for name in others):
+        raise InputError(
+            f"{tidy.table.path}: its header takes several rows, and famsim cannot tell what each "
+            "column holds. Give it one row, with a name for every column."
+        )
     raise InputError(
         f"{tidy.table.path}: one column must hold the values, but the columns that are not dims "
         f"are {others or 'none'}. Name the right one with `column`, or correct a dim. "
+        "If they are places, give them as rows, under a column `residence`. "
         + (suggest(others[0].casefold(), DIMS) if others else "")
     )
 
 
-def _age_groups(table: Table, ages: Ages, column: str) -> tuple[tuple[Array, list[Any]], Array]:
+def _age_groups(
+    table: Table, ages: Ages, dims: dict[str, str]
+) -> tuple[tuple[Array, list[Any]], Array]:
     spans = pd.DataFrame({"start": ages.start, "end": ages.end})
     first = np.flatnonzero(~spans.duplicated())
-    order = first[in_order(table.where(first), Ages(ages.start[first], ages.end[first]), column)]
+    others = [column for dim, column in dims.items() if dim != "age"]
+    order = first[in_order(table.where(first), ages.where(first), dims["age"], others)]
     starts, ends = ages.start[order], ages.end[order]
     ends = np.where(np.isnan(ends), np.append(starts[1:], np.nan), ends)
     return (np.searchsorted(starts, ages.start), starts.tolist()), ends
@@ -122,7 +136,8 @@ def _summed(
             and n not in (tidy.value, STATUS_AS_WRITTEN)
         ]
         advice = (
-            f"Pick one by `where`: they differ in {', '.join(differ)}."
+            f"They differ in {', '.join(differ)}. Pick one by `where`, or if that column holds "
+            "places, name it `residence`."
             if differ
             else (
                 f"Keep one row for each; the columns that tell rows apart can be {', '.join(DIMS)}."

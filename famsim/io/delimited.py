@@ -7,15 +7,19 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
 
+import attrs
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from famsim.core.errors import InputError
-from famsim.io.sheets import Row, Sheet, find_table, is_footnote, key_of
+from famsim.core.notes import note
+from famsim.io.decimals import Decimals
+from famsim.io.headers import distinct_names, key_of
+from famsim.io.sheets import Row, Sheet, find_table, is_footnote
 from famsim.io.table import Table, table_of
-from famsim.io.text import decode
+from famsim.io.text import HOW_TO_NAME, decode, describe_guess, is_unicode
 
 _SPACES = " "
 # On a tie the earlier wins: decimal commas part a row too, but not its header.
@@ -23,17 +27,22 @@ _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
 _SAMPLE_BYTES, _SAMPLE_ROWS = 2**18, 200
 
 
-def read_delimited(path: Path, raw: bytes, columns: Collection[str]) -> Table:
+def read_delimited(
+    path: Path, raw: bytes, columns: Collection[str], code_page: str | None = None
+) -> Table:
     if len(raw) > 4 * _SAMPLE_BYTES and (table := _read_large(path, raw, columns)) is not None:
         return table
-    text = decode(raw, path)
+    text, encoding = decode(raw, path, code_page)
+    if not is_unicode(encoding) and code_page is None:
+        note(f"{path.name}: {describe_guess(text, encoding)} If that is garbled, {HOW_TO_NAME}.")
     delimiter = _delimiter(text)
-    return _table(
-        path, find_table(path, list(_rows(path, text, delimiter)), columns), delimiter, columns
-    )
+    sheet = find_table(path, list(_rows(path, text, delimiter)), columns)
+    return _table(path, sheet, delimiter, columns, encoding)
 
 
-def _table(path: Path, sheet: Sheet, delimiter: str, columns: Collection[str]) -> Table:
+def _table(
+    path: Path, sheet: Sheet, delimiter: str, columns: Collection[str], encoding: str
+) -> Table:
     named = max(at for at, name in enumerate(sheet.header) if name) + 1
     for line, cells in sheet.rows:
         if len(cells) < named or "".join(cells[len(sheet.header) :]).strip():
@@ -41,7 +50,7 @@ def _table(path: Path, sheet: Sheet, delimiter: str, columns: Collection[str]) -
                 f"{path}, line {line}: {len(cells)} cell(s) under a header of {len(sheet.header)} "
                 f"(line {sheet.header_line}). Every row must have each column, and no more."
             )
-    return table_of(path, sheet, columns, "." if delimiter == "," else "")
+    return table_of(path, sheet, columns, delimiter == ",", encoding)
 
 
 def _delimiter(text: str) -> str:
@@ -75,16 +84,18 @@ def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
 
 def _read_large(path: Path, raw: bytes, columns: Collection[str]) -> Table | None:
     """Arrow reads a tidy UTF-8 file many times faster. Anything else is left to the plain way."""
+    if not _is_utf8(raw):
+        return None
     try:
-        head = decode(raw[:_SAMPLE_BYTES].rpartition(b"\n")[0], path)
+        head, encoding = decode(raw[:_SAMPLE_BYTES].rpartition(b"\n")[0], path)
         delimiter = _delimiter(head)
         sheet = find_table(path, list(islice(_rows(path, head, delimiter), _SAMPLE_ROWS)), columns)
-        first = _table(path, sheet, delimiter, columns)
+        first = _table(path, sheet, delimiter, columns, encoding)
         end = len(raw) - _SAMPLE_BYTES + len(raw[-_SAMPLE_BYTES:].rstrip())
         last = raw[raw.rfind(b"\n", 0, end) + 1 : end].decode().split(delimiter)
-        if delimiter == _SPACES or is_footnote(last, len(sheet.header)):
+        if delimiter == _SPACES or sheet.left_out or is_footnote(last, sheet.header):
             return None
-        names = [key_of(name) or str(at) for at, name in enumerate(sheet.header)]
+        names = [key_of(name) for name in distinct_names(sheet.header)]
         kept = [name for name in names if name in first]
         read = arrow_csv.read_csv(
             pa.BufferReader(pa.py_buffer(raw).slice(0, end)),
@@ -94,12 +105,34 @@ def _read_large(path: Path, raw: bytes, columns: Collection[str]) -> Table | Non
                 column_types=dict.fromkeys(kept, pa.string()), include_columns=kept
             ),
         )
-    except (InputError, pa.ArrowInvalid, UnicodeDecodeError):
+    except (InputError, pa.ArrowInvalid):
         return None
-    blank = np.full(len(read), True)
-    for cells in read.columns:
-        blank &= pc.equal(cells, "").to_numpy()
-        if not blank.any():
-            lines = sheet.header_line + 1 + np.arange(len(read))
-            return first.with_cells(dict(zip(kept, read.columns, strict=True)), lines)
-    return None
+    headings = [sheet.header[names.index(name)] for name in kept]
+    if _has_row(read, [""] * len(kept)) or _has_row(read, headings):
+        return None
+    cells = dict(zip(kept, read.columns, strict=True))
+    return attrs.evolve(
+        first,
+        cells=cells,
+        lines=sheet.header_line + 1 + np.arange(len(read)),
+        decimals=Decimals.of(cells, first.decimals.points_are_decimal),
+    )
+
+
+def _is_utf8(raw: bytes) -> bool:
+    if raw.isascii():
+        return b"\0" not in raw[:_SAMPLE_BYTES]
+    try:
+        pa.array([raw], pa.large_binary()).cast(pa.large_string())
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _has_row(read: pa.Table, row: list[str]) -> bool:
+    alike = np.full(len(read), True)
+    for cells, cell in zip(read.columns, row, strict=True):
+        alike &= pc.equal(cells, cell).to_numpy()
+        if not alike.any():
+            return False
+    return True

@@ -3,7 +3,12 @@
 import re
 from collections.abc import Iterable
 
-MISSING = {"", ".", "..", "...", "…", ":", "-", "\u2013", "\u2014", "na", "n/a", "nan", "null"}
+MISSING = {
+    *("", ".", "..", "...", "…", ":", "-", "\u2013", "\u2014", "na", "n/a", "nan", "null"),
+    *("missing", "not applicable", "suppressed", "unreliable"),  # CDC WONDER's
+}
+DECIMAL_MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
+MARK_NAMES = {".": "point", ",": "comma"}
 PLAIN = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
 _GAPS = "[ \u00a0\u202f\u2009'\u2019]"
 
@@ -31,6 +36,12 @@ def parse_number(cell: str, decimal: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     return any(parse_number(cell, decimal) is not None for decimal in _PATTERNS)
+
+
+def could_be_either(cell: str) -> bool:
+    """Whether it is one number with a decimal point and another with a decimal comma."""
+    is_marked = "," in cell or "." in cell
+    return is_marked and all(parse_number(cell, decimal) is not None for decimal in _PATTERNS)
 
 
 def marks_shown(cells: Iterable[str]) -> dict[str, str]:

@@ -9,21 +9,15 @@ import numpy as np
 
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
-from famsim.io.sheets import key_of
+from famsim.io.headers import key_of
 from famsim.io.table import Table
+from famsim.io.units import UNITS
 
 COUNTRY_COLUMNS = (
     *("location", "country", "country or area", "geo", "popname", "code", "iso3_code", "iso3"),
     *("locid", "country_code", "iso code", "iso 3166-1 numeric code", "iso2_code"),
 )
-UNITS = {
-    "percent": 1e-2,
-    "per 1000": 1e-3,
-    "per 100000": 1e-5,
-    "thousands": 1e3,
-    "ten thousands": 1e4,
-    "millions": 1e6,
-}
+_CODED = ("sex", "m", "age", "residence")
 _PERIOD = re.compile(r"(\d{4})(?:\.0+|\+)?(?: ?[-\u2013/] ?(\d{4}))?")
 
 
@@ -39,20 +33,27 @@ class Pick:
     sheet: str | None = None
     unit: str | None = None
     codes: dict[str, dict[str, Any]] = attrs.field(factory=dict)
-    """For `sex` and `m`: each label's code in the file."""
+    """Each label's code in the file; for `age` and `residence`, those of totals and unknowns."""
+    encoding: str | None = None
+    """Of a text file that is not Unicode."""
+    decimal: str | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.unit is not None and self.unit not in UNITS:
             raise InputError(f"There is no unit '{self.unit}'. {suggest(self.unit, UNITS)}")
+        for dim in self.codes.keys() - set(_CODED):
+            raise InputError(f"There are no `codes.{dim}`. {suggest(dim, _CODED)}")
 
 
 def pick_rows(table: Table, country: str | None, where: Mapping[str, Any]) -> Table:
     """Those of one country, and of the medium variant unless another is asked for."""
     for column, wanted in where.items():
-        table = table.where(_matching(table, [column], str(wanted), column))
+        others = ~_matching(table, [column], str(wanted), column)
+        table = table.leaving_out(others, f"their {column} is not {wanted}", routine=True)
     named = [column for column in COUNTRY_COLUMNS if column in table]
     if country is not None and named:
-        table = table.where(_matching(table, named, country, "country"))
+        others = ~_matching(table, named, country, "country")
+        table = table.leaving_out(others, f"they are not of {country}", routine=True)
     elif country is not None and key_of(country) not in key_of(table.title):
         raise InputError(
             f"{table.path}: no column names a country, so '{country}' cannot be picked."
@@ -61,7 +62,11 @@ def pick_rows(table: Table, country: str | None, where: Mapping[str, Any]) -> Ta
         listed = suggest("", countries).replace("Choose from", "Name the `country`")
         raise InputError(f"{table.path}: it holds {len(countries)} countries. {listed}")
     if "variant" in table and len(table.distinct("variant")[1]) > 1:
-        table = table.where(np.isin(table.text("variant"), ("Medium", "Estimates")))
+        others = ~np.isin(table.text("variant"), ("Medium", "Estimates"))
+        if others.all():
+            variants = suggest("", table.distinct("variant")[1])
+            raise InputError(f"{table.path}: pick its variant by `where`. {variants}")
+        table = table.leaving_out(others, "they are not of the medium variant")
     return table.without(*named)
 
 
@@ -90,9 +95,8 @@ def parse_period(label: str) -> tuple[int, int] | None:
 def read_periods(table: Table, column: str) -> tuple[Table, Array, Array]:
     """Also each row's first year and length. The HMD's `1990-`, before new borders, goes."""
     positions, cells = table.distinct(column)
-    table = table.where(
-        ~np.array([bool(re.fullmatch(r"\d{4}-", cell)) for cell in cells])[positions]
-    )
+    old_borders = np.array([bool(re.fullmatch(r"\d{4}-", cell)) for cell in cells])[positions]
+    table = table.leaving_out(old_borders, "they are of a year before its borders changed")
     positions, cells = table.distinct(column)
     periods = [parse_period(cell) or _early_year(cell) for cell in cells]
     if None in periods:

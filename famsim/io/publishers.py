@@ -5,6 +5,8 @@ import re
 import attrs
 import numpy as np
 
+from famsim.io import eurostat
+from famsim.io.headers import key_of
 from famsim.io.table import Table
 
 _WPP_UNITS = {
@@ -12,6 +14,7 @@ _WPP_UNITS = {
     **dict.fromkeys(("pop", "births", "deaths", "netmigrations"), 1e3),
     **dict.fromkeys(("pasfr", "growthrate"), 1e-2),
 }
+_WPP_COUNTS = re.compile(r"(Pop|TPopulation|Deaths)(Male|Female|Total)?(1Jan|1July)?")
 _HMD_TITLES = {
     "death rates": "mx",
     "deaths": "deaths",
@@ -46,11 +49,13 @@ def recognise(table: Table) -> Published:
     if all(column in table for column in ("LocID", "Variant", "Time")):
         return _wpp(table)
     if all(column in table for column in ("Country or Area", "Value")):
-        return Published(table.without("Source Year", "Value Footnotes"), "UNdata", "Value")
-    if all(column in table for column in ("TIME", "GEO", "Value")):
-        return Published(table, "Eurostat", "Value")
-    if "OBS_VALUE" in table:
-        return Published(table, "Eurostat", "OBS_VALUE")
+        table = _with_decimal_points(table).without("Source Year", "Value Footnotes")
+        return Published(table, "UNdata", "Value")
+    if eurostat.is_eurostat(table):
+        table, value = eurostat.as_plain_table(_with_decimal_points(table))
+        return Published(table, eurostat.NAME, value)
+    if table.header[0] == "Notes" and table.first_of("Deaths", "Births", "Population"):
+        return _wonder(table)
     if "ISO 3166-1 numeric code" in table:
         filled = table.text("Time") != ""  # the regions above a country have rows without figures
         units = {"value": 1e3} if "(thousands)" in title else {}
@@ -65,12 +70,27 @@ def recognise(table: Table) -> Published:
         return _hfd(table)
     if all(column in table for column in ("Year", "Age", "mx", "qx", "Tx")):
         found = re.search(r"\b(fe)?males\b", title) or re.match(r"(f|m)ltper", name)
-        table = attrs.evolve(table, usual_decimal=".")
+        table = _with_decimal_points(table)
         return Published(_with_sex(table, found[0][0]) if found else table, "HMD", "mx")
     if "(period " in title or "(abridged" in title or "methods protocol" in title:
         value = next((value for words, value in _HMD_TITLES.items() if words in title), "")
-        return Published(attrs.evolve(table, usual_decimal="."), "HMD", value)
+        return Published(_with_decimal_points(table), "HMD", value)
     return Published(table)
+
+
+def _with_decimal_points(table: Table) -> Table:
+    """Unless a cell shows that a spreadsheet has since saved it with decimal commas."""
+    decimals = table.decimals
+    return attrs.evolve(table, decimals=decimals.declaring(decimals.shown or "."))
+
+
+def _wonder(table: Table) -> Published:
+    """Its totals are marked under `Notes`, and each label is followed by its code."""
+    totals = table.text("Notes") == "Total"
+    codes = [name for name in table.header if name.endswith(" Code") and name[:-5] in table]
+    table = _with_decimal_points(table).leaving_out(totals, "totals").without("Notes", *codes)
+    # The user chooses the rate's base, so only a header that names it can tell it.
+    return Published(table, "CDC WONDER")
 
 
 def _with_sex(table: Table, sex: str) -> Table:
@@ -81,12 +101,14 @@ def _wpp(table: Table) -> Published:
     value = next(
         (name for name in ("ASFR", "mx") if name in table), "Pop" if "PopMale" in table else ""
     )
-    return Published(table.without("SortOrder", "Notes", "MidPeriod"), "UN WPP", value, _WPP_UNITS)
+    counts = {key_of(name): 1e3 for name in table.header if _WPP_COUNTS.fullmatch(name)}
+    table = _with_decimal_points(table).without("SortOrder", "Notes", "MidPeriod")
+    return Published(table, "UN WPP", value, _WPP_UNITS | counts)
 
 
 def _hfd(table: Table) -> Published:
     """A dot is a parity that nobody of that age has reached, so its rate is 0."""
-    table = attrs.evolve(table, usual_decimal=".")
+    table = _with_decimal_points(table)
     rates = [name for name in table.header if re.fullmatch(r"m\dp?x", name)]
     if not rates:
         return Published(table, "HFD", "ASFR")
@@ -98,7 +120,7 @@ def _hfd(table: Table) -> Published:
 def _yearbook(table: Table) -> Published:
     """Its header takes several rows, and the year is in the title."""
     ages = table.text(table.header[0])
-    rows = table.with_column("age", ages).where(ages != "")
+    rows = table.with_column("age", ages).leaving_out(ages == "", "they have no age", routine=True)
     named = rows.without(*table.header)
     for column, name in zip(table.header[1:], _YEARBOOK, strict=True):
         named = named.with_column(name, rows.text(column))

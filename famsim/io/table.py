@@ -1,7 +1,6 @@
 """A table whose cells are text, and which keeps each row's line for error messages."""
 
 from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
@@ -12,11 +11,34 @@ import pyarrow.compute as pc
 
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
-from famsim.io.numbers import MISSING, PLAIN, marks_shown, parse_number
-from famsim.io.sheets import Sheet, key_of
+from famsim.core.notes import account, note
+from famsim.io.decimals import Decimals
+from famsim.io.headers import distinct_names, key_of, name_as_written
+from famsim.io.numbers import (
+    MARK_NAMES,
+    MISSING,
+    PLAIN,
+    could_be_either,
+    is_number,
+    marks_shown,
+    parse_number,
+)
+from famsim.io.sheets import Row, Sheet
 
-_SAMPLE_ROWS = 2000
-UNNAMED = "column "
+_SAY_WHICH_MARK = (
+    "Say which mark is the decimal one, with --decimal point or --decimal comma (`decimal` in a "
+    "scenario or layout), or save the file with decimal points and no thousands separators."
+)
+
+
+@attrs.frozen
+class Frame:
+    """What a table was taken out of."""
+
+    form: str = ""
+    """Such as its encoding or its sheet."""
+    title_lines: int = 0
+    left_out: Mapping[str, list[Row]] = attrs.field(factory=dict)
 
 
 @attrs.frozen(eq=False)
@@ -26,31 +48,42 @@ class Table:
     path: Path
     header: tuple[str, ...]
     lines: Array
-    usual_decimal: str
-    """The decimal mark where the cells do not show it; empty if the form does not tell either."""
+    decimals: Decimals
     cells: Mapping[str, Any]
     title: str = ""
     value_labels: Mapping[str, Mapping[str, str]] = attrs.field(factory=dict)
     origins: Mapping[str, Array] = attrs.field(factory=dict)
     """For a column that was gathered from several, the one that each row came from."""
     row_word: str = "line"
+    header_parts: Mapping[str, tuple[str, ...]] = attrs.field(factory=dict)
+    """If the header takes several rows, each column's cells in them."""
+    aliases: Mapping[str, str] = attrs.field(factory=dict)
+    """Further names of columns, such as `deaths` for `Deaths (thousands)`."""
+    units: Mapping[str, float] = attrs.field(factory=dict)
+    """By column, the factor that makes persons, or rates per person."""
+    frame: Frame = Frame()
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def __contains__(self, column: str) -> bool:
-        return key_of(column) in self.cells
+        return self.key(column) in self.cells
+
+    def key(self, column: str) -> str:
+        """Where `cells` has the column of this name."""
+        key = key_of(column)
+        return key if key in self.cells else self.aliases.get(key, key)
 
     def require(self, column: str, mend: str = "") -> None:
         """Refuse a table that lacks this column."""
-        if any(
-            key_of(name).endswith(f"({key_of(column)})") and name.startswith(UNNAMED)
-            for name in self.header
-        ):
-            raise InputError(f"{self.path}: two columns are named '{column}'. Rename one.")
         if column not in self:
+            if self.has_twins(column):
+                raise InputError(f"{self.path}: two columns are named '{column}'. Rename one.")
             fault = f"{self.path}: there is no column '{column}'. {suggest(column, self.header)}"
             raise InputError(f"{fault} {mend}".rstrip())
+
+    def has_twins(self, column: str) -> bool:
+        return sum(key_of(name_as_written(name)) == key_of(column) for name in self.header) > 1
 
     def first_of(self, *columns: str) -> str | None:
         """The first of these names that the table has."""
@@ -59,7 +92,7 @@ class Table:
     def encoded(self, column: str) -> tuple[Array, Any]:
         """Each row's position among the column's distinct values, and those as an Arrow array."""
         self.require(column)
-        raw = pc.dictionary_encode(self.cells[key_of(column)])
+        raw = pc.dictionary_encode(self.cells[self.key(column)])
         raw = raw.combine_chunks() if isinstance(raw, pa.ChunkedArray) else raw
         trimmed = pc.dictionary_encode(pc.utf8_trim_whitespace(raw.dictionary))
         return trimmed.indices.to_numpy()[raw.indices.to_numpy()], trimmed.dictionary
@@ -93,9 +126,8 @@ class Table:
         """A column as numbers; `blank` lets empty cells and marks for none through as NaN."""
         positions, values = self.encoded(column)
         plain = pc.all(pc.match_substring_regex(values, f"^{PLAIN}$")).as_py()
-        if plain and (
-            self.usual_decimal == "." or not pc.any(pc.match_substring(values, ".")).as_py()
-        ):
+        points_fit = self.decimals.mark_for(has_commas=False) == "."
+        if plain and (points_fit or not pc.any(pc.match_substring(values, ".")).as_py()):
             distinct = pc.cast(values, pa.float64()).to_numpy()
         else:
             distinct = self._parsed(column, positions, values.to_pylist(), blank)
@@ -117,46 +149,75 @@ class Table:
             self.refuse(numbers < 0, column, "is negative. Correct it.")
         return numbers
 
+    def unit_of(self, column: str) -> float:
+        """A per cent sign in the cells has already been read, so it is not applied again."""
+        unit = self.units.get(self.key(column), self.units.get("", 1.0))
+        if unit != 1 and any(cell.endswith(("%", "\u2030")) for cell in self.distinct(column)[1]):
+            return 1.0
+        return unit
+
+    def leaving_out(self, rows: Array, why: str, *, routine: bool = False) -> Self:
+        """The table without these rows, which the user is told of."""
+        if not rows.any():
+            return self
+        (account if routine else note)(f"{self.path.name}: {self.name_rows(rows)} left out: {why}.")
+        return self.where(~rows)
+
+    def name_rows(self, rows: Array) -> str:
+        """Such as `2 rows (lines 4, 9)`."""
+        lines = np.unique(self.lines[rows])
+        listed = ", ".join(map(str, lines[:3])) + (", ..." if len(lines) > 3 else "")
+        plural = "s" * (len(lines) > 1)
+        return f"{len(lines):,} row{plural} ({self.row_word}{plural} {listed})"
+
     def where(self, rows: Array) -> Self:
-        """The table with these rows only. The rest still show its decimal mark."""
+        """The table with these rows only."""
         at = np.flatnonzero(rows) if rows.dtype == bool else rows
         return attrs.evolve(
             self,
             cells={name: column.take(at) for name, column in self.cells.items()},
             lines=self.lines[at],
             origins={name: origin[at] for name, origin in self.origins.items()},
-            usual_decimal=self._decimal,
         )
-
-    def with_cells(self, cells: Mapping[str, Any], lines: Array) -> Self:
-        return attrs.evolve(self, cells=cells, lines=lines)
 
     def with_column(self, name: str, cells: Sequence[str] | Array) -> Self:
         header = self.header if name in self else (*self.header, name)
         column = pa.array(cells, pa.string())
-        return attrs.evolve(self, header=header, cells={**self.cells, key_of(name): column})
+        return attrs.evolve(self, header=header, cells={**self.cells, self.key(name): column})
 
     def without(self, *columns: str) -> Self:
-        gone = {key_of(name) for name in columns}
+        gone = {self.key(name) for name in columns}
         return attrs.evolve(
             self,
             header=tuple(name for name in self.header if key_of(name) not in gone),
             cells={name: column for name, column in self.cells.items() if name not in gone},
-            usual_decimal=self._decimal,
         )
 
     def gather(self, columns: Mapping[str, str], dim: str, value: str) -> Self:
         """From wide to long: each of `columns` becomes rows, with its label under `dim`."""
-        rest = self.without(*columns).where(np.tile(np.arange(len(self)), len(columns)))
-        names = np.repeat(np.array(list(columns), object), len(self))
-        values = np.concatenate([self.text(column) for column in columns])
-        labels = np.repeat(np.array(list(columns.values()), object), len(self))
-        long = rest.with_column(dim, labels).with_column(value, values)
-        return attrs.evolve(long, origins={**rest.origins, key_of(value): names, dim: names})
+        return self.gather_many({dim: list(columns.values())}, {value: list(columns)})
+
+    def gather_many(self, labels: Mapping[str, list[str]], values: Mapping[str, list[str]]) -> Self:
+        """From wide to long. Each value's nth column has each dim's nth label."""
+        gathered = [column for columns in values.values() for column in columns]
+        copies = len(gathered) // len(values)
+        long = self.without(*gathered).where(np.tile(np.arange(len(self)), copies))
+        origins, units = dict(long.origins), dict(self.units)
+        for value, columns in values.items():
+            long = long.with_column(value, np.concatenate([self.text(each) for each in columns]))
+            origins[key_of(value)] = np.repeat(np.array(columns, object), len(self))
+            stated = {self.units[key] for key in map(self.key, columns) if key in self.units}
+            if len(stated) > 1:
+                raise InputError(f"{self.path}: {', '.join(columns)} differ in unit. Use one.")
+            units |= {key_of(value): unit for unit in stated}
+        for dim, each in labels.items():
+            long = long.with_column(dim, np.repeat(np.array(each, object), len(self)))
+            origins[dim] = origins[key_of(value)]
+        return attrs.evolve(long, origins=origins, units=units)
 
     def refuse(self, rows: Array, column: str, fault: str) -> NoReturn:
         """Raise an error that names the first of `rows` and counts the others."""
-        row, count, key = int(rows.argmax()), int(rows.sum()), key_of(column)
+        row, count, key = int(rows.argmax()), int(rows.sum()), self.key(column)
         value = self.cells[key][row].as_py().strip()
         cell = f"'{value}'" if value else "an empty cell"
         more = f" ({count - 1} more row(s) have the same fault.)" if count > 1 else ""
@@ -164,64 +225,70 @@ class Table:
         name = self.origins[key][row] if key in self.origins else column
         raise InputError(f"{self.path}, {place}, column '{name}': {cell} {fault}{more}")
 
-    @cached_property
-    def _decimal(self) -> str:
-        """The mark that the first rows of all columns agree on."""
-        if self.usual_decimal:
-            return self.usual_decimal
-        sample = (
-            cell.strip() for each in self.cells.values() for cell in each[:_SAMPLE_ROWS].to_pylist()
-        )
-        shown = marks_shown(sample)
-        return next(iter(shown)) if len(shown) == 1 else ""
-
     def _parsed(self, column: str, positions: Array, cells: list[str], blank: bool) -> Array:
         def refuse(cell: str, fault: str) -> NoReturn:
             self.refuse(positions == cells.index(cell), column, fault)
 
-        shown = marks_shown(cells)
+        shown = {} if self.decimals.declared else marks_shown(cells)
         if len(shown) > 1:
             first, second = shown.values()
             refuse(second, f"has another decimal mark than '{first}' above it. Use one.")
-        mark, numbers = next(iter(shown), self._decimal), []
+        mark = next(iter(shown), self.decimals.mark_for(any("," in cell for cell in cells)))
+        numbers, doubtful = [], ""
         for cell in cells:
-            number = (
-                np.nan if blank and cell.casefold() in MISSING else parse_number(cell, mark or ".")
-            )
+            is_missing = blank and cell.casefold() in MISSING
+            number = np.nan if is_missing else parse_number(cell, mark or ".")
+            if number is None and is_number(cell):
+                refuse(cell, f"is not a number with a decimal {MARK_NAMES[mark]}. Check `decimal`.")
             if number is None:
                 refuse(cell, "is not a number. Give a plain number.")
-            if not mark and ("," in cell or "." in cell) and number == number:
-                refuse(
-                    cell,
-                    "may be a decimal or a number of thousands. Save the file with commas between "
-                    "cells, decimal points and no thousands separators.",
-                )
+            if not doubtful and could_be_either(cell):
+                doubtful = cell
             numbers.append(number)
+        if doubtful and not mark:
+            refuse(doubtful, f"may be a decimal or a number of thousands. {_SAY_WHICH_MARK}")
+        if doubtful and mark not in doubtful:
+            value = numbers[cells.index(doubtful)]
+            account(f"{self.path.name}: in '{column}', '{doubtful}' is read as {value:g}.")
+        elif shown and mark != self.decimals.chosen:
+            account(f"{self.path.name}: '{column}' has decimal {MARK_NAMES[mark]}s.")
         signs = [cell for cell in cells if cell.endswith("%")]
         bare = [
-            cell for cell, n in zip(cells, numbers, strict=True) if abs(n) > 1 and cell not in signs
+            cell
+            for cell, number in zip(cells, numbers, strict=True)
+            if signs and abs(number) > 1 and not cell.endswith("%")
         ]
-        if signs and bare:
+        if bare:
             refuse(bare[0], f"has no per cent sign, unlike '{signs[0]}'. Give all in one way.")
         return np.array(numbers, dtype=float)
 
 
-def table_of(path: Path, sheet: Sheet, columns: Collection[str], usual_decimal: str) -> Table:
-    """A column without a name, or with an earlier one's, is known by its number."""
-    wanted, cells, header = {key_of(name) for name in columns}, {}, []
-    for at, name in enumerate(sheet.header):
-        column = [row[at] if at < len(row) else "" for _, row in sheet.rows]
-        twins = [other for other in sheet.header if key_of(other) == key_of(name)]
-        if name and twins.count(name) == 1 and {*twins} == {"lx", "Lx"}:
-            name = "nLx" if name == "Lx" else name
-        elif not name or len(twins) > 1:
-            if name and key_of(name) in wanted:
-                raise InputError(f"{path}: two columns are named '{name}'. Rename one.")
-            if not name and not "".join(column).strip():
+def table_of(
+    path: Path, sheet: Sheet, columns: Collection[str], points_are_decimal: bool, form: str
+) -> Table:
+    """Only `columns` get their cells, if any are named."""
+    wanted, cells, header, parts = {key_of(name) for name in columns}, {}, [], {}
+    for at, name in enumerate(distinct_names(sheet.header)):
+        written = sheet.header[at]
+        if written and name != written and key_of(written) in wanted:
+            raise InputError(f"{path}: two columns are named '{written}'. Rename one.")
+        is_kept = not wanted or key_of(name) in wanted
+        if is_kept or not written:
+            column = [row[at] if at < len(row) else "" for _, row in sheet.rows]
+            if not written and not "".join(column).strip():
                 continue
-            name = f"{UNNAMED}{at + 1}" + f" ({name})" * bool(name)
         header.append(name)
-        if not wanted or key_of(name) in wanted:
+        if is_kept:
             cells[key_of(name)] = pa.array(column, pa.string())
-    lines = np.array([line for line, _ in sheet.rows])
-    return Table(path, tuple(header), lines, usual_decimal, cells, sheet.title)
+        if sheet.header_parts:
+            parts[key_of(name)] = sheet.header_parts[at]
+    return Table(
+        path,
+        tuple(header),
+        np.array([line for line, _ in sheet.rows]),
+        Decimals.of(cells, points_are_decimal),
+        cells,
+        sheet.title,
+        header_parts=parts,
+        frame=Frame(form, sheet.title_lines, sheet.left_out),
+    )

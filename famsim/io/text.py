@@ -4,25 +4,42 @@ import codecs
 import gzip
 import re
 import zlib
+from itertools import islice
 from pathlib import Path
 
 from famsim.core import limits
 from famsim.core.errors import InputError
+from famsim.core.notes import note
 
+UTF8 = "UTF-8"
 _MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "UTF-32",
+    codecs.BOM_UTF32_BE: "UTF-32",
+    codecs.BOM_UTF16_LE: "UTF-16",
+    codecs.BOM_UTF16_BE: "UTF-16",
+    codecs.BOM_UTF8: UTF8,
 }
-_NOT_CHINESE = re.compile(
-    "[^\0-\x7f\u00b0-\u00f7\u2010-\u203b\u2160-\u22ff\u3000-\u303f\u4e00-\u9fff\ufeff-\uffef]"
-)
-_INSIDE_A_WORD = re.compile(
-    "[A-Za-z][\u4e00-\u9fff](?![\u4e00-\u9fff])|(?<![\u4e00-\u9fff])[\u4e00-\u9fff][a-z]"
-)
+# What Windows saves text in. A few labels cannot tell rarer code pages apart, so those are named.
+_CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "gb18030": "Simplified Chinese",
+    "big5hkscs": "Traditional Chinese",
+}
+_MULTIBYTE = ("cp932", "cp949", "gb18030", "big5hkscs")
 _UTF8_LETTER = re.compile(b"[\xc3-\xc5][\x80-\xbf]")
+_FOREIGN_WORD = re.compile(r"[^\s,;|\"]*[^\0-\x7f][^\s,;|\"]*")
+_SAMPLE_LINES = 5000
+# A near tie goes to the code pages that are met most often.
+_COMMONEST, _HEAD_START = ("cp1252", "gb18030"), 1.25
+HOW_TO_NAME = "give --encoding (`encoding` in a scenario or layout), or save it as UTF-8"
 
 
 def read_bytes(path: Path, limit: int = limits.TABLE_BYTES) -> bytes:
@@ -53,40 +70,113 @@ def _unzipped(stream: gzip.GzipFile, limit: int) -> bytes | None:
 
 def read_text(path: Path) -> str:
     """A file of settings."""
-    return decode(read_bytes(path, limits.SETTINGS_BYTES), path)
+    text, encoding = decode(read_bytes(path, limits.SETTINGS_BYTES), path)
+    if not is_unicode(encoding):
+        note(f"{path.name}: {describe_guess(text, encoding)} If that is garbled, save it as UTF-8.")
+    return text
 
 
-def decode(raw: bytes, path: Path) -> str:
-    """UTF-8, UTF-16, GB18030 or cp1252, with plain line ends."""
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
-    start = raw[:2000]
-    if encoding is None and start.count(0) > len(start) / 4:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+def decode(raw: bytes, path: Path, code_page: str | None = None) -> tuple[str, str]:
+    """The text with plain line ends, and its encoding.
+
+    Unicode tells itself. `code_page` is for a file that is not Unicode, and is guessed if None.
+    """
+    if code_page is not None:
+        _check_known(code_page)
+    marked = _marked_encoding(raw)
     try:
-        text = raw.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        text = "\0" if encoding else _legacy(raw)
-        if encoding or (text and _UTF8_LETTER.search(raw) and not _is_chinese(text)):
-            line = raw[: error.start].count(b"\n") + 1
+        encoding = marked or UTF8
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as not_unicode:
+        encoding = code_page or _guess_code_page(raw)
+        if marked or (code_page is None and _is_partly_utf8(raw, encoding)):
+            place = f"{path}, line {_line_of(not_unicode)}"
+            raise InputError(f"{place}: the encoding changes here. Save it as UTF-8.") from None
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError as error:
+            place = f"{path}, line {_line_of(error)}"
             raise InputError(
-                f"{path}, line {line}: the encoding changes here. Save it as UTF-8."
+                f"{place}: this is not {encoding}. To mend it, {HOW_TO_NAME}."
             ) from None
     if "\0" in text:
         raise InputError(f"{path}: this is not text that famsim can read. Save it as UTF-8.")
-    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\x1a"), encoding
 
 
-def _legacy(raw: bytes) -> str:
-    """Western accents can pass for GB18030, but only as lone characters inside Latin words."""
+def is_unicode(encoding: str) -> bool:
+    return encoding.startswith("UTF")
+
+
+def describe_guess(text: str, encoding: str) -> str:
+    """A sentence that shows some of the text, since only its reader can tell a wrong guess."""
+    words = list(dict.fromkeys(_FOREIGN_WORD.findall(text[:100_000])))[:3]
+    shown = ", ".join(f"'{word[:30]}'" for word in words)
+    example = f", as in {shown}" if shown else ""
+    return f"it is not UTF-8, and is taken for {encoding} ({_CODE_PAGES[encoding]}){example}."
+
+
+def _check_known(code_page: str) -> None:
     try:
-        text = raw.decode("gb18030")
-        if _is_chinese(text):
-            return text
+        b"a ".decode(code_page)
     except UnicodeDecodeError:
         pass
-    return raw.decode("cp1252", errors="replace")
+    except LookupError:
+        known = ", ".join(f"{name} ({script})" for name, script in _CODE_PAGES.items())
+        raise InputError(f"There is no encoding '{code_page}'. The usual are {known}.") from None
 
 
-def _is_chinese(text: str) -> bool:
-    has_characters = re.search("[\u2010-\u2015\u3000-\u9fff\ufeff-\uffef]", text) is not None
-    return has_characters and not _NOT_CHINESE.search(text) and not _INSIDE_A_WORD.search(text)
+def _marked_encoding(raw: bytes) -> str | None:
+    """The one that a byte-order mark declares, or that the zero bytes of UTF-16 give away."""
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    start = raw[:2000]
+    if start.count(0) > len(start) / 4:
+        return "UTF-16-LE" if start[1::2].count(0) > start[::2].count(0) else "UTF-16-BE"
+    return None
+
+
+def _guess_code_page(raw: bytes) -> str:
+    """From the cells that are not plain ASCII, as a table's digits would drown them."""
+    import chardet
+
+    cells = (cell for line in _foreign_lines(raw) for cell in re.split(b"[,;\t]", line))
+    sample = b"\n".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
+    possible = [name for name in _CODE_PAGES if _decodes(sample, name)]
+    guesses = chardet.detect_all(
+        sample, ignore_threshold=True, include_encodings=possible or None, compat_names=False
+    )
+    scores = {
+        name: guess["confidence"] * (_HEAD_START if name in _COMMONEST else 1)
+        for guess in guesses
+        if (name := guess["encoding"]) is not None and name in possible
+    }
+    return max(scores, key=scores.__getitem__, default=_COMMONEST[0])
+
+
+def _is_partly_utf8(raw: bytes, guess: str) -> bool:
+    """As when two files were pasted together."""
+    lines = _foreign_lines(raw)
+    sound = [line for line in lines if _decodes(line, UTF8)]
+    # A short line in an East Asian or Cyrillic code page can be sound UTF-8 by chance.
+    if guess in _MULTIBYTE or guess == "cp1251":
+        return len(sound) > 0.7 * len(lines)
+    return any(_UTF8_LETTER.search(line) for line in sound)
+
+
+def _foreign_lines(raw: bytes) -> list[bytes]:
+    return list(islice((line for line in raw.splitlines() if not line.isascii()), _SAMPLE_LINES))
+
+
+def _decodes(raw: bytes, encoding: str) -> bool:
+    try:
+        raw.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _line_of(error: UnicodeDecodeError) -> int:
+    return error.object[: error.start].count(b"\n") + 1

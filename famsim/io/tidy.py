@@ -1,6 +1,5 @@
 """Any table, long or wide, as one row for each cell, with its dims named and its totals gone."""
 
-import re
 from pathlib import Path
 
 import attrs
@@ -8,29 +7,45 @@ import numpy as np
 
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
-from famsim.io import labels
-from famsim.io.age_labels import is_total_or_unknown, parse_age
-from famsim.io.ages import Ages, read_ages
-from famsim.io.numbers import is_number
-from famsim.io.picking import UNITS, Pick, parse_period, pick_rows, read_periods
-from famsim.io.publishers import Published, recognise
-from famsim.io.sheets import key_of
-from famsim.io.table import UNNAMED, Table
+from famsim.core.notes import account, note
+from famsim.io import eurostat, labels
+from famsim.io.ages import Ages, sort_ages
+from famsim.io.headers import key_of
+from famsim.io.margins import Margins, keys_of, with_age_kinds
+from famsim.io.numbers import MISSING
+from famsim.io.picking import Pick, pick_rows, read_periods
+from famsim.io.places import place_keys
+from famsim.io.publishers import recognise
+from famsim.io.table import Table
 from famsim.io.tables import read_table
+from famsim.io.units import unit_name, with_header_units, with_table_unit
+from famsim.io.wide import numeric_columns, other_columns, to_long
 
+_WONDER_AGES = (
+    *("single-year ages", "five-year age groups", "ten-year age groups", "age groups"),
+    *("age of mother", "age of mother 9", "age of mother 10"),
+)
 DIMS = {
-    "year": ("year", "time", "time_period", "period", "年份"),
-    "age": ("age", "agegrp", "age group", "ages", "age (years)", "年龄"),
+    "year": ("year", "time", "time_period", "period", "年份", "год", "rok", "연도"),
+    "age": (
+        *("age", "agegrp", "age group", "ages", "age (years)", *_WONDER_AGES),
+        *("年龄", "年齢", "연령", "возраст", "wiek", "věk"),
+    ),
     "p": ("p", "parity"),
     "c": ("c",),
     "order": ("order", "birth order"),
-    "sex": ("sex", "gender", "性别"),
+    "sex": ("sex", "gender", "性别", "性別", "성별", "пол", "płeć", "pohlaví"),
     "m": ("m", "marital status", "marital", "status"),
     "k": ("k",),
     "residence": ("residence", "area"),
 }
-_GATHERED = "value"
 STATUS_AS_WRITTEN = "status as written"
+# Labels that hold other statuses, so that a table with both would count those twice.
+_JOINT_STATUSES = {
+    "divorced or separated": {"divorced", "separated"},
+    "divorced/separated": {"divorced", "separated"},
+    "married or in consensual union": {"married", "consensual union", "in consensual union"},
+}
 
 
 @attrs.frozen(eq=False)
@@ -40,132 +55,129 @@ class Tidy:
     """Each dim's column."""
     value: str | None
     """The column of values, if it is named or there is no doubt."""
-    units: dict[str, float]
     period: Array
     """By row, the number of years that it covers."""
+    margins: Margins
     publisher: str = ""
     ages: Ages | None = None
     """By row, if age is a dim. Totals and unknown ages are no longer among the rows."""
 
     def values(self, column: str, counts: bool | None = None, blank: bool = False) -> Array:
-        """A column by row, in persons or per person. Counts of unknown age are shared out."""
-        return self.table.numbers(column, blank) * self.unit_of(column)
+        """A column by row, in persons or per person. Counts of unknown age are shared out.
+
+        `counts` says whether the values add up; by default the column must show it.
+        """
+        unit = self.unit_of(column)
+        numbers = self.table.numbers(column, blank) * unit
+        if unit != 1:
+            account(f"{self.table.path.name}: '{column}' is read as {unit_name(unit)}.")
+        return self.margins.account_for(column, numbers, counts)
 
     def unit_of(self, column: str) -> float:
-        """A per cent sign has already been read, so it is not applied again."""
-        if any(cell.endswith("%") for cell in self.table.distinct(column)[1]):
-            return 1.0
-        return self.units.get(key_of(column), self.units.get("", 1.0))
+        return self.table.unit_of(column)
 
 
 def read_tidy(path: Path, pick: Pick, table: Table | None = None) -> Tidy:
-    published = recognise(table or read_table(path, sheet=pick.sheet))
-    table = pick_rows(published.table, pick.country, pick.where)
-    # A dim's other names may be taken by the column of values, as `m` by a death rate.
-    dims = {
-        dim: column
-        for dim, names in DIMS.items()
-        if (column := table.first_of(*(n for n in names if key_of(n) != key_of(pick.column or ""))))
-    }
-    for names in DIMS.values():
-        if any(
-            name.startswith(UNNAMED) and key_of(name).endswith(f"({names[0]})")
-            for name in table.header
-        ):
-            table.require(names[0])
-    table, value = _long(table, dims, pick.column, published)
-    for dim in ("sex", "m", "residence"):
+    if table is None:
+        table = read_table(path, sheet=pick.sheet, encoding=pick.encoding, decimal=pick.decimal)
+    published = recognise(table)
+    table = pick_rows(with_header_units(published.table, published.units), pick.country, pick.where)
+    dims = _dims_of(table, pick.column)
+    table, value = to_long(table, dims, pick.column, published.value)
+    numeric = numeric_columns(table, other_columns(table, dims))
+    if pick.unit or not published.publisher or published.publisher == eurostat.NAME:
+        table = with_table_unit(table, numeric if value is None else [value], pick.unit, numeric)
+    if published.publisher == eurostat.NAME and value is not None:
+        # Its open class starts after the last age that has a value.
+        is_blank = np.isin(table.text(value), list(MISSING))
+        table = table.leaving_out(is_blank & ~is_blank.all(), "they have no value")
+    table, period = _by_year(table, dims, pick.year)
+    for dim in ("sex", "m"):
         if dim in dims:
-            table = _without_totals(table, dims, dim, pick)
-    if "age" in dims:
-        table = read_ages(table, dims["age"])[0]
-    period = np.ones(len(table), int)
-    if "year" in dims:
-        table, period = _by_year(table, dims, pick.year)
-    elif pick.year is not None:
-        raise InputError(f"{path}: no column holds years, so {pick.year} cannot be picked.")
-    units = {"": UNITS[pick.unit]} if pick.unit else published.units
-    ages = read_ages(table, dims["age"])[1] if "age" in dims else None
-    return Tidy(table, dims, value, units, period, published.publisher, ages)
+            table = _in_famsims_labels(table, dims[dim], dim, pick)
+    margins, ages = _margins(table, dims, value or next(iter(numeric), None), pick)
+    is_cell = margins.is_cell
+    if not is_cell.any():
+        raise InputError(f"{path}: every row is a total, or of unknown age, sex or status.")
+    cells = margins.table.where(is_cell)
+    ages = ages and ages.where(is_cell)
+    return Tidy(cells, dims, value, period[is_cell], margins, published.publisher, ages)
 
 
-def _long(
-    table: Table, dims: dict[str, str], column: str | None, published: Published
-) -> tuple[Table, str | None]:
-    """Gather the columns that are labels of a dim, and add that dim to `dims`."""
-    taken = {key_of(name) for name in dims.values()}
-    others = [name for name in table.header if key_of(name) not in taken and name in table]
-    stem = column or published.value
-    if stem in table and len(_of_sexes(others, stem)) < 2:
-        return table, stem
-    # A first column without a name is the row number that R and pandas write.
-    others = [name for name in others if name != f"{UNNAMED}1"]
-    numeric = [name for name in others if any(map(is_number, table.distinct(name)[1][:50]))]
-    spreads = {"sex": _of_sexes(others, stem), "order": _of_orders(others, stem)}
-    if column is None:
-        spreads |= {
-            "sex": spreads["sex"] or _of_sexes(others, ""),
-            "year": {name: name for name in others if parse_period(name)},
-            "age": {name: name for name in others if parse_age(name)},
-            "m": {name: name for name in others if key_of(name) in labels.STATUSES},
-        }
-    for dim, columns in spreads.items():
-        # One such column among other numbers is a quantity, as `women` is beside `births`.
-        if dim not in dims and columns and (len(columns) > 1 or list(columns) == numeric):
-            dims[dim] = dim
-            return table.gather(columns, dim, stem or _GATHERED), stem or _GATHERED
-    if column is not None:
-        table.require(column)
-    candidates = numeric or others
-    return table, candidates[0] if len(candidates) == 1 else None
+def _dims_of(table: Table, value: str | None) -> dict[str, str]:
+    dims = {}
+    for dim, names in DIMS.items():
+        if table.has_twins(names[0]):
+            table.require(names[0])
+        # A dim's other names may be taken by the column of values, as `m` by a death rate.
+        free = [name for name in names if key_of(name) != key_of(value or "")]
+        if column := next((name for name in free if key_of(name) in table.cells), None):
+            dims[dim] = column
+    return dims
 
 
-def _of_sexes(columns: list[str], stem: str) -> dict[str, str]:
-    """Such as `Female` and `Male`, or with the stem `Pop`, `PopFemale` and `pop_male`."""
-    bare = key_of(stem).replace(" ", "")
-    found = {}
-    for name in columns:
-        key = key_of(name).replace(" ", "")
-        rest = key.removeprefix(bare) if key.startswith(bare) else key.removesuffix(bare)
-        if len(rest) == len(key) - len(bare) and labels.SEXES.get(rest) in ("female", "male"):
-            found[name] = labels.SEXES[rest]
-    return found if len(found) == 2 or any(len(name) > 1 for name in found) else {}
-
-
-def _of_orders(columns: list[str], stem: str) -> dict[str, str]:
-    if stem != "asfr_by_order":
-        return {}
-    return {
-        name: found[1] for name in columns if (found := re.fullmatch(r"asfr ?(\d)p?", key_of(name)))
-    }
-
-
-def _without_totals(table: Table, dims: dict[str, str], dim: str, pick: Pick) -> Table:
-    """The column in famsim's labels. If it has nothing but totals, the dim goes."""
-    column = dims[dim]
-    if dim == "residence":
-        cells = np.array(
-            ["total" if is_total_or_unknown(c) else c for c in table.text(column)], object
-        )
-    else:
-        cells = labels.decode(table, column, dim, pick.codes.get(dim, {}))
-    if (cells == "total").all():
-        del dims[dim]
-        return table.without(column)
+def _in_famsims_labels(table: Table, column: str, dim: str, pick: Pick) -> Table:
+    decoded = labels.decode(table, column, dim, pick.codes.get(dim, {}))
     if dim == "m":
-        table = table.with_column(STATUS_AS_WRITTEN, table.text(column))
-    return table.with_column(column, cells).where(cells != "total")
+        written = np.array([key_of(cell) for cell in table.text(column)], object)
+        _account_for_statuses(table, column, written, decoded)
+        table = table.with_column(STATUS_AS_WRITTEN, written)
+    return table.with_column(column, decoded)
+
+
+def _account_for_statuses(table: Table, column: str, written: Array, decoded: Array) -> None:
+    meanings = dict(zip(written, decoded, strict=True))
+    counted = {word for word, status in meanings.items() if status != labels.TOTAL}
+    for joint, parts in _JOINT_STATUSES.items():
+        if joint in counted and (both := sorted(parts & counted)):
+            fault = f"includes '{both[0]}', which has rows too. Remove one or the other."
+            table.refuse(written == joint, column, fault)
+    joined = [
+        f"'{word}' as {status}"
+        for word, status in meanings.items()
+        if word in labels.STATUSES and ("separated" in word or " or " in word or "partner" in word)
+    ]
+    if joined:
+        note(f"{table.path.name}: famsim counts {', '.join(joined)}.")
+
+
+def _margins(
+    table: Table, dims: dict[str, str], value: str | None, pick: Pick
+) -> tuple[Margins, Ages | None]:
+    """A dim that has nothing but totals leaves `dims`."""
+    keys, subtotals, ages = keys_of(table, dims), np.full(len(table), False), None
+    if "age" in dims:
+        series = [column for dim, column in dims.items() if dim != "age"]
+        series += [STATUS_AS_WRITTEN] * ("m" in dims)
+        kinds, ages = sort_ages(table, dims["age"], series, pick.codes.get("age"))
+        keys, subtotals = with_age_kinds(keys, kinds)
+    if "residence" in dims:
+        others, codes = keys.drop(columns="residence"), pick.codes.get("residence", {})
+        keys["residence"] = place_keys(table, others, dims["residence"], value, codes)
+    for dim in [dim for dim in dims if (keys[dim] == labels.TOTAL).all()]:
+        table, keys = table.without(dims.pop(dim)), keys.drop(columns=dim)
+    return Margins(table, keys, subtotals), ages
 
 
 def _by_year(table: Table, dims: dict[str, str], year: int | None) -> tuple[Table, Array]:
     """A period stands at its middle year. A year that is picked is no longer a dim."""
+    if "year" not in dims:
+        if year is not None:
+            raise InputError(f"{table.path}: no column holds years, so {year} cannot be picked.")
+        return table, np.ones(len(table), int)
     column = dims["year"]
     table, first, length = read_periods(table, column)
     if year is None:
+        if (length > 1).any():
+            account(f"{table.path.name}: each period stands at its middle year.")
         return table.with_column(column, (first + length // 2).astype(str)), length
     rows = (first <= year) & (year < first + length)
     if not rows.any():
         known = suggest("", dict.fromkeys(table.text(column)))
         raise InputError(f"{table.path}: no row has the year {year}. {known}")
     del dims["year"]
-    return table.where(rows).without(column), length[rows]
+    if key_of(column) in table.origins:
+        account(f"{table.path.name}: only the column of {year} is used.")
+        return table.where(rows).without(column), length[rows]
+    table = table.leaving_out(~rows, f"they are not of {year}", routine=True)
+    return table.without(column), length[rows]
