@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import famsim
+from famsim.cli.init import UnmatchedOption
 from famsim.cli.output import (
     Format,
     FormatOption,
@@ -17,6 +18,7 @@ from famsim.cli.output import (
     print_notes,
 )
 from famsim.core.errors import InputError
+from famsim.core.notes import Heard, Level, listening, note, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +41,7 @@ def backtest(
         list[str] | None, typer.Option(help="Or build countries from the UN's tables; or `all`.")
     ] = None,
     data: Annotated[Path | None, typer.Option(help="The folder of the UN's tables.")] = None,
+    unmatched: UnmatchedOption = None,
     draws: Annotated[int, typer.Option(min=0, help="Add an ensemble's 80% intervals.")] = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -46,10 +49,10 @@ def backtest(
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Compare a projection with later household figures, beside constant headship rates."""
-    if scenario is not None and not country and data is None:
+    if scenario is not None and not country and data is None and unmatched is None:
         table = _of_scenario(scenario, observed, draws, workers, scheduler)
     elif scenario is None and observed is None and country and data is not None:
-        table = _of_countries(data, country, draws, workers, scheduler, output)
+        table = _of_countries(data, country, unmatched, draws, workers, scheduler, output)
     else:
         raise InputError("Give a scenario, or else --country and --data.")
     if output is Format.TEXT:
@@ -89,6 +92,7 @@ def _of_scenario(
 def _of_countries(
     data: Path,
     countries: list[str],
+    unmatched: str | None,
     draws: int,
     workers: int | None,
     scheduler: str | None,
@@ -104,20 +108,34 @@ def _of_countries(
     from famsim.studies.countries import backtest_country, summarise
     from famsim.studies.runner import run_all
 
-    if countries == ["all"]:
-        countries = list_countries(data)["code"].astype(str).tolist()
-    tables, refusals = {}, []
+    if of_all := countries == ["all"]:
+        with listening(quietly=True):  # each country says the same again
+            countries = list_countries(data)["code"].astype(str).tolist()
+    tables, said, refusals = {}, {}, []
+    of_country = partial(backtest_country, data, draws, unmatched=unmatched)
     with progress_bar("Countries", len(countries)) as advance:
-        for outcome in run_all(
-            partial(backtest_country, data, draws), dict(enumerate(countries)), workers, scheduler
-        ):
+        for outcome in run_all(of_country, dict(enumerate(countries)), workers, scheduler):
             if outcome.error:
                 refusals.append(f"{countries[outcome.key]}: {outcome.error}")
             else:
-                tables[outcome.key] = outcome.value
+                tables[outcome.key], said[outcome.key] = outcome.value
             advance()
     if not tables:
         raise InputError("\n".join(refusals))
+    _print_said({tables[key]["country"].iloc[0]: said[key] for key in sorted(said)}, of_all)
     print_notes([*sorted(refusals), SYNTHETIC])
     table = pd.concat(tables[key] for key in sorted(tables))
     return summarise(table) if len(tables) > 1 and output is Format.TEXT else table
+
+
+def _print_said(said: dict[str, Heard], briefly: bool) -> None:
+    """What holds for every country once, and the rest under each one's name unless `briefly`."""
+    shared = set.intersection(*map(set, said.values()))
+    for country, heard in said.items():
+        for text, level in heard.items():
+            if level > Level.ROUTINE and (text in shared or not briefly):
+                say = warn if level == Level.WARNING else note
+                say(text if text in shared else f"{country}: {text}")
+    warned = [country for country, heard in said.items() if set(heard.warnings) - shared]
+    if briefly and warned:
+        warn(f"Name a country by --country to see its warnings: {', '.join(warned)}.")

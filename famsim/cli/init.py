@@ -1,7 +1,7 @@
 """`famsim init`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -9,6 +9,11 @@ import famsim
 from famsim.cli.output import Format, print_notes
 from famsim.cli.synthesize import print_fit
 from famsim.core.errors import InputError
+
+UnmatchedOption = Annotated[
+    Literal["single", "divorced"] | None,
+    typer.Option(help="With --country: the status of the partnered who have no partner there."),
+]
 
 
 def init(
@@ -24,6 +29,7 @@ def init(
     ] = None,
     year: Annotated[int | None, typer.Option(help="With --country: the base year.")] = None,
     data: Annotated[Path | None, typer.Option(help="With --country: the tables' folder.")] = None,
+    unmatched: UnmatchedOption = None,
 ) -> None:
     """Write a commented scenario that runs."""
     from famsim.io.writing import write_new
@@ -32,9 +38,9 @@ def init(
     if sum(each is not None for each in (base, extends, country)) > 1:
         raise InputError("Give one of --base, --extends and --country.")
     if country is not None and year is not None and data is not None:
-        _from_un_tables(file, data, country, year)
-    elif (country, year, data) != (None, None, None):
-        raise InputError("--country, --year and --data go together.")
+        _from_un_tables(file, data, country, year, unmatched)
+    elif (country, year, data, unmatched) != (None, None, None, None):
+        raise InputError("--country, --year and --data go together, and --unmatched with them.")
     elif base is not None:
         write_new(file, templates.from_base(base, file.parent).encode())
     else:
@@ -42,14 +48,21 @@ def init(
     typer.echo(f"Wrote {file}. Edit it, then: famsim run {file} --out out/")
 
 
-def _from_un_tables(file: Path, data: Path, country: str, year: int) -> None:
+def _from_un_tables(file: Path, data: Path, country: str, year: int, unmatched: str | None) -> None:
     from famsim.core.population import SYNTHETIC
     from famsim.scenario.saving import data_folder, save_scenario
+    from famsim.synthesis.keeping import gathering
+    from famsim.synthesis.marital import UnmatchedError
 
     folder = data_folder(file)
-    built = famsim.country_scenario(famsim.CountryData(data, country), year)
+    try:
+        with gathering(routine=False):
+            tables = famsim.CountryData(data, country)
+            built = famsim.country_scenario(tables, year, unmatched=unmatched)
+    except UnmatchedError as error:
+        raise error.by_option() from None
     notes, fit = [SYNTHETIC, *built.notes], built.synthesis.fit
     comments = [*notes, f"{folder}/fit.csv holds the base's fit to each table."]
     save_scenario(built.scenario, file, comments, {"fit.csv": fit.to_csv(index=False).encode()})
     print_fit(fit, Format.TEXT)
-    print_notes(notes)
+    print_notes([SYNTHETIC])

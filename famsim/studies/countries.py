@@ -5,11 +5,13 @@ from pathlib import Path
 import pandas as pd
 
 from famsim.core.errors import InputError
+from famsim.core.notes import Heard, listening
 from famsim.estimation.un.country import CountryData
 from famsim.estimation.un.households import FIGURES
 from famsim.studies.backtest import backtest
 from famsim.studies.ensemble import run_draws
 from famsim.synthesis.country import country_scenario
+from famsim.synthesis.marital import UnmatchedError
 
 LEAST_YEARS = 8
 
@@ -32,16 +34,29 @@ def observation_series(data: CountryData) -> pd.DataFrame:
     return rows.iloc[:0]
 
 
-def backtest_country(folder: Path, draws: int, country: str) -> pd.DataFrame:
-    """`backtest`'s table from the country's earliest observation, under its name and base year."""
-    data = CountryData(folder, country)
+def backtest_country(
+    folder: Path, draws: int, country: str, unmatched: str | None = None
+) -> tuple[pd.DataFrame, Heard]:
+    """`backtest`'s table from the country's earliest observation, under its name and base year.
+
+    What was said comes with it, for the caller to choose from: this may run in another process.
+    """
+    try:
+        with listening(quietly=True) as heard:
+            return _backtest(CountryData(folder, country), draws, unmatched), heard
+    except UnmatchedError as error:
+        raise error.by_option() from None
+
+
+def _backtest(data: CountryData, draws: int, unmatched: str | None) -> pd.DataFrame:
     series = observation_series(data)
     if series.empty:
         raise InputError(
             f"{data.name} has no two household observations {LEAST_YEARS} years apart."
         )
     first, later = series.iloc[0], series.iloc[1:]
-    scenario = country_scenario(data, int(first["year"]), first, by_residence=False).scenario
+    built = country_scenario(data, int(first["year"]), first, False, unmatched=unmatched)
+    scenario = built.scenario
     observed = later.melt("year", list(FIGURES), "measure").dropna()
     last = int(later["year"].max())
     drawn = run_draws(scenario, draws, 0, last, workers=1) if draws else None

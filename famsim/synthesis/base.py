@@ -10,6 +10,7 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.invariants import check_invariants
 from famsim.core.kernels import Array, ratio
+from famsim.core.notes import note
 from famsim.core.population import Population
 from famsim.core.space import (
     ADULTS,
@@ -29,7 +30,9 @@ from famsim.processes.reconciliation import reconcile
 from famsim.scenario.scenario import Scenario
 from famsim.schedules.calendar import Calendar, prepare_year
 from famsim.schedules.schedule import Probabilities, Rates
+from famsim.synthesis import plausibility
 from famsim.synthesis.household_fit import Figures, Target, fit_households, measure, targets_of
+from famsim.synthesis.keeping import gathering, notable
 from famsim.synthesis.marital import MaritalMargin, pair_off
 from famsim.synthesis.presimulation import presimulate
 
@@ -44,6 +47,7 @@ class Synthesis:
     fit: pd.DataFrame
     """The columns margin, residence, published and base."""
     notes: list[str]
+    """What was left out, assumed or found unlikely. The base keeps them too."""
 
 
 def synthesize_base(
@@ -58,26 +62,68 @@ def synthesize_base(
     top_parity: int = 5,
     customs: Callable[[Scenario], Scenario] = lambda scenario: scenario,
     source: str = "",
+    unmatched: str | None = None,
 ) -> Synthesis:
     """Simulate the past at these birth and death rates, then fit the result to the margins.
 
     `population` is by single age and sex. `marital` is by sex, `m` and each group's first age, in
     any unit. `collective` is a share by age. Each may be by residence, and the rates by year.
     `customs` can change the scenario of the past, such as who stays with whose parents.
+    `unmatched` is the status, single or divorced, of the partnered who have no partner in the
+    population. Without it they count as divorced, and are refused if they are over a quarter.
     """
-    space = _space_of(population, marital, collective, top_parity)
-    persons = space.unlabel(population, BY_AGE, "The population")
-    if not (persons[..., ADULTS].sum(-1) > 0).all():
-        raise InputError("The population needs adults of both sexes in every residence.")
-    margin, targets = (
-        MaritalMargin.of(marital, space),
-        targets_of(households or {}, space.residences),
-    )
-    rough = margin.rough_shares(persons.shape[-1]) * (persons[:, :, None] + 1e-9)
-    simulated = presimulate(space, year, rough, fertility, mortality, customs)
+    with gathering() as heard:
+        space = _space_of(population, marital, collective, top_parity)
+        persons, margin, targets = _margins(space, population, marital, households or {})
+        rough = margin.rough_shares(persons.shape[-1]) * (persons[:, :, None] + 1e-9)
+        if unmatched is not None:
+            rough = pair_off(rough, space, unmatched=unmatched)[0]
+        simulated = presimulate(space, year, rough, fertility, mortality, customs)
 
-    shares = ratio(simulated.by_status, simulated.by_status.sum(2, keepdims=True), 1e-9)
-    by_status, notes = pair_off(margin.rake(shares, persons), space)
+        shares = ratio(simulated.by_status, simulated.by_status.sum(2, keepdims=True), 1e-9)
+        by_status, moved = pair_off(margin.rake(shares, persons), space, unmatched=unmatched)
+        for text in moved:
+            note(text)
+        base = _fitted(simulated, by_status, collective, fertility, targets)
+        plausibility.check_fit(targets, measure(base, targets), space)
+    base = attrs.evolve(
+        base, source=source or "Published tables.", synthetic=True, notes=tuple(heard)
+    ).starting(year)
+    check_invariants(base)
+    return Synthesis(base, _fit_table(base, persons, margin, targets), notable(heard))
+
+
+def _margins(
+    space: StateSpace, population: xr.DataArray, marital: xr.DataArray, households: Figures
+) -> tuple[Array, MaritalMargin, list[Target]]:
+    persons = space.unlabel(population, BY_AGE, "The population")
+    if not (np.isfinite(persons) & (persons >= 0)).all():
+        raise InputError("The population needs a number, not negative, for every age and sex.")
+    for residence in np.array(space.residences)[(persons[..., ADULTS].sum(-1) <= 0).any(1)]:
+        raise InputError(
+            f"The population needs adults of both sexes in every residence, and '{residence}' "
+            "lacks them. Join it to another, or leave it out."
+        )
+    margin, targets = MaritalMargin.of(marital, space), targets_of(households, space.residences)
+    plausibility.check_population(persons, space)
+    plausibility.check_marital_table(marital, space)
+    plausibility.check_marital_shares(margin)
+    plausibility.check_households(targets, persons, space)
+    if len(space.residences) > 1 and "residence" not in marital.dims:
+        note("Marital status is not by residence, so it is the same in each.")
+    if not targets:
+        note("There is no household figure, so living arrangements are wholly assumed.")
+    return persons, margin, targets
+
+
+def _fitted(
+    simulated: Population,
+    by_status: Array,
+    collective: xr.DataArray | None,
+    fertility: xr.DataArray,
+    targets: list[Target],
+) -> Population:
+    year = simulated.year
     raked = simulated.with_counts(_make_up(simulated) * by_status[:, :, :, None, None]).starting(
         year
     )
@@ -87,12 +133,7 @@ def synthesize_base(
             raked, prepare_year(raked, step, collective_share=Probabilities(collective))
         )
     fitted = fit_households(raked, _mothers(raked, fertility), targets)
-    base = reconcile(fitted.with_counts(_with_parity(fitted.family, raked.counts)))
-    base = attrs.evolve(base, source=source or "Published tables.", synthetic=True).starting(year)
-    check_invariants(base)
-    if not targets:
-        notes.append("There is no household figure, so living arrangements are wholly assumed.")
-    return Synthesis(base, _fit_table(base, persons, margin, targets), notes)
+    return reconcile(fitted.with_counts(_with_parity(fitted.family, raked.counts)))
 
 
 def _space_of(

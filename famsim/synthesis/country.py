@@ -1,16 +1,21 @@
 """A scenario for any country, from the UN's tables alone."""
 
+from itertools import count
+
 import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError
+from famsim.core.notes import note
 from famsim.core.population import Population
 from famsim.core.space import BY_STATUS
 from famsim.estimation.steady_unions import steady_union_rates, union_rates
 from famsim.estimation.un.country import CountryData
+from famsim.estimation.un.files import NoTableError
 from famsim.estimation.un.households import FIGURES
+from famsim.estimation.un.joining import runs_of
 from famsim.processes.coresidence import coresidence_share
 from famsim.processes.dissolution import Dissolution
 from famsim.scenario.scenario import Scenario
@@ -18,9 +23,10 @@ from famsim.scenario.steady import steady_home_rates
 from famsim.schedules.measures.uncertainty import Uncertainty
 from famsim.schedules.schedule import Probabilities, Rates, Schedule
 from famsim.synthesis.base import Synthesis, synthesize_base
-from famsim.synthesis.marital import MaritalMargin
+from famsim.synthesis.keeping import gathering, notable
+from famsim.synthesis.marital import MaritalMargin, UnmatchedError, pair_off
 from famsim.synthesis.presimulation import birth_risks
-from famsim.synthesis.un_levels import with_un_levels
+from famsim.synthesis.un_levels import say_if_short, with_un_levels
 
 YEARS = 50
 # How far from the base year an observation may be.
@@ -42,13 +48,30 @@ def country_scenario(
     year: int,
     households: "pd.Series[float] | None" = None,
     by_residence: bool = True,
+    *,
+    unmatched: str | None = None,
 ) -> CountryScenario:
-    """Fifty years from `year`. `households` is a row of the country's, if not the nearest."""
-    years = data.population["year"].values
-    if year not in years[:-1]:
-        raise InputError(
-            f"The UN's population of {data.name} is for {years[0]} to {years[-2]}, not {year}."
-        )
+    """Fifty years from `year`. `households` is a row of the country's, if not the nearest.
+
+    `unmatched` is as in `synthesize_base`.
+    """
+    with gathering() as heard:
+        data.folder.report()
+        scenario, synthesis = _build(data, year, households, by_residence, unmatched)
+    said = tuple(heard)
+    scenario = attrs.evolve(scenario, base=attrs.evolve(scenario.base, notes=said))
+    synthesis = attrs.evolve(synthesis, base=attrs.evolve(synthesis.base, notes=said))
+    return CountryScenario(scenario, synthesis, notable(heard))
+
+
+def _build(
+    data: CountryData,
+    year: int,
+    households: "pd.Series[float] | None",
+    by_residence: bool,
+    unmatched: str | None,
+) -> tuple[Scenario, Synthesis]:
+    until = _last_year(data, year)
     notes: list[str] = []
     marital_year, marital = _marital_status(data, year, notes)
     figures, persons = (
@@ -59,14 +82,18 @@ def country_scenario(
         figures["elderly_alone"] = figures["size_1"]
         notes.append("Assumed, and rough: the share of those 65+ who live alone is that of size 1.")
     source = f"UN Population Division: tables for {data.name}, {year}."
+    past = data.birth_rates, data.death_rates
     try:
         synthesis = synthesize_base(
-            year, persons, marital, data.birth_rates, data.death_rates, figures, source=source
+            year, persons, marital, *past, figures, source=source, unmatched=unmatched
         )
+    except UnmatchedError as error:
+        mend = f'To count them as {error.status}, give `unmatched="{error.status}"`.'
+        raise UnmatchedError(f"{data.name}, {year}: {error.fault}", error.status, mend) from None
     except InputError as error:
         raise InputError(f"{data.name}, {year}: {error}") from None
 
-    base, until = synthesis.base, min(year + YEARS, int(years[-1]) - 1)
+    base = synthesis.base
     scenario = Scenario(
         base, until, name=f"{data.name} {year}", description=f"{source} The base is synthetic."
     )
@@ -76,7 +103,7 @@ def country_scenario(
     scenario = scenario.with_schedules(
         fertility_by_parity=birth_risks(scenario.schedules["fertility"].table, base.space),
         staying_at_union=_staying(base),
-        **_unions(data, base, marital_year, notes),
+        **_unions(data, base, marital_year, unmatched, notes),
     )
     held = float(coresidence_share(base).clip(max=1).item())
     scenario = scenario.with_schedules(
@@ -92,12 +119,25 @@ def country_scenario(
         .melt(["year", "source"], list(FIGURES), "measure")
         .dropna()
     )
-    notes += [*synthesis.notes, *_ASSUMED]
-    return CountryScenario(
-        attrs.evolve(scenario, observed=later if len(later) else None, uncertainty=usual),
-        synthesis,
-        notes,
-    )
+    for text in (*notes, *_ASSUMED):
+        note(text)
+    observed = later if len(later) else None
+    return attrs.evolve(scenario, observed=observed, uncertainty=usual), synthesis
+
+
+def _last_year(data: CountryData, year: int) -> int:
+    """Migration is worked out from the population, which must be there for every year."""
+    years = data.population["year"].values.tolist()
+    if year not in years or year + 1 not in years:
+        has_gaps = len(years) < 2 or years[-1] - years[0] >= len(years)
+        known = runs_of(years) if has_gaps else f"{years[0]} to {years[-2]}"
+        wanted = f"{year} and {year + 1}" if has_gaps else year
+        raise InputError(f"The UN's population of {data.name} is for {known}, not {wanted}.")
+    lacking = next(each for each in count(year) if each not in years)
+    until = min(year + YEARS, max(lacking - 2, year + 1))
+    if until < year + YEARS:
+        note(f"The scenario ends in {until}, as the table of population lacks {lacking}.")
+    return until
 
 
 _ASSUMED = (
@@ -125,9 +165,11 @@ def _marital_status(data: CountryData, year: int, notes: list[str]) -> tuple[int
     )
     shares = tables[chosen]
     together = shares.sel(m=["married", "cohabiting"]).sum(["sex", "age"])
-    return chosen, shares if together[1] > _FEW_COHABITING * together.sum() else _all_married(
-        shares
-    )
+    if together[1] > _FEW_COHABITING * together.sum():
+        return chosen, shares
+    if together[1] > 0:
+        notes.append(f"Cohabiting is under {_FEW_COHABITING:.0%} of unions, and counts as married.")
+    return chosen, _all_married(shares)
 
 
 def _all_married(shares: xr.DataArray) -> xr.DataArray:
@@ -161,11 +203,13 @@ def _households(
 def _urban_share(data: CountryData, notes: list[str]) -> xr.DataArray | None:
     try:
         shares = data.urban_share
-    except InputError:
-        shares = None
-    if shares is None or not 0.01 < shares.min() <= shares.max() < 0.99:
+    except NoTableError as lack:
+        notes.append(f"There is one residence, as the urban share is unknown. {lack}")
+        return None
+    if not 0.01 < shares.min() <= shares.max() < 0.99:
         notes.append(
-            "There is one residence, as the urban share is unknown, or nearly none or all."
+            "There is one residence, as in some years nearly none or all are urban: the share "
+            f"runs from {float(shares.min()):.1%} to {float(shares.max()):.1%}."
         )
         return None
     notes.append("Assumed: rural and urban people differ in nothing but their numbers.")
@@ -174,6 +218,7 @@ def _urban_share(data: CountryData, notes: list[str]) -> xr.DataArray | None:
 
 def _rural_and_urban(scenario: Scenario, urban: xr.DataArray) -> Scenario:
     base = scenario.base
+    say_if_short("the urban share", urban["year"], base.year, scenario.until)
     share = float(np.interp(base.year, urban["year"], urban))
     dataset = base.to_dataset().isel(residence=[0, 0]).assign_coords(residence=["rural", "urban"])
     dataset["population"] = dataset["population"] * xr.DataArray(
@@ -199,7 +244,7 @@ def _staying(base: Population) -> Probabilities:
 
 
 def _unions(
-    data: CountryData, base: Population, seen: int, notes: list[str]
+    data: CountryData, base: Population, seen: int, unmatched: str | None, notes: list[str]
 ) -> dict[str, Schedule]:
     """Rates that keep the base's proportions, moving to those that keep the latest table's."""
     now, latest = steady_union_rates(base), max(data.marital_status)
@@ -209,6 +254,8 @@ def _unions(
     margin = MaritalMargin.of(shares if base.space.cohabiting else _all_married(shares), base.space)
     persons = base.by_status.sum(2)
     by_status = margin.rake(base.by_status / (persons[:, :, None] + 1e-9), persons)
+    if unmatched is not None:
+        by_status = pair_off(by_status, base.space, unmatched=unmatched)[0]
     then = union_rates(base.space.label(by_status, BY_STATUS))
     notes.append(f"Rates of unions move to those of the marital table of {latest}, and stay there.")
     # A table shows the unions of some five years before it.

@@ -54,6 +54,7 @@ def targets_of(figures: Figures, residences: tuple[str, ...]) -> list[Target]:
             low, high = (0, 1) if measure in SHARES else (1, 20 if measure == "mean_size" else 1e10)
             if not low <= value <= high:
                 hint = " It is a share: divide percentages by 100." * (measure in SHARES)
+                hint += " Give persons per household, such as 3.5." * (measure == "mean_size")
                 raise InputError(f"`{measure}` is {value:g}, outside {low} to {high:g}.{hint}")
             targets.append(Target(measure, areas.index(area) if area != "total" else -1, value))
     return targets

@@ -13,6 +13,7 @@ from famsim.core.space import (
     DIVORCED,
     FEMALE,
     PARTNERED,
+    SEXES,
     SINGLE,
     STATUSES,
     StateSpace,
@@ -22,6 +23,22 @@ from famsim.schedules.graduation import split_totals
 _SMOOTH_ROUNDS, _EXACT_ROUNDS = 15, 15
 # Past this share of one sex's partnered having no partner, couples are not what the model holds.
 MOST_UNMATCHED = 0.25
+UNMATCHED = {"single": SINGLE, "divorced": DIVORCED}
+
+
+class UnmatchedError(InputError):
+    """Too many of one sex have no partner. The way forward depends on what the user can change."""
+
+    def __init__(self, fault: str, status: str, mend: str) -> None:
+        super().__init__(f"{fault} {mend}")
+        self.fault, self.status, self.mend = fault, status, mend
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, str, str]]:
+        return type(self), (self.fault, self.status, self.mend)
+
+    def by_option(self) -> Self:
+        mend = f"To count them as {self.status}, add --unmatched {self.status}."
+        return type(self)(self.fault, self.status, mend)
 
 
 @attrs.frozen(eq=False)
@@ -48,9 +65,13 @@ class MaritalMargin:
             marital = marital.expand_dims(residence=list(space.residences))
         labels = {dim: list(space.memory_labels[dim]) for dim in dims[:3]}
         values = marital.reindex(labels).transpose(*dims).fillna(0.0).values
-        if (values < 0).any() or ((values.sum(2) > 0).sum(-1) < 3).any():
+        if (values < 0).any() or np.isinf(values).any():
+            raise InputError("Marital status must be finite, and not negative.")
+        for residence, sex in np.argwhere((values.sum(2) > 0).sum(-1) < 3):
+            where = f" in '{space.residences[residence]}'" * (len(values) > 1)
             raise InputError(
-                "Marital status needs three or more age groups from 15 for each sex, none negative."
+                "Marital status needs three or more age groups from 15 for each sex, and lacks "
+                f"them for {SEXES[sex]}s{where}. Add the rows."
             )
         return cls(marital["age"].values, ratio(values, values.sum(2, keepdims=True), np.nan))
 
@@ -99,13 +120,17 @@ class MaritalMargin:
         return ratio(grouped, grouped.sum(2, keepdims=True), np.nan)
 
 
-def pair_off(by_status: Array, space: StateSpace, refuse: bool = True) -> tuple[Array, list[str]]:
+def pair_off(
+    by_status: Array, space: StateSpace, refuse: bool = True, unmatched: str | None = None
+) -> tuple[Array, list[str]]:
     """Equal numbers of partnered women and men, and notes on whom that moved.
 
     The sexes first agree on how many unions are marriages. The surplus then count as divorced,
-    as those whose partner is absent do in a roster.
+    as those whose partner is absent do in a roster, or however many they are as `unmatched`.
     """
-    counts, notes = by_status.copy(), []
+    counts, notes, status = by_status.copy(), [], unmatched or "divorced"
+    if status not in UNMATCHED:
+        raise InputError(f"`unmatched` cannot be '{status}'. {suggest(status, UNMATCHED)}")
     partnered = counts[:, :, PARTNERED]
     totals = partnered.sum((2, 3), keepdims=True)
     surplus = share(totals - totals.min(1, keepdims=True), totals)
@@ -113,14 +138,20 @@ def pair_off(by_status: Array, space: StateSpace, refuse: bool = True) -> tuple[
         part = surplus[residence, sex].item()
         where = f" ({space.residences[residence]})" * (len(counts) > 1)
         who = f"{part:.1%} of partnered {('women', 'men')[sex]}{where} have no partner"
-        if refuse and part > MOST_UNMATCHED:
+        if refuse and not unmatched and part > MOST_UNMATCHED:
             cause = "polygyny or men abroad" if sex == FEMALE else "migrants whose wives are abroad"
-            raise InputError(
+            # Such women keep their children at home, and such men have none here.
+            instead = "divorced" if sex == FEMALE else "single"
+            raise UnmatchedError(
                 f"{who} in the population, as with {cause}. The model holds couples of one "
-                f"woman and one man, and cannot stand in for more than {MOST_UNMATCHED:.0%}."
+                f"woman and one man, and does not guess for more than {MOST_UNMATCHED:.0%}.",
+                instead,
+                f"In the table of marital status, move {part:.1%} of the "
+                f"{'married and cohabiting' if space.cohabiting else 'married'} "
+                f"{('women', 'men')[sex]}{where} of each age to `{instead}`.",
             )
-        notes.append(f"{who} in the population, and count as divorced.")
-    counts[:, :, DIVORCED] += (partnered * surplus).sum(2)
+        notes.append(f"{who} in the population, and count as {status}.")
+    counts[:, :, UNMATCHED[status]] += (partnered * surplus).sum(2)
     partnered *= 1 - surplus
     if space.cohabiting:
         kinds = partnered.sum(-1, keepdims=True)

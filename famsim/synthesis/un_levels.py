@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from famsim.core.notes import note
 from famsim.core.space import SEXES
 from famsim.estimation.un.country import CountryData
 from famsim.scenario.assembly import assemble
@@ -12,12 +13,16 @@ from famsim.schedules.schedule import Counts, Rates
 _SOURCE = "UN World Population Prospects."
 # Above this age, what deaths leave unexplained is error in the death rates, not migration.
 _OLDEST_MIGRANT = 75
+_HALF_PERIOD = 3
 
 
 def with_un_levels(scenario: Scenario, data: CountryData) -> Scenario:
     """The base stands for 1 July, so a projected year takes the mean of two calendar years."""
     first, last = scenario.base.year, scenario.until
     years = list(range(first, last + 1))
+    say_if_short("demographic indicators", data.indicators["year"], first, last)
+    say_if_short("death rates", data.death_rates["year"], first, last)
+    say_if_short("fertility by age", data.birth_rates["year"], first, last)
     levels = data.indicators.reindex(year=[*years, last + 1], method="nearest")
     levels = ((levels + levels.shift(year=-1)) / 2).sel(year=years)
 
@@ -43,6 +48,13 @@ def with_un_levels(scenario: Scenario, data: CountryData) -> Scenario:
         immigration=Counts(net.clip(0), by_cohort=True, source=source),
         emigration=Counts((-net).clip(0), by_cohort=True, source=source),
     )
+
+
+def say_if_short(table: str, years: xr.DataArray, first: int, last: int) -> None:
+    """A table by period stands at its middle years, so it reaches a little past them."""
+    start, end = int(years.min()), int(years.max())
+    if start > first + _HALF_PERIOD or end < last - _HALF_PERIOD:
+        note(f"The table of {table} is for {start} to {end}. Other years take the nearest.")
 
 
 def _net_migration(scenario: Scenario, persons: xr.DataArray) -> xr.DataArray:

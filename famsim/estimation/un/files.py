@@ -1,48 +1,190 @@
-"""Finds the UN's tables in a folder, by the words in their names."""
+"""The UN's tables in a folder: which there are, and which of several alike to use."""
 
-import re
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from pathlib import Path
+from typing import TypeVar
+
+import attrs
+import numpy as np
 
 from famsim.core.errors import InputError
+from famsim.core.kernels import Array
+from famsim.core.notes import account, note, warn
+from famsim.estimation.un import columns
+from famsim.estimation.un.recognition import MEDIUM, Identity, identify
+from famsim.estimation.un.sources import Source, heads
+from famsim.io.sheets import key_of
 from famsim.io.table import Table
-from famsim.io.tables import read_table
 
-# What each table is called in a message, and in the names of its files.
-_TABLES = {
-    "locations": ("countries' codes", "locations"),
-    "population": ("population by age and sex", "population_?(1july|by)"),
-    "net_migration": ("net migration by age", "net_migration"),
-    "indicators": ("demographic indicators", "indicators"),
-    "death_rates": ("death rates", "death_rates|life_table|mx[fm][15]"),
-    "birth_rates": ("fertility by age", "fertility"),
-    "marital": ("marital status", "marital_status"),
-    "households": ("household size and composition", "(household|hh)[-_]size"),
-    "urban": ("the urban share", "wup"),
+# What each kind of table is called in a message, and a file that holds it.
+KINDS = {
+    "locations": ("countries' codes", "WPP2024_F01_LOCATIONS.xlsx"),
+    "population": (
+        "population by age and sex",
+        "WPP2024_PopulationBySingleAgeSex_Medium_1950-2023.csv.gz",
+    ),
+    "net_migration": ("net migration by age", ""),
+    "indicators": ("demographic indicators", "WPP2024_Demographic_Indicators_Medium.csv.gz"),
+    "death_rates": ("death rates", "WPP2024_Life_Table_Abridged_Medium_1950-2023.csv.gz"),
+    "birth_rates": ("fertility by age", "WPP2024_Fertility_by_Age5.csv.gz"),
+    "marital": ("marital status", "undesa_pd_2019_wmd_marital_status.xlsx"),
+    "households": ("household size and composition", "UNDESA_PD_2026_hh-size-composition.xlsx"),
+    "urban": ("the urban share", "WUP2025-F15-National-Definitions_percPop_by_category.xlsx"),
 }
-_SUFFIXES = {".csv", ".gz", ".txt", ".tsv", ".xls", ".xlsx", ".parquet"}
+_NO_TABLES = {".md", ".pdf", ".toml", ".nc", ".py", ".r", ".ipynb", ".html", ".json", ".sh", ".png"}
+_Value = TypeVar("_Value")
 
 
-def find_tables(folder: Path, name: str, columns: Collection[str] = ()) -> list[Table]:
-    """Those in `folder` or its `un`. The UN splits some by period or by sex."""
-    if not folder.is_dir():
-        raise InputError(f"{folder}: there is no such folder. Check the path.")
-    paths = [
-        path
-        for path in sorted([*folder.glob("*"), *folder.glob("un/*")])
-        if path.suffix in _SUFFIXES and re.search(_TABLES[name][1], path.name.casefold())
+class NoTableError(InputError):
+    """The folder lacks a table, or a country's rows in it. Nothing in it need be wrong."""
+
+
+@attrs.frozen(eq=False)
+class Found:
+    source: Source
+    head: Table
+    identity: Identity
+
+    def read(self, wanted: Iterable[str]) -> Table:
+        """Those of these columns that it has, with each row's place and variant."""
+        keys = {key_of(name) for name in (*wanted, *columns.CODE, "Variant")}
+        return self.source.read(tuple(name for name in self.head.header if key_of(name) in keys))
+
+    def rows(self, wanted: Iterable[str], codes: Collection[int]) -> Table:
+        """`read`, for these countries and the medium variant."""
+        table = self.read(wanted)
+        table = table.where(np.isin(codes_of(table), list(codes)))
+        if "Variant" not in table or not len(table):
+            return table
+        positions, variants = table.distinct("Variant")
+        medium = np.array([key_of(variant) in MEDIUM for variant in variants])
+        if len(variants) == 1 and not medium[0] and self.identity.other_variant:
+            warn(f"{self.source.name} is of the variant '{variants[0]}', not the medium one.")
+            return table
+        if not medium.all():
+            account(f"{self.source.name}: variants other than the medium one are left out.")
+        return table.where(medium[positions])
+
+
+def codes_of(table: Table) -> Array:
+    return table.whole_numbers(table.first_of(*columns.CODE) or columns.CODE[0], blank=True)
+
+
+def names_of(tables: Iterable[Found]) -> str:
+    return ", ".join(each.source.name for each in tables)
+
+
+class UnFolder:
+    """The tables in `path` and in its `un`."""
+
+    def __init__(self, path: Path) -> None:
+        if not path.is_dir():
+            raise InputError(f"{path}: there is no such folder. Check the path.")
+        self.path = path
+        self._found: list[Found] = []
+        self._unknown: list[str] = []
+        self._faults: list[str] = []
+        for file in sorted([*path.glob("*"), *path.glob("un/*")]):
+            hidden = file.name.startswith((".", "~$"))
+            if file.is_file() and not hidden and file.suffix.casefold() not in _NO_TABLES:
+                found, faults = _contents(file, file.stat().st_mtime_ns)
+                self._found += found
+                self._faults += faults
+                self._unknown += [] if found or faults else [file.name]
+
+    def report(self) -> None:
+        """Name the files that are of no use for any country."""
+        for fault in self._faults:
+            warn(f"Passed over: {fault}")
+        if self._unknown:
+            note(f"Passed over, as no table that famsim uses: {', '.join(self._unknown)}.")
+        _pass_over({each: each.identity.unusable for each in self._found if each.identity.unusable})
+
+    def series(self, kind: str) -> list[list[Found]]:
+        """The sets of tables that may be joined, such as periods or sexes, from best to worst."""
+        tables = [t for t in self._found if t.identity.kind == kind and not t.identity.unusable]
+        by_rank = defaultdict(list)
+        for table in tables:
+            # A file that was renamed is taken for the latest revision that has its header.
+            alike = (t.identity.revision for t in tables if t.head.header == table.head.header)
+            revision = table.identity.revision or max(alike)
+            by_rank[_rank(attrs.evolve(table.identity, revision=revision))].append(table)
+        return [by_rank[rank] for rank in sorted(by_rank)]
+
+    def use(
+        self, kind: str, country: str, read: Callable[[list[Found]], _Value | None]
+    ) -> tuple[_Value, Identity]:
+        """What `read` makes of the best series in which it finds the country. No later is read."""
+        series, passed = self.series(kind), {}
+        for at, tables in enumerate(series):
+            if (value := read(tables)) is None:
+                passed |= dict.fromkeys(tables, f"it lacks rows for {country}, or one sex")
+                continue
+            used = max((each.identity for each in tables), key=lambda each: each.revision)
+            for worse in series[at + 1 :]:
+                passed |= {each: _drawback(each.identity, used) for each in worse}
+            account(f"The table of {KINDS[kind][0]} is {names_of(tables)}.")
+            _pass_over(passed)
+            return value, used
+        raise self.lacking(kind, country)
+
+    def lacking(self, kind: str, country: str) -> NoTableError:
+        title, example = KINDS[kind]
+        if tables := [each for series in self.series(kind) for each in series]:
+            of_sexes = " of both sexes" * (kind in ("population", "death_rates", "marital"))
+            return NoTableError(
+                f"The UN's table of {title} has no usable rows{of_sexes} for {country} "
+                f"({names_of(tables)})."
+            )
+        near = [
+            f"{each.source.name} will not do, as {each.identity.unusable}."
+            for each in self._found
+            if each.identity.kind == kind
+        ]
+        advice = [f"Add one, such as {example}."] if example else []
+        sentences = [f"There is no table of {title}.", *near, *self._faults, *advice]
+        return NoTableError(" ".join(sentences))
+
+
+@lru_cache(maxsize=512)
+def _contents(file: Path, changed: int) -> tuple[list[Found], list[str]]:
+    """A file's known tables, and the faults that may hide one."""
+    tops = heads(file)
+    tables = {source: head for source, head in tops.items() if isinstance(head, Table)}
+    sheets = {key_of(source.sheet): head for source, head in tables.items() if source.sheet}
+    found = [
+        Found(source, head, identity)
+        for source, head in tables.items()
+        if (identity := identify(source, head, sheets))
     ]
-    return [_read(path, path.stat().st_mtime_ns, tuple(columns)) for path in paths]
+    # Beside sheets that hold tables, one that holds none is a page of notes.
+    faults = [
+        str(fault).replace(str(file), file.name)
+        for source, fault in tops.items()
+        if isinstance(fault, InputError) and not (source.sheet and found)
+    ]
+    return found, faults[:1] if not sheets else []
 
 
-def lacking(folder: Path, name: str, country: str) -> InputError:
-    title, words = _TABLES[name]
-    if find_tables(folder, name):
-        return InputError(f"The UN's table of {title} has no usable rows for {country}.")
-    return InputError(f"{folder}: there is no table of {title}, whose name would match '{words}'.")
+def _rank(table: Identity) -> tuple[int, ...]:
+    return table.other_variant, table.january, -table.revision, not table.update, table.coarse
 
 
-@lru_cache(maxsize=16)
-def _read(path: Path, changed: int, columns: tuple[str, ...]) -> Table:
-    return read_table(path, columns)
+def _drawback(table: Identity, used: Identity) -> str:
+    if table.other_variant > used.other_variant:
+        return "it is not of the medium variant"
+    if table.january > used.january:
+        return "it counts on 1 January, not 1 July"
+    if table.revision < used.revision:
+        return f"there is the revision of {used.revision}"
+    if table.update < used.update:
+        return "the UN has updated this country"
+    return f"there is a table by single {'years' if table.kind == 'urban' else 'ages'}"
+
+
+def _pass_over(reasons: dict[Found, str]) -> None:
+    for reason in dict.fromkeys(reasons.values()):
+        tables = [table for table in reasons if reasons[table] == reason]
+        note(f"Passed over, as {reason}: {names_of(tables)}.")
