@@ -49,9 +49,9 @@ def init(
 
 
 def _from_un_tables(file: Path, data: Path, country: str, year: int, unmatched: str | None) -> None:
+    from famsim.core.keeping import gathering
     from famsim.core.population import SYNTHETIC
     from famsim.scenario.saving import data_folder, save_scenario
-    from famsim.synthesis.keeping import gathering
     from famsim.synthesis.marital import UnmatchedError
 
     folder = data_folder(file)

@@ -9,6 +9,7 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.invariants import check_invariants
+from famsim.core.keeping import gathering, notable
 from famsim.core.kernels import Array, ratio
 from famsim.core.notes import note
 from famsim.core.population import Population
@@ -32,7 +33,6 @@ from famsim.schedules.calendar import Calendar, prepare_year
 from famsim.schedules.schedule import Probabilities, Rates
 from famsim.synthesis import plausibility
 from famsim.synthesis.household_fit import Figures, Target, fit_households, measure, targets_of
-from famsim.synthesis.keeping import gathering, notable
 from famsim.synthesis.marital import MaritalMargin, pair_off
 from famsim.synthesis.presimulation import presimulate
 
@@ -99,7 +99,8 @@ def _margins(
     persons = space.unlabel(population, BY_AGE, "The population")
     if not (np.isfinite(persons) & (persons >= 0)).all():
         raise InputError("The population needs a number, not negative, for every age and sex.")
-    for residence in np.array(space.residences)[(persons[..., ADULTS].sum(-1) <= 0).any(1)]:
+    if (one_sex := (persons[..., ADULTS].sum(-1) <= 0).any(1)).any():
+        residence = space.residences[one_sex.argmax()]
         raise InputError(
             f"The population needs adults of both sexes in every residence, and '{residence}' "
             "lacks them. Join it to another, or leave it out."

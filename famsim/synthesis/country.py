@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError
+from famsim.core.keeping import gathering, notable
 from famsim.core.notes import note
 from famsim.core.population import Population
 from famsim.core.space import BY_STATUS
@@ -23,7 +24,6 @@ from famsim.scenario.steady import steady_home_rates
 from famsim.schedules.measures.uncertainty import Uncertainty
 from famsim.schedules.schedule import Probabilities, Rates, Schedule
 from famsim.synthesis.base import Synthesis, synthesize_base
-from famsim.synthesis.keeping import gathering, notable
 from famsim.synthesis.marital import MaritalMargin, UnmatchedError, pair_off
 from famsim.synthesis.presimulation import birth_risks
 from famsim.synthesis.un_levels import say_if_short, with_un_levels

@@ -67,7 +67,8 @@ class MaritalMargin:
         values = marital.reindex(labels).transpose(*dims).fillna(0.0).values
         if (values < 0).any() or np.isinf(values).any():
             raise InputError("Marital status must be finite, and not negative.")
-        for residence, sex in np.argwhere((values.sum(2) > 0).sum(-1) < 3):
+        if (too_few := (values.sum(2) > 0).sum(-1) < 3).any():
+            residence, sex = np.argwhere(too_few)[0]
             where = f" in '{space.residences[residence]}'" * (len(values) > 1)
             raise InputError(
                 "Marital status needs three or more age groups from 15 for each sex, and lacks "
@@ -151,6 +152,11 @@ def pair_off(
                 f"{('women', 'men')[sex]}{where} of each age to `{instead}`.",
             )
         notes.append(f"{who} in the population, and count as {status}.")
+        if part > MOST_UNMATCHED and sex != FEMALE and not space.collective:
+            notes.append(
+                "All are put in private households. If many men live in workers' quarters, which "
+                "household figures leave out, the base has too many households."
+            )
     counts[:, :, UNMATCHED[status]] += (partnered * surplus).sum(2)
     partnered *= 1 - surplus
     if space.cohabiting:

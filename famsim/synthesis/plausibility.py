@@ -63,7 +63,7 @@ def check_marital_table(marital: xr.DataArray, space: StateSpace) -> None:
         are_shares = totals.min() > 0.4 * whole and totals.max() < 1.6 * whole
         if are_shares and not _near(totals, whole).all():
             warn(
-                f"Marital status seems to be in shares, but the ages' sum to between "
+                f"Marital status seems to be in shares, but the age groups sum to between "
                 f"{float(totals.min()):.3g} and {float(totals.max()):.3g}, not {whole}. Each is "
                 "scaled up or down: check that no status is lacking or there twice."
             )
@@ -89,7 +89,7 @@ def check_marital_shares(margin: MaritalMargin) -> None:
         lacking = [int(start) for start in starts[np.isnan(single[:, sex]).any(0)]]
         if lacking := [ADULT_AGE] * bool(starts[0] > ADULT_AGE) + lacking:
             ages = ", ".join(map(str, lacking))
-            note(f"Marital status is lacking, and so simulated, for {label} groups from {ages}.")
+            note(f"Marital status is simulated for the {label} age groups that lack it: {ages}.")
 
 
 def check_households(targets: list[Target], persons: Array, space: StateSpace) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from famsim.core.notes import Heard, account, listening, note, warn
+from famsim.core.keeping import gathering
+from famsim.core.notes import Heard, account, note, warn
 from famsim.estimation.un import households
 from famsim.estimation.un.by_age import read_by_age
 from famsim.estimation.un.by_year import read_indicators, read_urban_share
@@ -38,12 +39,8 @@ class _Kept(Generic[_Value]):
         if name in data._kept:
             data._kept[name][1].repeat()
         else:
-            heard = Heard()
-            try:
-                with listening(quietly=True) as heard:
-                    data._kept[name] = self._read(data), heard
-            finally:
-                heard.repeat()
+            with gathering() as heard:
+                data._kept[name] = self._read(data), heard
         value: _Value = data._kept[name][0]
         return value
 

@@ -1,4 +1,4 @@
-"""Gathers what is said while a base is built, to keep it with the base."""
+"""Gathers what is said while something is built, to keep it with the result."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
