@@ -102,7 +102,9 @@ def test_init_names_its_own_option_and_the_base_keeps_every_note(cli, tmp_path):
     code, _, refusal = cli(*command)
     assert code == 2
     code, _, said = cli(*command, *re.search(r"add (--\w+) (\w+)\.", refusal).groups())
-    assert code == 0 and "fives.csv" in said and "persons.csv" not in said
+    assert code == 0
+    assert "fives.csv" in said
+    assert "persons.csv" not in said
     scenario = famsim.load_scenario(tmp_path / "e.toml")
     assert scenario.base.data.sum() == approx(1000 * (men.sum() + un.WOMEN.sum()))
     kept = "\n".join(scenario.base.notes)

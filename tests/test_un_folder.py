@@ -95,7 +95,8 @@ def test_complete_life_tables_are_used_once_both_sexes_are_there(folder):
     un.life_table(folder / "women.csv", {"Female": 0.01}, un.SINGLE)
     rates, said = read(folder, "death_rates")
     assert rates.sel(year=2010, age=52).values == approx([0.03, 0.04])
-    assert "women.csv" in said and "Complete_Both.csv" in said
+    assert "women.csv" in said
+    assert "Complete_Both.csv" in said
     un.life_table(folder / "men.csv", {"Male": 0.02}, un.SINGLE)
     rates, said = read(folder, "death_rates")
     assert rates.sel(year=2010, age=52).values == approx([0.01, 0.02])
@@ -144,7 +145,8 @@ def test_files_of_no_use_are_named(folder):
     (folder / "WUP2025.xlsx").write_bytes(b"PK\x03\x04 cut short")
     persons, said = read(folder, "population")
     assert persons.sel(year=2010).sum() == approx(un.PERSONS)
-    assert "WPP2024_Locations_notes.csv" in said and "WUP2025.xlsx: it cannot be read" in said
+    assert "WPP2024_Locations_notes.csv" in said
+    assert "WUP2025.xlsx: it cannot be read" in said
     assert str(folder) not in said
 
 
@@ -152,15 +154,18 @@ def test_files_of_no_use_are_named(folder):
 def test_the_unit_of_the_sex_ratio_is_stated(folder, ratio, said):
     un.indicators(folder / "levels.csv", ratio=ratio)
     found, heard = read(folder, "indicators")
-    assert found["sex_ratio_at_birth"].item() == approx(1.05) and said in heard
+    assert found["sex_ratio_at_birth"].item() == approx(1.05)
+    assert said in heard
 
 
 def test_two_revisions_of_different_tables_bring_a_warning(folder):
     un.indicators(folder / "WPP2022_Demographic_Indicators.csv")
     data = famsim.CountryData(folder, "ERW")
     with listening(quietly=True) as heard:
-        assert data.population.size and data.indicators["net_migration"].item() == -1500
-    assert "2022" in heard.warnings[0] and "2024" in heard.warnings[0]
+        assert data.population.size
+        assert data.indicators["net_migration"].item() == -1500
+    assert "2022" in heard.warnings[0]
+    assert "2024" in heard.warnings[0]
 
 
 def test_world_marriage_data_2019(folder):
@@ -214,7 +219,8 @@ def test_the_urban_database_and_a_plain_table_in_per_cent(folder):
     plain = {"country_code": un.CODE, "year": [2000, 2010], "urban_share": [20, 25]}
     pd.DataFrame(plain).to_csv(folder / "plain.csv", index=False)
     shares, said = read(folder, "urban_share")
-    assert shares.values == approx([0.2, 0.25]) and "read as per cent" in said
+    assert shares.values == approx([0.2, 0.25])
+    assert "read as per cent" in said
     rows = {**un.PLACE, "Category": ["Urban", "Rural", "Total"], "Year": 2010, "Pop": 5}
     pd.DataFrame({**rows, "percPop": [35, 65, 100]}).to_csv(folder / "db.csv.gz", index=False)
     assert read(folder, "urban_share")[0].values == approx([0.35])
@@ -222,7 +228,8 @@ def test_the_urban_database_and_a_plain_table_in_per_cent(folder):
 
 def test_a_fault_in_the_urban_table_is_not_taken_for_its_absence(folder):
     notes = []
-    assert _urban_share(famsim.CountryData(folder, "ERW"), notes) is None and URBAN in notes[0]
+    assert _urban_share(famsim.CountryData(folder, "ERW"), notes) is None
+    assert URBAN in notes[0]
     urban = [{**un.urban_rows(30)[0], 2015: "thirty"}]
     un.workbook(folder / URBAN, {"Urban": urban, "Rural": un.urban_rows(70)})
     with pytest.raises(famsim.InputError, match="'2015': 'thirty' is not a number"):

@@ -11,8 +11,8 @@ from famsim.estimation.un.files import Found, names_of
 from famsim.estimation.un.joining import join, runs_of
 from famsim.io import labels
 from famsim.io.arrays import to_array
+from famsim.io.headers import key_of
 from famsim.io.picking import Pick
-from famsim.io.sheets import key_of
 from famsim.io.table import Table
 from famsim.io.tidy import read_tidy
 

@@ -9,8 +9,8 @@ from famsim.core.notes import account, note
 from famsim.estimation.un import columns
 from famsim.estimation.un.files import Found, names_of
 from famsim.estimation.un.joining import join, runs_of
+from famsim.io.headers import key_of
 from famsim.io.picking import read_periods
-from famsim.io.sheets import key_of
 from famsim.io.table import Table
 
 # Wide enough for any year of any country, war and famine included.

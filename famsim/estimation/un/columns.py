@@ -1,8 +1,8 @@
 """What the UN calls each column, in its several products and in plain copies of them."""
 
 from famsim.io.age_labels import parse_age
+from famsim.io.headers import key_of
 from famsim.io.picking import parse_period
-from famsim.io.sheets import key_of
 from famsim.io.table import Table
 
 CODE = (
@@ -39,7 +39,7 @@ INDICATORS = {
 }
 # The columns whose first cells tell one table from another that has the same header.
 TELLING = (
-    *(*CODE, *YEAR, *AGE, *STATUS, *MEAN_SIZE, *ALONE),
+    *(*CODE, *ISO3, *NAME, *REGION, *YEAR, *AGE, *STATUS, *MEAN_SIZE, *ALONE),
     *("sex", "Variant", "MidPeriod", "PopMale", "PopFemale", "Category"),
     *("a20", "a25", "a30", "2000", "2010", "2020"),
 )

@@ -15,7 +15,7 @@ from famsim.core.notes import account, note, warn
 from famsim.estimation.un import columns
 from famsim.estimation.un.recognition import MEDIUM, Identity, identify
 from famsim.estimation.un.sources import Source, heads
-from famsim.io.sheets import key_of
+from famsim.io.headers import key_of
 from famsim.io.table import Table
 
 # What each kind of table is called in a message, and a file that holds it.

@@ -12,7 +12,7 @@ from famsim.estimation.un.by_year import has_percent_signs
 from famsim.estimation.un.files import Found
 from famsim.io import labels
 from famsim.io.age_labels import is_total_or_unknown, parse_age
-from famsim.io.sheets import key_of
+from famsim.io.headers import key_of
 from famsim.io.table import Table
 
 _GROUP = r"\d+-\d+|\d+\+"

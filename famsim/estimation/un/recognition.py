@@ -17,8 +17,8 @@ from famsim.estimation.un.columns import age_columns, named, year_columns
 from famsim.estimation.un.sources import Source
 from famsim.io import labels
 from famsim.io.age_labels import parse_age
+from famsim.io.headers import key_of
 from famsim.io.numbers import parse_number
-from famsim.io.sheets import key_of
 from famsim.io.table import Table
 
 MEDIUM = ("medium", "medium variant", "estimates")

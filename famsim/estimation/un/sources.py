@@ -13,14 +13,14 @@ from typing import IO
 
 import attrs
 
-from famsim.core import limits
 from famsim.core.errors import InputError
 from famsim.core.notes import Heard, listening
 from famsim.estimation.un.columns import TELLING
-from famsim.io.binary_tables import read_workbook
+from famsim.io.binary_tables import check_size
 from famsim.io.delimited import read_delimited
 from famsim.io.table import Table
-from famsim.io.tables import read_table
+from famsim.io.tables import account_for, read_table
+from famsim.io.workbooks import read_workbook
 
 _HEAD_BYTES, _SHEET_HEAD_BYTES = 2**16, 2**18
 _ZIP, _OLD_WORKBOOK, _GZIP, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1"
@@ -117,7 +117,7 @@ def _shortened(workbook: Path) -> bytes:
         for part in parts.infolist():
             is_sheet = re.fullmatch(r"xl/worksheets/[^/]+\.xml", part.filename)
             if not is_sheet:
-                _check_size(workbook, part)
+                check_size(workbook, part.file_size)
             content = parts.open(part).read(_SHEET_HEAD_BYTES if is_sheet else -1)
             if len(content) < part.file_size and (ends := list(_END_OF_ROW.finditer(content))):
                 prefix = ends[-1][1]
@@ -136,18 +136,14 @@ def _sheet_names(path: Path, raw: bytes) -> list[str]:
         raise InputError(f"{path}: this is not a workbook that can be read ({error}).") from None
 
 
-def _check_size(path: Path, part: zipfile.ZipInfo) -> None:
-    if part.file_size > limits.TABLE_BYTES:
-        most = limits.TABLE_BYTES // 2**20
-        raise InputError(f"{path}: it holds more than the limit of {most:,} MB.")
-
-
 @lru_cache(maxsize=32)
 def _whole(source: Source, columns: tuple[str, ...]) -> tuple[Table, Heard]:
     with listening(quietly=True) as heard:
         if source.member is None:
             return read_table(source.file, columns, source.sheet), heard
         with _opening(source.path), zipfile.ZipFile(source.file) as archive:
-            _check_size(source.path, archive.getinfo(source.member))
+            check_size(source.path, archive.getinfo(source.member).file_size)
             raw = archive.read(source.member)
-        return read_delimited(source.path, raw, columns), heard
+        table = read_delimited(source.path, raw, columns)
+        account_for(table)
+        return table, heard
