@@ -43,7 +43,7 @@ def read_by_age(series: list[Found], code: int) -> xr.DataArray | None:
     joined = join(parts)
     if "sex" in joined.dims:
         joined = joined.reindex(sex=list(SEXES))
-    whole = joined.dropna("year").sortby("year")
+    whole = joined.dropna("year")
     if not whole.size:
         return None
     if partial := set(joined["year"].values) - set(whole["year"].values):

@@ -30,8 +30,9 @@ def read_indicators(series: list[Found], code: int) -> xr.Dataset | None:
         for table in series
         if len(rows := table.rows(wanted, [code]))
     }
-    if not parts or not len(found := join(parts).to_dataset("indicator").to_dataframe().dropna()):
+    if not any(part.size for part in parts.values()):
         return None
+    found = join(parts).to_dataset("indicator").to_dataframe()[list(columns.INDICATORS)]
     years = pd.RangeIndex(found.index.min(), found.index.max() + 1, name="year")
     if lacking := len(years) - len(found):
         note(f"{names_of(parts)}: {lacking} year(s) without figures of their own are interpolated.")
@@ -79,7 +80,7 @@ def read_urban_share(series: list[Found], code: int) -> xr.DataArray | None:
             if years:
                 rows = rows.gather({year: year for year in years}, "year", "urban_share")
             parts[table] = _urban_share(table, rows)
-    shares = join(parts).sortby("year") if parts else None
+    shares = join(parts) if parts else None
     return shares if shares is not None and shares.size else None
 
 

@@ -109,8 +109,8 @@ class UnFolder:
         for table in tables:
             # A file that was renamed is taken for the latest revision that has its header.
             alike = (t.identity.revision for t in tables if t.head.header == table.head.header)
-            revision = table.identity.revision or max(alike)
-            by_rank[_rank(attrs.evolve(table.identity, revision=revision))].append(table)
+            identity = attrs.evolve(table.identity, revision=table.identity.revision or max(alike))
+            by_rank[_rank(identity)].append(attrs.evolve(table, identity=identity))
         return [by_rank[rank] for rank in sorted(by_rank)]
 
     def use(
@@ -122,7 +122,7 @@ class UnFolder:
             if (value := read(tables)) is None:
                 passed |= dict.fromkeys(tables, f"it lacks rows for {country}, or one sex")
                 continue
-            used = max((each.identity for each in tables), key=lambda each: each.revision)
+            used = tables[0].identity
             for worse in series[at + 1 :]:
                 passed |= {each: _drawback(each.identity, used) for each in worse}
             account(f"The table of {KINDS[kind][0]} is {names_of(tables)}.")

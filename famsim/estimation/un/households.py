@@ -84,12 +84,13 @@ def _observations(file: str, table: Table) -> pd.DataFrame:
 def _without_impossible(file: str, rows: pd.DataFrame) -> pd.DataFrame:
     """The UN's own file has slips, and one of them must not bar a country's other years."""
     totals = rows[_SIZES].sum(axis=1, skipna=False)
+    for line, total in totals[(totals - 1).abs() > 0.03].items():
+        warn(f"{file}, line {line}: the shares by size sum to {total:.0%}. Correct them.")
     faults = {
         "the mean size is not from 1 to 20": (
             ["mean_size"],
             (rows["mean_size"] < 1) | (rows["mean_size"] > 20),
         ),
-        "the sizes do not sum to 100%": (_SIZES, (totals - 1).abs() > 0.03),
         "a share is above 100%": (_SHARES, (rows[_SHARES] > 1).any(axis=1)),
     }
     for fault, (names, wrong) in faults.items():

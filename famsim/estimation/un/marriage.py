@@ -41,6 +41,10 @@ def read_marital(series: list[Found], code: int) -> dict[int, xr.DataArray] | No
     for table in series:
         own: dict[int, xr.DataArray] = {}
         for year, source in marital_sources(table, code):
+            is_margin = source["status"].map(labels.margin_of).notna()
+            if is_margin.any():
+                remarks["totals are left out, and unknown statuses shared out"].add(year)
+            source = source[~is_margin]
             by_sex = [_of_one_sex(source[source["sex"] == sex]) for sex in SEXES]
             if faults := [each for each in by_sex if isinstance(each, str)]:
                 unusable[year] = faults[0]

@@ -11,7 +11,7 @@ from famsim.estimation.un import columns
 from famsim.estimation.un.by_year import has_percent_signs
 from famsim.estimation.un.files import Found
 from famsim.io import labels
-from famsim.io.age_labels import is_total_or_unknown, parse_age
+from famsim.io.age_labels import parse_age
 from famsim.io.headers import key_of
 from famsim.io.table import Table
 
@@ -79,7 +79,7 @@ def _years(rows: Table, column: str) -> list[int]:
 def _ages(rows: Table) -> list[str]:
     """Without their brackets. That of a total is empty."""
     ages = [cell.strip("[]") for cell in rows.text("AgeGroup")]
-    wrong = np.array([not parse_age(age) and not is_total_or_unknown(age) for age in ages])
+    wrong = np.array([not parse_age(age) and labels.margin_of(age) != labels.TOTAL for age in ages])
     if wrong.any():
         rows.refuse(wrong, "AgeGroup", "is not an age. Write one like [15-19] or [75+].")
     return [age if parse_age(age) else "" for age in ages]
