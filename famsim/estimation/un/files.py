@@ -14,7 +14,7 @@ from famsim.core.kernels import Array
 from famsim.core.notes import account, note, warn
 from famsim.estimation.un import columns
 from famsim.estimation.un.recognition import MEDIUM, Identity, identify
-from famsim.estimation.un.sources import Source, heads
+from famsim.estimation.un.sources import Source, heads, may_hold_table
 from famsim.io.headers import key_of
 from famsim.io.table import Table
 
@@ -33,7 +33,6 @@ KINDS = {
     "households": ("household size and composition", "UNDESA_PD_2026_hh-size-composition.xlsx"),
     "urban": ("the urban share", "WUP2025-F15-National-Definitions_percPop_by_category.xlsx"),
 }
-_NO_TABLES = {".md", ".pdf", ".toml", ".nc", ".py", ".r", ".ipynb", ".html", ".json", ".sh", ".png"}
 _Value = TypeVar("_Value")
 
 
@@ -87,12 +86,11 @@ class UnFolder:
         self._unknown: list[str] = []
         self._faults: list[str] = []
         for file in sorted([*path.glob("*"), *path.glob("un/*")]):
-            hidden = file.name.startswith((".", "~$"))
-            if file.is_file() and not hidden and file.suffix.casefold() not in _NO_TABLES:
-                found, faults = _contents(file, file.stat().st_mtime_ns)
+            if file.is_file() and may_hold_table(file.name):
+                found, unknown, faults = _contents(file, file.stat().st_mtime_ns)
                 self._found += found
                 self._faults += faults
-                self._unknown += [] if found or faults else [file.name]
+                self._unknown += unknown
 
     def report(self) -> None:
         """Name the files that are of no use for any country."""
@@ -149,8 +147,8 @@ class UnFolder:
 
 
 @lru_cache(maxsize=512)
-def _contents(file: Path, changed: int) -> tuple[list[Found], list[str]]:
-    """A file's known tables, and the faults that may hide one."""
+def _contents(file: Path, changed: int) -> tuple[list[Found], list[str], list[str]]:
+    """A file's known tables, the names of what else it holds, and faults that may hide a table."""
     tops = heads(file)
     tables = {source: head for source, head in tops.items() if isinstance(head, Table)}
     sheets = {key_of(source.sheet): head for source, head in tables.items() if source.sheet}
@@ -159,13 +157,15 @@ def _contents(file: Path, changed: int) -> tuple[list[Found], list[str]]:
         for source, head in tables.items()
         if (identity := identify(source, head, sheets))
     ]
-    # Beside sheets that hold tables, one that holds none is a page of notes.
     faults = [
-        str(fault).replace(str(file), file.name)
+        str(fault).replace(str(file), source.name if source.sheet else file.name)
         for source, fault in tops.items()
-        if isinstance(fault, InputError) and not (source.sheet and found)
+        # A sheet without rows is a page of notes.
+        if isinstance(fault, InputError) and not (source.sheet and "has no rows" in str(fault))
     ]
-    return found, faults[:1] if not sheets else []
+    known = {each.source for each in found}
+    members = [source.name for source in tables if source.member and source not in known]
+    return found, members if found or faults else [file.name], faults
 
 
 def _rank(table: Identity) -> tuple[int, ...]:

@@ -44,15 +44,17 @@ def read_households(series: list[Found], codes: Collection[int]) -> pd.DataFrame
             raise conflict(one, other, f"give different figures for {shared['year'].iloc[0]}")
     if not any(map(len, parts.values())):
         return None
-    rows = pd.concat(parts.values())
-    return (rows.drop_duplicates() if len(parts) > 1 else rows).sort_values("year", kind="stable")
+    joined = pd.concat(parts.values())
+    return (joined.drop_duplicates() if len(parts) > 1 else joined).sort_values(
+        "year", kind="stable"
+    )
 
 
 def _observations(file: str, table: Table) -> pd.DataFrame:
     source, year = (table.first_of(*names) or names[0] for names in (_SOURCE, _YEAR))
     years = [re.search(r"\b(19|20)\d\d\b", cell) for cell in table.text(year)]
-    if None in years:
-        table.refuse(np.equal(np.array(years), None), year, "has no year. Write one like 2010.")
+    if (undated := np.array([found is None for found in years])).any():
+        table.refuse(undated, year, "has no year. Write one like 2010.")
     rows = pd.DataFrame(
         {
             "country_code": codes_of(table).astype(int),

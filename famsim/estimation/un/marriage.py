@@ -81,7 +81,7 @@ def _of_one_sex(rows: pd.DataFrame) -> _BySpan | str:
         return "one sex is lacking"
     if rows["status"].duplicated().any():
         return "a status is given twice"
-    groups = [name for name in rows if parse_age(str(name))]
+    groups = [name for name in rows.columns if parse_age(name)]
     rows = _without_sums(rows.assign(m=rows["status"].map(_STATUSES)), groups)
     if rows["m"].isna().any():
         return f"'{rows.loc[rows['m'].isna(), 'status'].iloc[0]}' is not one of famsim's statuses"

@@ -30,7 +30,7 @@ def find_place(folder: UnFolder, country: str | int) -> tuple["pd.Series[str]", 
         names = places[["code", "iso3", "name"]].astype(str)
         found = places[names.map(str.casefold).eq(wanted).any(axis=1)]
         if len(found) and wanted:
-            return found.loc[found["is_country"].idxmax()], places
+            return found.iloc[int(found["is_country"].argmax())], places
         known += [name for name in (*names["name"], *names["iso3"]) if name]
     advice = suggest(country, known) if known else "Give its number, or add a table of locations."
     raise InputError(f"{folder.path}: there is no country '{country}'. {advice}")

@@ -24,7 +24,7 @@ from famsim.io.workbooks import read_workbook
 
 _HEAD_BYTES, _SHEET_HEAD_BYTES = 2**16, 2**18
 _ZIP, _OLD_WORKBOOK, _GZIP, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1"
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_NO_TABLES = {".md", ".pdf", ".toml", ".nc", ".py", ".r", ".ipynb", ".html", ".json", ".sh", ".png"}
 _END_OF_ROW = re.compile(rb"</(\w+:|)row>")
 
 
@@ -74,7 +74,7 @@ def heads(file: Path) -> dict[Source, Table | InputError]:
                 with keeping_fault(source := attrs.evolve(whole, sheet=sheet)):
                     found[source] = read_workbook(file, raw, TELLING, sheet)
         elif members:
-            for member in filter(_is_text, members):
+            for member in filter(may_hold_table, members):
                 source = attrs.evolve(whole, member=member)
                 with keeping_fault(source), zipfile.ZipFile(file) as archive:
                     found[source] = _text_head(source.path, archive.open(member))
@@ -94,8 +94,10 @@ def _opening(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: it cannot be read ({error}). Download it again.") from None
 
 
-def _is_text(member: str) -> bool:
-    return member.casefold().endswith(_TEXT_SUFFIXES) and not Path(member).name.startswith(".")
+def may_hold_table(name: str) -> bool:
+    """Not a folder, a document, a hidden file, or the lock of an open workbook."""
+    hidden = Path(name).name.startswith((".", "~$"))
+    return not (hidden or name.endswith("/") or Path(name).suffix.casefold() in _NO_TABLES)
 
 
 def _text_head(path: Path, stream: IO[bytes] | gzip.GzipFile) -> Table:
