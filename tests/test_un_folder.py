@@ -249,5 +249,7 @@ def test_the_uns_own_files_agree_with_the_plain_copies(data, tmp_path):
     ):
         own, plain = (read(each, name, country)[0].sel(cell) for each in (tmp_path, data))
         assert own.values == approx(plain.values, rel=1e-3, abs=1e-6)
-    levels = read(tmp_path, "indicators", "CHN")[0].sel(year=1952)
+    levels, said = read(tmp_path, "indicators", "CHN")
+    levels = levels.sel(year=1952)
+    assert "LOCATIONS.xlsx (" not in said
     assert levels.to_array().values == approx([6.11, 45.29, 42.54, 1.07, -256027 / 5])

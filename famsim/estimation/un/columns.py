@@ -37,9 +37,10 @@ INDICATORS = {
         "Net Number of Migrants (thousands)",
     ),
 }
-# The columns whose first cells tell one table from another that has the same header.
+# The columns whose first cells tell one table from another that has the same header. `name` is not
+# among them, as the locations workbook has it several times.
 TELLING = (
-    *(*CODE, *ISO3, *NAME, *REGION, *YEAR, *AGE, *STATUS, *MEAN_SIZE, *ALONE),
+    *(*CODE, *ISO3, *NAME[1:], *REGION, *YEAR, *AGE, *STATUS, *MEAN_SIZE, *ALONE),
     *("sex", "Variant", "MidPeriod", "PopMale", "PopFemale", "Category"),
     *("a20", "a25", "a30", "2000", "2010", "2020"),
 )

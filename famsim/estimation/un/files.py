@@ -115,7 +115,8 @@ class UnFolder:
         self, kind: str, country: str, read: Callable[[list[Found]], _Value | None]
     ) -> tuple[_Value, Identity]:
         """What `read` makes of the best series in which it finds the country. No later is read."""
-        series, passed = self.series(kind), {}
+        series = self.series(kind)
+        passed: dict[Found, str] = {}
         for at, tables in enumerate(series):
             if (value := read(tables)) is None:
                 passed |= dict.fromkeys(tables, f"it lacks rows for {country}, or one sex")

@@ -242,5 +242,5 @@ def _words(head: Table, column: str) -> set[str]:
 
 def _numbers(head: Table, column: str) -> Array:
     """NaN for a cell that is none, which is refused only if the table comes to be used."""
-    cells = head.text(column) if column in head else []
+    cells = head.text(column).tolist() if column in head else []
     return np.array([parse_number(cell.replace(",", "."), ".") for cell in cells], dtype=float)
