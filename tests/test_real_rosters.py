@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+import famsim
 from benchmarks.rosters import errors, held_out, roster_path, tabulate
 
 
@@ -65,4 +66,20 @@ def test_acs_has_the_published_totals_and_a_collective(data):
     roster = pd.read_csv(roster_path(data, "acs"), usecols=["RELP", "PWGTP"])
     assert tabulation.base.data.sel(k="collective").sum() == approx(
         roster.query("RELP > 15")["PWGTP"].sum()
+    )
+
+
+@pytest.mark.parametrize("year", [2005, 2008, 2011, 2014, 2017, 2019])
+def test_spain_has_the_households_of_its_household_weights(data, year):
+    path = data / "rosters" / "spain-ecv" / f"persons_{year}.csv.gz"
+    tabulation, roster = (
+        famsim.tabulate(path, famsim.load_layout("eu-silc"), year),
+        pd.read_csv(path),
+    )
+    households = roster.groupby("DB030")["DB090"].first().sum()
+    counted = tabulation.compare()["model"]
+    assert counted["households"] == approx(households)
+    assert counted["mean_size"] == approx(roster["RB050"].sum() / households)
+    assert tabulation.base.data.sel(m=["married", "cohabiting"]).sum() == approx(
+        roster["RB050"][roster["RB240_F"] == 1].sum(), rel=1e-3
     )

@@ -109,8 +109,8 @@ def test_raking_to_ages_keeps_persons_and_households(tabulate):
 
 def test_an_ipums_extract(tabulate):
     extract = """SERIAL,PERNUM,PERWT,GQ,URBAN,RELATE,AGE,SEX,MARST,MARSTD,MOMLOC,POPLOC,SPLOC,CHBORN
-1000,1,10.00,10,1,1,40,1,2,217,0,0,2,99
-1000,2,10.00,10,1,2,38,2,2,217,0,0,1,3
+1000,1,10.00,10,1,1,40,1,2,220,0,0,2,99
+1000,2,10.00,10,1,2,38,2,2,220,0,0,1,3
 1000,3,10.00,10,1,3,12,2,1,100,2,1,0,99
 2000,1,20.00,21,2,5,90,2,4,400,0,0,0,98
 3000,1,5.00,10,2,1,999,1,1,100,0,0,0,99

@@ -7,14 +7,15 @@ import typer
 
 import famsim
 from famsim.cli.output import Format, FormatOption, print_csv, print_table
+from famsim.cli.picking import DecimalOption, EncodingOption, SheetOption, WhereOption, pairs
 
 
 def tabulate(
-    roster: Annotated[Path, typer.Argument(help="A CSV file with a row for each person.")],
+    roster: Annotated[Path, typer.Argument(help="A table or IPUMS extract with a row a person.")],
     layout: Annotated[
         str, typer.Option(help="A TOML file, or a name that `famsim plugins` lists.")
     ],
-    year: Annotated[int, typer.Option(help="The year that the roster stands for.")],
+    year: Annotated[int, typer.Option(help="The roster's year; of several, the one to read.")],
     out: Annotated[Path | None, typer.Option(help="Where to write the base, as NetCDF.")] = None,
     top_age: Annotated[
         int | None, typer.Option(help="The open age group; by default the layout's, or 110.")
@@ -29,6 +30,16 @@ def tabulate(
     drop_broken_pointers: Annotated[
         bool, typer.Option("--drop-broken-pointers", help="Treat pointers to nobody as unknown.")
     ] = False,
+    where: WhereOption = None,
+    weight_scale: Annotated[
+        float | None, typer.Option(help="Multiply the weights, by 0.01 for two implied decimals.")
+    ] = None,
+    ddi: Annotated[
+        Path | None, typer.Option(help="A fixed-width file's .xml codebook, if not beside it.")
+    ] = None,
+    sheet: SheetOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Turn a weighted person roster into a base population, and check it against a direct count."""
@@ -41,6 +52,12 @@ def tabulate(
         cohabiting=cohabiting,
         use_pointers=pointers,
         drop_broken_pointers=drop_broken_pointers,
+        where=pairs("--where", where),
+        weight_scale=weight_scale,
+        ddi=ddi,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
     )
     comparison = list(tabulation.compare().itertuples(name=None))
     if out is not None:

@@ -1,6 +1,7 @@
 """The state space: its labels, its memory order, and the bridge between xarray and numpy."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
@@ -56,9 +57,12 @@ class StateSpace:
             raise InputError(f"The top age is {self.top_age}; choose one from 50 to 130.")
         if not 1 <= self.top_parity <= 20:
             raise InputError(f"The top parity is {self.top_parity}; choose one from 1 to 20.")
-        if not self.residences or len(set(self.residences)) < len(self.residences):
-            raise InputError(f"Residences must be one or more distinct labels: {self.residences}.")
-        limits.check_cells(math.prod(self.shape()), "The state space")
+        repeated = [label for label, times in Counter(self.residences).items() if times > 1]
+        if repeated or not self.residences:
+            fault = f"'{repeated[0]}' is repeated" if repeated else "there are none"
+            raise InputError(f"Residences must be one or more distinct labels: {fault}.")
+        what = f"The state space of {len(self.residences):,} residence(s)"
+        limits.check_cells(math.prod(self.shape()), what)
         if "total" in self.residences:
             raise InputError("The residence 'total' is kept for the sum of all; rename it.")
 
@@ -164,15 +168,17 @@ class StateSpace:
     def _in_memory_order(self, array: xr.DataArray, dim: str, what: str) -> xr.DataArray:
         wanted = self.memory_labels[dim]
         given = array[dim].values.tolist()
+        known, times = set(wanted), Counter(given)
         for label in given:
-            if label not in wanted:
+            if label not in known:
                 raise InputError(
                     f"{what} has the unknown {dim} {label!r}. {suggest(label, wanted)}"
                 )
         for label in wanted:
-            if given.count(label) != 1:
+            if times[label] != 1:
                 raise InputError(f"{what} must have {dim} {label!r} exactly once.")
-        return array.isel({dim: [given.index(label) for label in wanted]})
+        places = {label: at for at, label in enumerate(given)}
+        return array.isel({dim: [places[label] for label in wanted]})
 
 
 @lru_cache(maxsize=64)

@@ -1,16 +1,20 @@
 """Finds each person's partner and parent: by pointer, and by rule where no pointer says."""
 
 import numpy as np
+import pandas as pd
 
 from famsim.core.kernels import Array
 from famsim.core.space import ADULT_AGE
-from famsim.estimation.layout import RELATIONSHIPS
+from famsim.estimation.columns import RELATIONSHIPS
 from famsim.estimation.pointers import NOBODY, NOT_KNOWN
 from famsim.estimation.roster import Roster
 
 _HEADS_PARTNER = ("spouse", "unmarried_partner")
 _NOT_HEADS = tuple(name for name in RELATIONSHIPS if name not in ("head", *_HEADS_PARTNER))
 _ANY_GAP = 200
+# In a huge household, only so many candidates are weighed for each person: those listed nearest.
+_MOST_CANDIDATES = 40
+_ROUNDS_AT_ONCE = 8
 
 # Who pairs with whom, in order, and the widest age gap.
 _COUPLE_RULES = (
@@ -42,14 +46,16 @@ def link_partners(roster: Roster) -> Array:
     rows, pointer = np.arange(len(roster)), roster.partner
     partner = np.full(len(roster), NOBODY)
     able = (roster.age >= ADULT_AGE) & ~roster.collective
-    pointing = (pointer >= 0) & able & able[pointer]
+    target = pointer.clip(0)
+    pointing = (pointer >= 0) & able & able[target]
     # Mutual pointers come first; a one-sided pointer counts if the other is still free.
-    _marry(partner, rows[pointing], pointer[pointing], pointer[pointer][pointing] != rows[pointing])
+    _marry(partner, rows[pointing], pointer[pointing], pointer[target][pointing] != rows[pointing])
 
     by_pointer = partner >= 0
     unsaid = able & (pointer == NOT_KNOWN)
     heads, spouses = _pairs(roster, unsaid, ("head",), unsaid, _HEADS_PARTNER)
-    _marry(partner, heads, spouses, spouses)
+    under_head = _under_head(roster)
+    _marry(partner, heads, spouses, spouses + len(roster) * (under_head[spouses] != heads))
     partnered = unsaid & roster.marital.isin(("married", "cohabiting"))
     for first, second, widest in _COUPLE_RULES:
         free = partnered & (partner < 0)
@@ -74,17 +80,19 @@ def link_parents(roster: Roster, partner: Array) -> Array:
         return able & private
 
     for pointer in (roster.father, roster.mother):
-        parent = np.where((pointer >= 0) & can_be_parent(rows, pointer), pointer, parent)
+        parent = np.where((pointer >= 0) & can_be_parent(rows, pointer.clip(0)), pointer, parent)
     refused = ((roster.mother >= 0) | (roster.father >= 0)) & (parent < 0)
     roster.notes.add("unplaced", "parent is under 15, or no older than the child", refused)
 
     by_pointer = parent >= 0
     unsaid = (roster.mother == NOT_KNOWN) | (roster.father == NOT_KNOWN)
     everyone = np.ones(len(roster), dtype=bool)
+    under_head = _under_head(roster)
     for juniors, seniors in _PARENT_RULES:
         child, elder = _pairs(roster, unsaid & (parent < 0), juniors, everyone, seniors)
         fits = can_be_parent(child, elder)
-        _adopt(parent, child[fits], elder[fits], roster.sex[elder[fits]] == "male")
+        doubt = (roster.sex[elder] == "male") + 2 * (under_head[child] != under_head[elder])
+        _adopt(parent, child[fits], elder[fits], doubt[fits])
 
     female = roster.sex == "female"
     ever_partnered = (roster.marital != "single") | (partner >= 0)
@@ -102,18 +110,34 @@ def link_parents(roster: Roster, partner: Array) -> Array:
     return parent
 
 
+def _under_head(roster: Roster) -> Array:
+    """The row of the head whom each person's relationship is to: of several, the last above."""
+    is_head = roster.relationship == "head"
+    first = roster.foremost(is_head.astype(int))[roster.household]
+    if (first[is_head] == np.flatnonzero(is_head)).all():
+        return first
+    heads = pd.Series(np.where(is_head, np.arange(len(roster)), first))
+    return heads.groupby(roster.household).cummax().to_numpy()
+
+
 def _pairs(
     roster: Roster, these: Array, being: tuple[str, ...], those: Array, and_being: tuple[str, ...]
 ) -> tuple[Array, Array]:
     """The rows of all pairs within a household, from two groups with given relationships."""
-    kinds = roster.relationship
+    kinds, private = roster.relationship, ~roster.collective
     one, other = (
-        np.flatnonzero(group & kinds.categories.isin(relationships)[kinds.codes])
+        np.flatnonzero(group & private & kinds.categories.isin(relationships)[kinds.codes])
         for group, relationships in ((these, being), (those, and_being))
     )
     other = other[np.argsort(roster.household[other], kind="stable")]
     supply = np.bincount(roster.household[other], minlength=roster.household.max() + 1)
     counts, last = supply[roster.household[one]], np.cumsum(supply)[roster.household[one]]
+    if (crowded := counts > _MOST_CANDIDATES).any():
+        places = roster.household * len(roster) + np.arange(len(roster))
+        around = np.searchsorted(places[other], places[one[crowded]]) + _MOST_CANDIDATES // 2
+        first = (last - counts)[crowded]
+        last[crowded] = around.clip(first + _MOST_CANDIDATES, last[crowded])
+        counts[crowded] = _MOST_CANDIDATES
     other = other[np.repeat(last - np.cumsum(counts), counts) + np.arange(counts.sum())]
     one = np.repeat(one, counts)
     return one[one != other], other[one != other]
@@ -123,13 +147,20 @@ def _marry(partner: Array, one: Array, other: Array, doubt: Array) -> None:
     """Take the least doubtful pairs first, each person once."""
     order = np.argsort(doubt, kind="stable")
     one, other = one[order], other[order]
-    while (free := (partner[one] < 0) & (partner[other] < 0)).any():
+    for _ in range(_ROUNDS_AT_ONCE):
+        free = (partner[one] < 0) & (partner[other] < 0)
+        if not free.any():
+            return
         one, other = one[free], other[free]
         rank, best = np.arange(len(one)), np.full(len(partner), len(one))
         np.minimum.at(best, one, rank)
         np.minimum.at(best, other, rank)
         agreed = (best[one] == rank) & (best[other] == rank)
         partner[one[agreed]], partner[other[agreed]] = other[agreed], one[agreed]
+    # In a long chain of equal candidates a round settles only one pair, so the rest go in turn.
+    for first, second in zip(one, other, strict=True):
+        if partner[first] < 0 and partner[second] < 0:
+            partner[first], partner[second] = second, first
 
 
 def _adopt(parent: Array, child: Array, elder: Array, doubt: Array) -> None:

@@ -23,3 +23,10 @@ class Notes:
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(self._rows, columns=["action", "what", "rows", "persons"])
+
+    def sentences(self, file: str) -> list[str]:
+        """The same account as text, to keep with the base."""
+        return [
+            f"{file}, {action}: {what} ({rows:,} row(s), {persons:,.0f} persons)."
+            for action, what, rows, persons in self._rows
+        ]

@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from famsim.core.kernels import Array
-from famsim.estimation.layout import Columns, Layout, canonical
+from famsim.estimation.codes import canonical
+from famsim.estimation.layout import Layout
 from famsim.estimation.notes import Notes
 from famsim.io.table import Table
 
@@ -65,12 +66,12 @@ class Pointers:
         self,
         table: Table,
         layout: Layout,
-        columns: Columns,
         household: Array,
         notes: Notes,
         drop_broken: bool,
     ) -> None:
         self._table, self._layout, self._notes = table, layout, notes
+        columns = layout.columns
         if not columns.person:
             return
         family = columns.family
@@ -85,7 +86,8 @@ class Pointers:
             table.refuse(
                 pd.Index(persons).duplicated(),
                 columns.person,
-                "numbers a second person in this household. Remove the repeated row, or check "
+                "numbers a second person in this household. If the file holds several samples, "
+                "pick one with --where COLUMN=CELL. Otherwise remove the repeated row, or check "
                 "that the layout's `household` columns identify a household.",
             )
         self._excused = np.full(len(table), drop_broken)
@@ -96,7 +98,8 @@ class Pointers:
                 pairs = zip(keys, row, strict=True)
                 self._excused |= np.all([k.codes == k.find([str(cell)]) for k, cell in pairs], 0)
 
-    def resolve(self, column: str) -> Array:
+    def resolve(self, column: str, flag: str = "") -> Array:
+        """Each pointer's row. `flag` is a column that tells which empty ones are not known."""
         table = self._table
         if not column:
             return np.broadcast_to(np.int32(NOT_KNOWN), len(table))
@@ -114,10 +117,17 @@ class Pointers:
             table.refuse(
                 refused,
                 column,
-                "points to nobody else in the household. Correct it, list it in the layout's "
-                "[codes.pointer], or pass --drop-broken-pointers to link such persons by rule.",
+                "points to nobody else in the household. Correct it, pass --drop-broken-pointers "
+                "to link such persons by rule, or list it as `none` or `unknown` in "
+                f"{self._layout.place('codes.pointer')}.",
             )
         self._notes.add("unplaced", f"pointer to nobody in '{column}', treated as unknown", broken)
         rows[(meanings == "none")[positions]] = NOBODY
         rows[broken | (meanings == "unknown")[positions]] = NOT_KNOWN
+        if flag:
+            at, flags = table.distinct(flag)
+            missing = np.array([self._layout.meaning("flag", f) == "unknown" for f in flags])[at]
+            missing &= rows == NOBODY
+            self._notes.add("unplaced", f"pointer in '{column}' flagged as unknown", missing)
+            rows[missing] = NOT_KNOWN
         return np.asarray(rows, np.int32)

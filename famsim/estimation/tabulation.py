@@ -1,7 +1,9 @@
 """From a roster to a base population, with the model count beside the direct count."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,13 +14,16 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.invariants import check_invariants
 from famsim.core.kernels import Array, ratio, residence_totals
+from famsim.core.notes import account, listening, note
 from famsim.core.population import Population
 from famsim.core.profile import HOUSEHOLD_TYPES
 from famsim.core.space import COHABITING, MARRIED, MEMORY_DIMS, StateSpace
 from famsim.estimation.families import Families, build_families
 from famsim.estimation.layout import Layout
 from famsim.estimation.profile_fit import cross_total, fit_profile
-from famsim.estimation.roster import read_roster
+from famsim.estimation.roster import Roster, read_roster
+from famsim.estimation.roster_ages import choose_top_age
+from famsim.io.headers import key_of
 from famsim.observers.marker_accounting import MarkerAccounting
 from famsim.processes.reconciliation import reconcile
 from famsim.schedules.calendar import prepare_year
@@ -62,44 +67,85 @@ def tabulate(
     age_sex: xr.DataArray | None = None,
     use_pointers: bool = True,
     drop_broken_pointers: bool = False,
+    where: Mapping[str, Any] | None = None,
+    weight_scale: float | None = None,
+    ddi: str | PathLike[str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Tabulation:
     """Link a roster's persons into families and count them over the seven dims.
 
     The top age defaults to the layout's, or 110. Cohabiting is a status if anyone has it;
     with `cohabiting=False` those persons count as married. `age_sex`, a population by single
     age and sex such as a census, corrects the roster for the people whom a survey misses.
+
+    Of a file with several years, `year` is read. `where` keeps the rows that have a cell, or one
+    of a list of cells, in each of its columns. It, `weight_scale`, `sheet`, `encoding` and
+    `decimal` override the layout's keys. `ddi` is the codebook of a fixed-width file, if that is
+    not beside the file.
     """
-    top_age = top_age or layout.top_age or StateSpace().top_age
-    if layout.top_age is not None and top_age > layout.top_age:
-        raise InputError(
-            f"The layout's ages end at {layout.top_age} and over, "
-            f"so the top age cannot be {top_age}."
-        )
-    persons = read_roster(Path(roster), layout, use_pointers, drop_broken_pointers)
-    pa.default_memory_pool().release_unused()  # the file's text, which Arrow would hold on to
-    try:
-        families = build_families(persons, age_sex)
-    except InputError as error:
-        raise InputError(f"{roster}: {error}") from None
-    cohabits = (families.persons["m"] == COHABITING).to_numpy()
-    if cohabiting is False:
-        families.persons.loc[cohabits, "m"] = MARRIED
-        persons.notes.add("moved", "cohabiting, to married", cohabits)
-    space = StateSpace(
-        top_age,
-        top_parity,
-        persons.residences,
-        cohabiting=bool(cohabits.any()) if cohabiting is None else cohabiting,
-        collective=persons.has_collective,
+    path = Path(roster)
+    layout = _overridden(
+        layout,
+        where or {},
+        weight_scale=weight_scale,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
     )
-    base = _count_base(families, space, year, layout.source or Path(roster).name)
+    with listening() as heard:
+        _say_if_unchecked(layout)
+        codebook = None if ddi is None else Path(ddi)
+        persons = read_roster(path, layout, year, use_pointers, drop_broken_pointers, codebook)
+        pa.default_memory_pool().release_unused()  # the file's text, which Arrow would hold on to
+        top_age = choose_top_age(path, layout, persons, top_age)
+        # The smallest space that it may need is refused, if too large, before the work of linking.
+        space = StateSpace(
+            top_age, top_parity, persons.residences, bool(cohabiting), persons.has_collective
+        )
+        try:
+            families = build_families(persons, age_sex)
+        except InputError as error:
+            raise InputError(f"{roster}: {error}") from None
+        cohabits = (families.persons["m"] == COHABITING).to_numpy()
+        if cohabiting is False:
+            families.persons.loc[cohabits, "m"] = MARRIED
+            persons.notes.add("moved", "cohabiting, to married", cohabits)
+        elif cohabits.any():
+            space = attrs.evolve(space, cohabiting=True)
+        base = _count_base(families, space, year, layout.source or path.name)
+        base = _with_parents_for_all(base, families, persons)
+    base = attrs.evolve(base, notes=(*heard, *persons.notes.sentences(path.name)))
+    return Tabulation(base, persons.notes.to_frame(), _direct_count(families.households))
+
+
+def _overridden(layout: Layout, where: Mapping[str, Any], **settings: Any) -> Layout:
+    """The layout, with the arguments that were given in place of its keys."""
+    named = set(map(key_of, where))
+    kept = {name: cells for name, cells in layout.where.items() if key_of(name) not in named}
+    for name, cells in where.items():
+        kept[name] = tuple(cells) if isinstance(cells, list | tuple | set | range) else (cells,)
+    given = {key: value for key, value in settings.items() if value is not None}
+    return attrs.evolve(layout, where=kept, **given)
+
+
+def _say_if_unchecked(layout: Layout) -> None:
+    name = f"The layout {layout.path.name}" if layout.path else "The layout"
+    if layout.unchecked:
+        note(f"{name} has parts that were not checked against a codebook: {layout.unchecked}")
+    elif not layout.checked:
+        account(f"{name} is unchecked: no key `checked` names a codebook that its codes follow.")
+
+
+def _with_parents_for_all(base: Population, families: Families, roster: Roster) -> Population:
     unparented = residence_totals(base.children_at_home) > 0
     unparented &= residence_totals(base.children_of_parents) == 0
-    if unparented.any():
-        base = reconcile(base)
-        who = families.persons["dependant"] & unparented[families.persons["residence"]]
-        persons.notes.add("moved", "no parents in the residence: given to adults", who.to_numpy())
-    return Tabulation(base, persons.notes.to_frame(), _direct_count(families.households))
+    if not unparented.any():
+        return base
+    who = families.persons["dependant"] & unparented[families.persons["residence"]]
+    roster.notes.add("moved", "no parents in the residence: given to adults", who.to_numpy())
+    return reconcile(base)
 
 
 def _count_base(families: Families, space: StateSpace, year: int, source: str) -> Population:

@@ -39,8 +39,9 @@ def shared_weights(roster: Roster, male: Array, partnered: Array) -> Array:
     weight = np.where(raked, start, roster.weight)
     if np.array_equal(weight, roster.weight):
         return weight
-    for residence in roster.residences:
-        rows = np.flatnonzero(raked & (roster.residence == residence))
+    to_rake = np.flatnonzero(raked)
+    for places in pd.Series(to_rake).groupby(roster.residence.codes[to_rake]).indices.values():
+        rows = to_rake[places]
         if roster.weight[rows].any():
             weight[rows] *= _factors(roster, rows, start[rows], male[rows], partnered[rows])
     changed = weight != roster.weight
