@@ -1,18 +1,24 @@
 """Runs one function on many inputs: in this process, in several, or on a Dask cluster."""
 
 import gc
+import os
 import pickle
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
-from functools import cache
-from itertools import islice
+from contextlib import suppress
+from functools import cache, partial
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from threading import Thread
 from typing import Any
 
 import attrs
 
 from famsim.core.errors import FamsimError, InputError
+from famsim.core.notes import Heard, listening
 from famsim.scenario.registry import LOCAL_PLUGINS
+from famsim.studies.cluster import run_on_cluster
 
 _Function = Callable[[Any], Any]
 _DIED = "Its process died each time that it was run."
@@ -25,6 +31,8 @@ class Outcome:
     value: Any = None
     error: str = ""
     """Why there is no value."""
+    heard: Heard = attrs.field(factory=Heard, eq=False, repr=False)
+    """What was said on the way, which a worker cannot tell the user itself."""
 
 
 def run_all(
@@ -36,25 +44,34 @@ def run_all(
     """Each input's outcome, as it is finished. A failure does not stop the others."""
     import loky
 
-    if workers is not None and (workers < 1 or scheduler):
-        raise InputError("`workers` is 1 or more, and a Dask scheduler has its own.")
+    if workers is not None and scheduler:
+        raise InputError("A Dask scheduler has its own workers. Leave out `workers`.")
+    if workers is not None and workers < 1:
+        raise InputError(f"`workers` is {workers}; it must be 1 or more.")
     workers = min(workers or loky.cpu_count(), len(inputs))
     if scheduler:
-        return _on_dask(function, inputs, scheduler)
-    if workers <= 1:
-        return (_attempt(function, key, each) for key, each in inputs.items())
-    return _in_processes(function, inputs, workers)
+        outcomes = _on_dask(function, inputs, scheduler)
+    elif workers <= 1:
+        outcomes = (_attempt(function, key, each) for key, each in inputs.items())
+    else:
+        outcomes = _in_processes(function, inputs, workers)
+    return map(_told, outcomes)
+
+
+def _told(outcome: Outcome) -> Outcome:
+    outcome.heard.repeat()
+    return outcome
 
 
 def _attempt(function: _Function, key: Any, given: Any) -> Outcome:
-    try:
-        # With one thread everywhere, sums are made in one order, and so give the same digits.
-        with _threads().limit(limits=1):
-            return Outcome(key, function(given))
-    except FamsimError as error:
-        return Outcome(key, error=str(error))
-    except Exception as error:  # a fault in one run is reported with it, and the rest go on
-        return Outcome(key, error=f"{type(error).__name__}: {error}")
+    # With one thread everywhere, sums are made in one order, and so give the same digits.
+    with _threads().limit(limits=1), listening(quietly=True) as heard:
+        try:
+            return Outcome(key, function(given), heard=heard)
+        except FamsimError as error:
+            return Outcome(key, error=str(error), heard=heard)
+        except Exception as error:  # a fault in one run is reported with it, and the rest go on
+            return Outcome(key, error=f"{type(error).__name__}: {error}", heard=heard)
 
 
 @cache
@@ -73,7 +90,10 @@ def _packed(value: object) -> bytes:
     try:
         return bytes(cloudpickle.dumps(value))
     except (pickle.PicklingError, TypeError) as error:
-        raise InputError(f"The work cannot be sent to workers ({error}). Use one.") from None
+        raise InputError(
+            f"The work cannot be sent to other processes ({error}). "
+            "Set `workers` to 1, with no `scheduler`."
+        ) from None
 
 
 def _attempt_packed(function: bytes, key: Any, given: bytes) -> Outcome:
@@ -90,10 +110,18 @@ def _unpacked(function: bytes, kept: dict[bytes, _Function] = {}) -> _Function: 
     return found
 
 
-def _start_worker(function: bytes) -> None:
+def _start_worker(function: bytes, lifeline: Connection) -> None:
     """The function holds the whole scenario, so it is sent once and not with each input."""
     _OF_WORKER[:] = [function]
     gc.set_threshold(100_000)  # as in the command itself
+    Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
+
+
+def _end_with_parent(lifeline: Connection) -> None:
+    """Only the parent has the pipe's other end, which the system closes however the parent dies."""
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    os._exit(1)
 
 
 def _attempt_in_worker(key: Any, given: bytes) -> Outcome:
@@ -119,8 +147,12 @@ def _until_broken(
 ) -> Iterator[Outcome]:
     import loky
 
+    lifeline, held = Pipe(duplex=False)
     pool = loky.ProcessPoolExecutor(
-        workers, initializer=_start_worker, initargs=(packed,), env={"OPENBLAS_NUM_THREADS": "1"}
+        workers,
+        initializer=_start_worker,
+        initargs=(packed, lifeline),
+        env={"OPENBLAS_NUM_THREADS": "1"},
     )
     running: dict[Any, Any] = {}
     try:
@@ -136,43 +168,12 @@ def _until_broken(
         lost.extend(running.values())
     finally:
         pool.shutdown(kill_workers=bool(running))
+        lifeline.close()
+        held.close()
 
 
 def _on_dask(function: _Function, inputs: Mapping[Any, Any], scheduler: str) -> Iterator[Outcome]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('A scheduler needs Dask: pip install ".[dask]".') from None
-    try:
-        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{scheduler}: no Dask scheduler answers there ({error}).") from None
-    with client:
-        # As a task, and not scattered, so that it is made again if its worker dies.
-        packed = client.submit(bytes, _packed(function))
-        waiting = iter(inputs)
-        keys: dict[Any, Any] = {}
-        running = distributed.as_completed(loop=client.loop)
-
-        def top_up() -> None:
-            room = max(2 * sum(client.nthreads().values()), 2) - len(keys)
-            for key in islice(waiting, max(room, 0)):
-                given = _packed(inputs[key])
-                future = client.submit(_attempt_packed, packed, key, given, pure=False)
-                keys[future.key] = key
-                running.add(future)
-
-        top_up()
-        for future in running:
-            key = keys.pop(future.key)
-            try:
-                outcome = future.result()
-            except distributed.KilledWorker:
-                outcome = Outcome(key, error=_DIED)
-            except Exception as error:
-                raise InputError(
-                    f"{scheduler}: the cluster failed ({type(error).__name__}: {error}). "
-                    "Its workers need the same famsim as this."
-                ) from None
-            yield outcome
-            top_up()
+    work = pickle.dumps(partial(_attempt_packed, _packed(function)))
+    given = ((key, _packed(each)) for key, each in inputs.items())
+    for key, outcome in run_on_cluster(scheduler, work, given):
+        yield outcome or Outcome(key, error=_DIED)
