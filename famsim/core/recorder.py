@@ -112,10 +112,12 @@ class Recorder:
             elif dim in DIMS:
                 labels[dim] = list(self._space.labels(dim))
         arrays = [each.data if isinstance(each, xr.Variable) else each for each in values]
+        about = getattr(values[0], "attrs", None)
         if "m" not in dims:
-            return xr.Variable((axis, *dims), np.array(arrays)), labels
+            return xr.Variable((axis, *dims), np.array(arrays), about), labels
         order = [self._space.memory_labels["m"].index(status) for status in labels["m"]]
-        return bare((axis, *dims), _stack_taking(arrays, order, dims.index("m"))), labels
+        stacked = _stack_taking(arrays, order, dims.index("m"))
+        return xr.Variable((axis, *dims), stacked, about), labels
 
     def _ledger(
         self,

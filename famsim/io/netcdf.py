@@ -11,10 +11,12 @@ import xarray as xr
 from famsim.core import limits
 from famsim.core.errors import InputError
 from famsim.io import query  # noqa: F401  (it gives every run its `.famsim.query`)
+from famsim.io.descriptions import described
 
 Kind: TypeAlias = Literal["base", "results", "comparison", "ensemble", "sensitivity"]
 FORMAT_VERSION = 1
 _UNREADABLE = (OSError, ValueError, KeyError, RuntimeError)
+_DURATIONS = xr.coders.CFTimedeltaCoder(decode_via_units=False)
 
 
 @cache
@@ -23,8 +25,8 @@ def _version() -> str:
 
 
 def mark(dataset: xr.Dataset, kind: Kind) -> xr.Dataset:
-    """The dataset with the attributes by which `read` knows it."""
-    return dataset.assign_attrs(
+    """The dataset with the attributes by which `read` knows it, and its variables described."""
+    return described(dataset, kind).assign_attrs(
         famsim_format=kind, format_version=FORMAT_VERSION, famsim_version=_version()
     )
 
@@ -43,11 +45,15 @@ def read(path: Path, kind: Kind) -> xr.Dataset:
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Check the path.")
     try:
-        with xr.open_dataset(path, engine="h5netcdf", create_default_indexes=False) as dataset:
+        # A plugin's count of "days" stays a number.
+        with xr.open_dataset(
+            path, engine="h5netcdf", create_default_indexes=False, decode_timedelta=_DURATIONS
+        ) as dataset:
             _check(path, dataset, kind)
             loaded = dataset.load()
+        indexed = {name: loaded[name] for name in loaded.coords if name in loaded.dims}
         return loaded.assign_coords(
-            {name: loaded[name].values for name in loaded.coords if name in loaded.dims}
+            {name: (name, labels.values, labels.attrs) for name, labels in indexed.items()}
         )
     except InputError:
         raise

@@ -26,7 +26,8 @@ class CareNeeds(famsim.Observer):
             raise famsim.InputError(f"`from_age` is above the top age, {population.space.top_age}.")
         living = famsim.MarkerAccounting().count(population, year)["living_arrangements"]
         in_need = (living * year.schedule("disability")).sel(age=slice(self.from_age, None))
-        return {"needing_care": in_need.sum("age")}
+        about = {"long_name": f"persons aged {self.from_age}+ who need care", "units": "persons"}
+        return {"needing_care": in_need.sum("age").assign_attrs(about)}
 
 
 def care_charts(results: xr.Dataset) -> dict[str, famsim.Chart]:

@@ -9,6 +9,7 @@ import xarray as xr
 import famsim
 
 _SHARE = [attrs.validators.ge(0), attrs.validators.lt(1)]
+_UNITS = {"units": "dwellings"}
 
 
 @attrs.frozen
@@ -36,7 +37,12 @@ class Dwellings(famsim.Observer):
         rooms = np.take(self.bedrooms, households["size"] - 1, mode="clip")
         needed = households.assign_coords(bedrooms=("size", rooms)).groupby("bedrooms").sum()
         needed = needed / (1 - self.vacancy)
-        return {"dwellings_needed": needed, "dwellings_lost": needed * self.replacement}
+        needed["bedrooms"].attrs.update(long_name="bedrooms in the dwelling", units="bedrooms")
+        lost = needed * self.replacement
+        return {
+            "dwellings_needed": needed.assign_attrs(long_name="dwellings needed", **_UNITS),
+            "dwellings_lost": lost.assign_attrs(long_name="dwellings lost in the year", **_UNITS),
+        }
 
 
 def dwellings_to_build(results: xr.Dataset) -> xr.DataArray:
@@ -48,7 +54,8 @@ def dwellings_to_build(results: xr.Dataset) -> xr.DataArray:
         "growth": results["dwellings_needed"].diff("year", label="lower"),
         "replacement": results["dwellings_lost"].isel(year=slice(-1)),
     }
-    return xr.Dataset(parts).to_dataarray("reason")
+    to_build = xr.Dataset(parts).to_dataarray("reason")
+    return to_build.assign_attrs(long_name="dwellings to build in the year", **_UNITS)
 
 
 def dwelling_charts(results: xr.Dataset) -> dict[str, famsim.Chart]:

@@ -28,7 +28,8 @@ class OldestOld(famsim.Observer):
 
     def observe(self, population, year):
         old = population.data.sel(age=slice(self.from_age, None))
-        return {"oldest_old": old.sum(["age", "k", "m", "p", "c"])}
+        about = {"long_name": f"persons aged {self.from_age}+", "units": "persons"}
+        return {"oldest_old": old.sum(["age", "k", "m", "p", "c"]).assign_attrs(about)}
 
 
 @famsim.hookimpl
