@@ -34,7 +34,7 @@ def visit(browser):
     def open_report(folder):
         page = context.new_page()
         page.on("console", lambda m: m.type == "error" and faults.append(m.text))
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda r: r.url.startswith("http") and faults.append(r.url))
         page.goto((folder / "report.html").as_uri())
         page.wait_for_selector("body[data-drawn]")
@@ -82,6 +82,10 @@ def test_labels_stay_text(visit, small_scenario, tmp_path):
     page = visit(tmp_path)
     assert page.title() == page.inner_text("h1") == markup
     assert page.locator("img").count() == 0
+    assert page.locator("[name=residence]").first.locator("option").all_inner_texts()[2] == "=1+1"
+    with page.expect_download() as download:
+        page.locator(".download").first.click()
+    assert "'=1+1" in set(pd.read_csv(download.value.path())["residence"])
     for position in (1, 2):
         page.locator("[name=residence]").first.select_option(index=position)
         assert page.locator("figure").first.locator(".mark-area path").count() > 3

@@ -1,14 +1,20 @@
 """`famsim query` and `famsim export`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import famsim
+from famsim.cli.flags import naming_flags
 from famsim.cli.output import Format, FormatOption, PluginOption, print_cautions, print_frame
 from famsim.cli.picking import pairs
+from famsim.cli.typed_labels import typed_label, typed_labels
 from famsim.core.errors import InputError, suggest
+from famsim.core.notes import listening, note
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 RunArgument = Annotated[Path, typer.Argument(help="A run's folder.")]
 AgesOption = Annotated[str | None, typer.Option(help="A width, or first ages such as 0,15,65.")]
@@ -25,19 +31,33 @@ def query(
             metavar="DIM=LABELS", help="Such as m=single,widowed or age=65+ or age=15-49."
         ),
     ] = None,
-    percent: Annotated[bool, typer.Option("--percent", help="Of each year and residence.")] = False,
+    percent: Annotated[
+        bool, typer.Option("--percent", help="Of those whom --where keeps, in each year.")
+    ] = False,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Cross-tabulate a run's persons or households."""
+    from famsim.io.query import labels_of
+
     results = famsim.open_results(run)
-    chosen = {dim: _labels(dim, text) for dim, text in pairs("--where", where).items()}
-    for dim in chosen.keys() & {"results", "of", "by", "ages", "percent", "total"}:
+    typed = pairs("--where", where)
+    for dim in typed.keys() & {"results", "of", "by", "ages", "percent", "total"}:
         raise InputError(f"--where takes a dim, and '{dim}' is none.")
+    chosen: dict[str, Any] = {
+        dim: typed_labels(text, labels_of(results, of, dim)) for dim, text in typed.items()
+    }
     dims = [dim.strip() for dim in by.split(",") if dim.strip()]
-    table = famsim.query(results, of, dims, ages=_ages(ages), percent=percent, **chosen)
+    with naming_flags("by", "ages", "percent"), listening(quietly=True) as heard:
+        table = famsim.query(results, of, dims, ages=_ages(ages), percent=percent, **chosen)
+    if percent and output is Format.TEXT:
+        heard.pop(table.attrs["percent"], None)
+        typer.echo(table.attrs["percent"])
+    elif percent:
+        note(table.attrs["percent"])
     reals = table.select_dtypes("float")
     forms = {str(name): ",.0f" if reals[name].max() > 1000 else ".2f" for name in reals}
     print_frame(table, output, forms)
+    heard.repeat()
     print_cautions(results)
 
 
@@ -53,18 +73,48 @@ def export(
 ) -> None:
     """Write a run's tables as one workbook, or one of its charts as an image."""
     results = famsim.open_results(run)
-    if file.suffix.lower() == ".xlsx" and not (chart or select):
-        famsim.write_workbook(results, file, ages=_ages(ages or "5"))
+    ending = file.suffix.lower()
+    if ending == ".xlsx":
+        if chart or select:
+            raise InputError(
+                f"{file}: --chart and --select are for an image. Leave them out, "
+                "or end the name in .svg or .png."
+            )
+        with naming_flags("ages"):
+            famsim.write_workbook(results, file, ages=_ages(ages or "5"))
+    elif ending not in (".svg", ".png"):
+        raise InputError(
+            f"{file}: the name must end in .xlsx for a workbook, or in .svg or .png for a chart. "
+            "For CSV, use `famsim query` with --format csv."
+        )
     elif ages is not None:
-        raise InputError("--ages is for a workbook, and --chart and --select are for an image.")
+        raise InputError(f"{file}: --ages is for a workbook. Leave it out for an image.")
     else:
-        charts = famsim.charts(results)
-        if chart not in charts:
-            raise InputError(f"Name a --chart, or a file in .xlsx. {suggest(chart or '', charts)}")
-        values = pairs("--select", select).items()
-        chosen = {n: int(v) if n == "year" and v.isdecimal() else v for n, v in values}
-        charts[chart].select(**chosen).save(file)
+        _chart(results, chart or "", pairs("--select", select)).save(file)
     typer.echo(f"Wrote {file}.")
+
+
+def _chart(results: "xr.Dataset", name: str, typed: dict[str, str]) -> "famsim.Chart":
+    from famsim.report.run_charts import MOST_RESIDENCES
+
+    charts = famsim.charts(results)
+    if name not in charts:
+        raise InputError(f"An image needs a --chart that this run has. {suggest(name, charts)}")
+    chart = charts[name]
+    for control, text in typed.items():
+        offered = chart.table[control].unique().tolist() if control in chart.table else []
+        label = typed_label(text, offered)
+        if control == "residence" and offered and label not in offered:
+            residences = results["residence"].values.tolist()
+            if typed_label(text, residences) in residences:
+                if len(residences) > 1:
+                    raise InputError(
+                        f"Charts offer the total and the {MOST_RESIDENCES} largest residences, "
+                        f"and '{text}' is not among them. `famsim query` gives its numbers."
+                    )
+                label = "total"
+        chart = chart.select(**{control: label})
+    return chart
 
 
 def _ages(text: str | None) -> Any:
@@ -74,10 +124,3 @@ def _ages(text: str | None) -> Any:
     if not parts or not all(part.isdecimal() for part in parts):
         raise InputError(f"--ages takes whole numbers, not '{text}'.")
     return list(map(int, parts)) if "," in text else int(text)
-
-
-def _labels(dim: str, text: str) -> Any:
-    low, mark, high = text.replace("+", "-").partition("-")
-    if dim != "residence" and mark and low.isdecimal() and (high.isdecimal() or not high):
-        return slice(int(low), int(high) if high else None)
-    return [label.strip() for label in text.split(",")]

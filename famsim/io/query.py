@@ -9,7 +9,9 @@ import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError, suggest
+from famsim.core.notes import note
 from famsim.core.profile import HOUSEHOLD_TYPES
+from famsim.io.selection import is_total, select, selection_in_words
 
 # Where each thing is counted. The first that has all the dims asked for is used.
 _SOURCES = {
@@ -49,39 +51,90 @@ def query(
     it names, or else all of `by` but residence, sum to 100. `where` keeps a label, a list of them
     or a slice, as in `sex="female", age=slice(65, None)`. `total` gives the residence `total`, and
     then each residence if there are several.
+
+    Percentages are of those whom `where` keeps. The table's `attrs["percent"]` says so in words.
     """
     by = [dim for dim in dict.fromkeys([by] if isinstance(by, str) else by) if dim != "year"]
     if total:
         by = [dim for dim in by if dim != "residence"]
-        whole = query(results, of, by, ages=ages, percent=percent, **where)
-        whole.insert(1, "residence", "total")
-        if results.sizes["residence"] == 1:
-            return whole
-        parts = query(results, of, ["residence", *by], ages=ages, percent=percent, **where)
-        return pd.concat([whole, parts], ignore_index=True)
+    if of == _RATIOS and percent:
+        raise InputError(f"{_RATIOS} are not counts, so leave out `percent`.")
+    over = _percent_dims(percent, by)
+    table = _table(results, of, by, ages, over, where)
+    if total:
+        table.insert(1, "residence", "total")
+        by = ["residence", *by]
+        if results.sizes["residence"] > 1:
+            parts = _table(results, of, by, ages, over, where)
+            table = pd.concat([table, parts], ignore_index=True)
+    if over:
+        within = ["year", *(dim for dim in by if dim not in over)]
+        # To choose among the groups that each sum to 100 changes no percentage.
+        apart = [dim for dim in within if not (total and dim == "residence")]
+        narrowed = {
+            dim: wanted
+            for dim, wanted in where.items()
+            if dim not in apart and not is_total(dim, wanted)
+        }
+        table.attrs["percent"] = _percent_in_words(of, within, narrowed)
+        if narrowed:
+            note(table.attrs["percent"])
+    return table
+
+
+def labels_of(results: xr.Dataset, of: str, dim: str) -> list[Any]:
+    """The labels by which `of` can be selected along `dim`."""
+    counts = _source(results, "persons" if of == _RATIOS else of, {dim})
+    return list(dict.fromkeys(counts[dim].values.tolist()))
+
+
+def _table(
+    results: xr.Dataset, of: str, by: list[str], ages: Any, over: list[str], where: dict[str, Any]
+) -> pd.DataFrame:
     if of == _RATIOS:
-        return _support_ratios(results, by, ages, percent, where)
+        return _support_ratios(results, by, ages, where)
     counts = _source(results, of, {*by, *where})
     for dim, wanted in where.items():
-        counts = _select(counts, dim, wanted)
+        counts = select(counts, dim, wanted, results)
     if "group" in by and "type" not in by:
         counts = _regroup(counts, "type", counts["group"].values).rename(type="group")
     elif "group" in by:
-        raise InputError("Each `type` is in one `group`. Ask for one of them.")
+        raise InputError("Each type is in one group. Keep only one of the two in `by`.")
     counts = counts.sum([dim for dim in counts.dims if dim not in ("year", *by)], skipna=False)
     if ages is not None and "age" not in by:
-        raise InputError("`ages` groups the dim `age`. Add it to `by`.")
+        raise InputError("`ages` groups the dim age. Add it to `by`.")
     if ages is not None:
         counts = _regroup(counts, "age", _age_groups(counts["age"].values, ages, results))
-    if percent is not False:
-        named = [percent] if isinstance(percent, str) else percent
-        over = [dim for dim in by if dim != "residence"] or by if named is True else list(named)
-        if not over or set(over) - set(by):
-            raise InputError(f"Percentages are over dims of `by`. {suggest('', by)}".rstrip())
+    if over:
         sums = counts.sum(over, skipna=False)
         counts = 100 * counts / sums.where(sums != 0)
-    name = "percent" if percent is not False else of
+    name = "percent" if over else of
     return counts.reset_coords(drop=True).to_dataframe(name, ["year", *by]).reset_index()
+
+
+def _percent_dims(percent: bool | str | Sequence[str], by: list[str]) -> list[str]:
+    """The dims that sum to 100; none for counts."""
+    if percent is False:
+        return []
+    if not by:
+        raise InputError(
+            "Percentages are over the dims in `by`, and it has none. For the share of one sex, "
+            "say, put sex in `by` and do not select by it."
+        )
+    if percent is True:
+        return [dim for dim in by if dim != "residence"] or by
+    over = [percent] if isinstance(percent, str) else list(percent)
+    if not over or set(over) - set(by):
+        raise InputError(f"Percentages are over dims of `by`. {suggest('', by)}")
+    return over
+
+
+def _percent_in_words(of: str, within: list[str], narrowed: dict[str, Any]) -> str:
+    whole, each = of.replace("_", " "), " and ".join(within)
+    if not narrowed:
+        return f"Percentages are of all {whole} in each {each}."
+    chosen = selection_in_words(narrowed)
+    return f"Percentages are of the {whole} with {chosen} in each {each}, not of all {whole}."
 
 
 def _source(results: xr.Dataset, of: str, dims: set[str]) -> xr.DataArray:
@@ -107,29 +160,6 @@ def _source(results: xr.Dataset, of: str, dims: set[str]) -> xr.DataArray:
     )
 
 
-def _select(counts: xr.DataArray, dim: str, wanted: Any) -> xr.DataArray:
-    labels = counts[dim].values
-    if isinstance(wanted, slice):
-        if labels.dtype.kind != "i" or wanted.step is not None:
-            raise InputError(
-                f"`{dim}` takes a label or a list, or a plain range if it is a number."
-            )
-        kept = (labels >= (wanted.start or 0)) & (
-            labels <= (np.inf if wanted.stop is None else wanted.stop)
-        )
-        if not kept.any():
-            raise InputError(f"`{dim}` runs from {labels.min()} to {labels.max()} only.")
-    else:
-        listed = np.ravel(np.asarray(wanted, object)).tolist()
-        if dim == "residence" and listed == ["total"]:
-            return counts
-        for label in listed:
-            if str(label) not in labels.astype(str):
-                raise InputError(f"There is no {dim} {label!r} here. {suggest(label, labels)}")
-        kept = np.isin(labels.astype(str), list(map(str, listed)))
-    return counts.isel({counts[dim].dims[0]: kept})
-
-
 def _age_groups(held: Any, ages: int | Sequence[int], results: xr.Dataset) -> list[str]:
     """A label for each age held. It names the ages that the group really has."""
     last = int(held.max())
@@ -137,7 +167,10 @@ def _age_groups(held: Any, ages: int | Sequence[int], results: xr.Dataset) -> li
     if not starts or starts != sorted(set(starts)) or (isinstance(ages, int) and ages < 1):
         raise InputError(f"`ages` is a width of 1 or more, or rising first ages; not {ages}.")
     if starts[-1] > results.sizes["age"] - 1:
-        raise InputError(f"The top age is open, so no group can start at {starts[-1]}.")
+        raise InputError(
+            f"The top age is open, so no group can start at {starts[-1]}. "
+            f"End `ages` at {results.sizes['age'] - 1} or below."
+        )
     labels = {}
     for start, end in pairwise([0, *starts, last + 1]):
         inside = [age for age in held.tolist() if start <= age < end]
@@ -156,13 +189,14 @@ def _regroup(counts: xr.DataArray, dim: str, groups: Any) -> xr.DataArray:
 
 
 def _support_ratios(
-    results: xr.Dataset, by: list[str], ages: Any, percent: object, where: dict[str, Any]
+    results: xr.Dataset, by: list[str], ages: Any, where: dict[str, Any]
 ) -> pd.DataFrame:
     """Persons of working age for each child, each elderly person, and each of either."""
     ages = (15, 65) if ages is None else ages
-    if np.shape(ages) != (2,) or ages[0] < 1 or percent or "age" in {*by, *where}:
+    if np.shape(ages) != (2,) or ages[0] < 1 or "age" in {*by, *where}:
         raise InputError(
-            f"`{_RATIOS}` takes two `ages`, where work starts and ends, and no percent."
+            f"{_RATIOS} cannot be by age or selected by it. They take two `ages`, where work "
+            "starts and ends, such as 20,60."
         )
     table = query(results, "persons", [*by, "age"], ages=ages, **where)
     young, working, old = table["persons"].to_numpy().reshape(-1, 3).T

@@ -10,7 +10,8 @@ import attrs
 import pandas as pd
 
 from famsim.core.errors import InputError, suggest
-from famsim.io.csv_text import as_text, to_csv
+from famsim.io.csv_text import to_plain_csv
+from famsim.io.selection import offer
 from famsim.io.writing import write_files
 
 # Okabe and Ito's colours, then Tol's, which people with colour blindness can tell apart.
@@ -34,6 +35,7 @@ _CONFIG = {
     "title": {"anchor": "start", "fontSize": 16, "subtitleColor": "#555", "offset": 12},
 }
 _MADE_BY = "famsim chart"
+DIGITS = 8
 
 
 def amount(column: str, unit: Any, **more: Any) -> dict[str, Any]:
@@ -55,7 +57,7 @@ def along(column: str) -> dict[str, Any]:
 
 def colour(table: pd.DataFrame, column: str) -> dict[str, Any]:
     """In the order of the table."""
-    domain = [as_text(str(label)) for label in table[column].unique()]
+    domain = [str(label) for label in table[column].unique()]
     return {"field": column, "type": "nominal", "title": None, "scale": {"domain": domain}}
 
 
@@ -123,7 +125,7 @@ class Chart:
             if column not in self.table:
                 raise InputError(f"The chart has no {column}. {suggest(column, self.selected)}")
             if value not in (labels := self.table[column].unique().tolist()):
-                raise InputError(f"The chart has no {column} {value!r}. {suggest(value, labels)}")
+                raise InputError(f"The chart has no {column} {value!r}. {offer(value, labels)}")
         return attrs.evolve(self, selected={**self.selected, **values})
 
     def with_note(self, note: str) -> Self:
@@ -137,7 +139,7 @@ class Chart:
         own = json.dumps(self.layout)
         filters = [chosen(name) for name in self.selected if chosen(name)["filter"] not in own]
         numbers = dict.fromkeys(self.table.select_dtypes("number"), "number")
-        values = to_csv(self.table, digits=8)
+        values = to_plain_csv(self.table, DIGITS)
         return {
             "$schema": "https://vega.github.io/schema/vega-lite/v6.json",
             "description": self.title,
@@ -145,9 +147,7 @@ class Chart:
             "height": 300,
             **self.layout,
             "data": {"values": values, "format": {"type": "csv", "parse": numbers}},
-            "params": [
-                {"name": f"chosen_{n}", "value": as_text(v)} for n, v in self.selected.items()
-            ],
+            "params": [{"name": f"chosen_{n}", "value": v} for n, v in self.selected.items()],
             "transform": [*filters, *self.layout.get("transform", ())],
             "config": _CONFIG,
         }

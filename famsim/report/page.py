@@ -12,9 +12,9 @@ import attrs
 import pandas as pd
 
 from famsim.core.errors import InputError
-from famsim.io.csv_text import as_text
+from famsim.io.csv_text import has_formulas, to_csv
 from famsim.io.writing import write_files
-from famsim.report.chart import Chart, words
+from famsim.report.chart import DIGITS, Chart, words
 
 REPORT = "report.html"
 
@@ -39,6 +39,7 @@ def render(title: str, about: str, cautions: Sequence[str], sections: Sequence[S
         cautions=cautions,
         sections=[each for each in sections if each.paragraphs or each.charts or each.tables],
         controls=_controls,
+        download=_download,
         is_numbers=_is_numbers,
         words=words,
         vega=_vega().result(),
@@ -49,10 +50,15 @@ def render(title: str, about: str, cautions: Sequence[str], sections: Sequence[S
 
 def _controls(chart: Chart) -> list[dict[str, Any]]:
     return [
-        {"name": name, "value": as_text(value), "options": list(map(as_text, options))}
+        {"name": name, "value": value, "options": options}
         for name, value in chart.selected.items()
         if len(options := chart.table[name].unique().tolist()) > 1
     ]
+
+
+def _download(chart: Chart) -> str:
+    """The table for a spreadsheet, or nothing if the chart's own data will do."""
+    return to_csv(chart.table, DIGITS) if has_formulas(chart.table) else ""
 
 
 def _is_numbers(cells: "pd.Series[Any]") -> bool:

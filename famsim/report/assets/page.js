@@ -23,7 +23,8 @@ async function draw(figure) {
   const spec = JSON.parse(figure.querySelector("script").textContent);
   const place = figure.querySelector(".chart");
   const link = figure.querySelector(".download");
-  link.href = URL.createObjectURL(new Blob(["\ufeff", spec.data.values], { type: "text/csv" }));
+  const table = JSON.parse(link.dataset.table) || spec.data.values;
+  link.href = URL.createObjectURL(new Blob(["\ufeff", table], { type: "text/csv" }));
   link.download = spec.description.toLowerCase().replace(/[^a-z0-9]+/g, "-") + ".csv";
   spec.width = "container";
   spec.autosize = { type: "fit-x", contains: "padding" };
