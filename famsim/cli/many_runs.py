@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import famsim
+from famsim.cli.flags import naming_flags
 from famsim.cli.output import (
     Format,
     FormatOption,
@@ -20,6 +21,10 @@ from famsim.cli.output import (
 )
 from famsim.cli.progress import progress_bar
 from famsim.core.errors import InputError
+from famsim.core.notes import listening, note, warn
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def batch(
@@ -38,19 +43,42 @@ def batch(
     named = dict(zip(_names(paths), scenarios, strict=True))
     for name in named:
         check_run_folder(out / name)
-    loaded, failures = {name: famsim.load_scenario(each) for name, each in named.items()}, []
-    with progress_bar("Scenarios", len(loaded)) as advance:
-        for outcome in run_all(lambda scenario: scenario.run(until), loaded, workers, scheduler):
-            if outcome.error:
-                failures.append(f"{named[outcome.key]}: {outcome.error}")
-            else:
-                famsim.write_results(outcome.value, out / outcome.key)
-                for warning in outcome.value.attrs["warnings"].splitlines():
-                    typer.echo(f"Warning: {outcome.key}: {warning}", err=True)
-            advance()
-    typer.echo(f"Wrote {len(loaded) - len(failures)} of {len(loaded)} runs in {out}.")
-    if failures:
-        raise InputError("\n".join(sorted(failures)))
+    loaded, failures = {name: _load(name, each) for name, each in named.items()}, []
+
+    def run(scenario: "famsim.Scenario") -> "xr.Dataset":
+        with listening(quietly=True):  # the results keep it, and it is told under their name
+            return scenario.run(until)
+
+    with naming_flags("workers", "scheduler", until=until):
+        with progress_bar("Scenarios", len(loaded)) as advance:
+            for outcome in run_all(run, loaded, workers, scheduler):
+                folder = out / outcome.key
+                if outcome.error:
+                    failures.append(f"{named[outcome.key]}: {outcome.error}")
+                    if (folder / "results.nc").exists():
+                        warn(f"{outcome.key} failed, so its folder still holds an earlier run.")
+                else:
+                    famsim.write_results(outcome.value, folder)
+                    said = (outcome.value.attrs.get(key, "") for key in ("notes", "warnings"))
+                    _tell(outcome.key, *map(str.splitlines, said))
+                advance()
+        typer.echo(f"Wrote {len(loaded) - len(failures)} of {len(loaded)} runs in {out}.")
+        if failures:
+            raise InputError("\n".join(sorted(failures)))
+
+
+def _load(name: str, scenario: str) -> "famsim.Scenario":
+    with listening(quietly=True) as heard:
+        loaded = famsim.load_scenario(scenario)
+    _tell(name, heard.notes, heard.warnings)
+    return loaded
+
+
+def _tell(name: str, notes: Sequence[str], warnings: Sequence[str]) -> None:
+    for text in notes:
+        note(f"{name}: {text}")
+    for text in warnings:
+        warn(f"{name}: {text}")
 
 
 def sum_(
@@ -84,7 +112,8 @@ def compare(
     """Set runs side by side, and split their change in households into its causes."""
     folders = [path.parent if path.is_file() else path for path in runs]
     opened = dict(zip(_names(folders), map(famsim.open_results, runs), strict=True))
-    comparison = famsim.compare(opened, out, start=start, end=end)
+    with naming_flags(start="--from", end="--to"):
+        comparison = famsim.compare(opened, out, start=start, end=end)
     if output is Format.CSV:
         typer.echo((out / "tables" / "decomposition.csv").read_text("utf-8"), nl=False)
     else:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import famsim
+from famsim.cli.flags import naming_flags
 from famsim.cli.output import (
     Format,
     FormatOption,
@@ -19,6 +20,7 @@ from famsim.cli.output import (
     print_frame,
 )
 from famsim.cli.progress import counting_bar
+from famsim.core.notes import note
 
 
 def ensemble(
@@ -36,7 +38,8 @@ def ensemble(
     from famsim.report.ensemble_report import interval_table, troubles
 
     loaded = _load(scenario)
-    with counting_bar(loaded.name) as show:
+    flags = naming_flags("draws", "seed", "workers", "scheduler", until=until)
+    with flags, counting_bar(loaded.name) as show:
         drawn = famsim.ensemble(
             loaded,
             draws,
@@ -75,7 +78,8 @@ def sensitivity(
     from famsim.report.sensitivity_report import elasticity_table, headline_elasticities
 
     loaded = _load(scenario)
-    with counting_bar(loaded.name) as show:
+    flags = naming_flags("step", "sobol", "workers", "scheduler", until=until, measures="--measure")
+    with flags, counting_bar(loaded.name) as show:
         study = famsim.sensitivity(
             loaded,
             measure or (),
@@ -99,10 +103,7 @@ def _load(scenario: str) -> "famsim.Scenario":
 
     loaded = famsim.load_scenario(scenario)
     if WHY_NOT_COMPILED:
-        note = (
-            f"Note: this takes several times longer without the compiled steps: {WHY_NOT_COMPILED}."
-        )
-        typer.echo(note, err=True)
+        note(f"this takes several times longer without the compiled steps: {WHY_NOT_COMPILED}.")
     return loaded
 
 

@@ -3,16 +3,25 @@
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import get_args
 
 import xarray as xr
 
 from famsim.core.errors import InputError
+from famsim.core.notes import note
 from famsim.io import netcdf
+from famsim.io.earlier import give_way
 from famsim.io.writing import finish_interrupted, write_files
 
 _SYNTHETIC = "tables/SYNTHETIC.txt"
 # What a run wrote if its results do not list their files.
 _UNLISTED = "tables/summary.csv\ntables/households.csv"
+_WRITTEN_BY = {
+    "results": "a run, from `famsim run`",
+    "comparison": "a comparison, from `famsim compare`",
+    "ensemble": "an ensemble, from `famsim ensemble`",
+    "sensitivity": "a sensitivity study, from `famsim sensitivity`",
+}
 
 
 def write_folder(
@@ -30,7 +39,12 @@ def write_folder(
     with ThreadPoolExecutor(1) as pool:  # compressing goes on while the other files are made
         listed = pool.submit(netcdf.encode, dataset.assign_attrs(files="\n".join(files)), kind)
         made = {name: each() if callable(each) else each for name, each in files.items()}
+    kept, remark = give_way(folder, kind, dataset)
+    if kept:  # first and apart, so that a failure from here on loses nothing
+        write_files(folder, kept)
     write_files(folder, {**dict.fromkeys(outdated), **made, index: listed.result()})
+    if remark:
+        note(remark)
 
 
 def open_folder(path: Path, kind: netcdf.Kind) -> xr.Dataset:
@@ -38,9 +52,21 @@ def open_folder(path: Path, kind: netcdf.Kind) -> xr.Dataset:
     file = path / f"{kind}.nc" if path.is_dir() else path
     if not file.exists():
         finish_interrupted(file.parent)
+    if path.is_dir() and not file.exists():
+        _refuse_another_kind(path, kind)
     dataset = netcdf.read(file, kind)
     dataset.attrs.pop("files", None)
     return dataset
+
+
+def _refuse_another_kind(folder: Path, kind: netcdf.Kind) -> None:
+    for other in get_args(netcdf.Kind):
+        if other != "base" and netcdf.marks(folder / f"{other}.nc", other):
+            raise InputError(
+                f"{folder}: it holds {_WRITTEN_BY[other]}, and this needs {_WRITTEN_BY[kind]}."
+            )
+    if inner := sorted(folder.glob(f"*/{kind}.nc")):
+        raise InputError(f"{folder}: it has no {kind}.nc. Name a folder in it: {inner[0].parent}")
 
 
 def check_folder(folder: Path, kind: netcdf.Kind, names: Iterable[str]) -> set[str]:

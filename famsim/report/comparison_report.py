@@ -14,10 +14,12 @@ from famsim.io.folders import write_folder
 from famsim.io.result_tables import indicators
 from famsim.report.chart import COLOURS, Chart, amount, colour, words
 from famsim.report.headlines import HEADLINES, count, figure, headline_rows
+from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_report import cautions
 from famsim.scenario.provenance import synthetic_mark
 from famsim.studies.comparison import EFFECTS, decompose_households, differing_assumptions
+from famsim.studies.regions import gathered_remarks
 
 
 def compare(
@@ -38,6 +40,11 @@ def compare(
     if first > last:
         raise InputError("The runs have no year in common.")
     start, end = first if start is None else start, last if end is None else end
+    if not first <= start <= end <= last:
+        raise InputError(
+            f"`start` is {start} and `end` is {end}. They must be in order, and within the years "
+            f"that all the runs have: {first} to {last}."
+        )
     effects = {name: decompose_households(each, start, end) for name, each in runs.items()}
     parts = pd.concat(effects, names=["run"]).reset_index("run")
     stacked = xr.concat(
@@ -47,7 +54,7 @@ def compare(
     comparison = xr.Dataset({"indicators": stacked, "change": change.reindex(run=list(runs))})
     synthetic = synthetic_mark(each.attrs for each in runs.values())
     comparison = netcdf.mark(comparison, "comparison").assign_attrs(
-        start=start, end=end, **synthetic
+        start=start, end=end, **synthetic, **gathered_remarks((n, r.attrs) for n, r in runs.items())
     )
     if out is not None:
         differing = differing_assumptions(runs).reset_index(allow_duplicates=True)
@@ -122,6 +129,7 @@ def _page(runs: Mapping[str, xr.Dataset], comparison: xr.Dataset, differing: pd.
         else Section("Assumptions that differ", ["None."] * (len(runs) > 1)),
         Section("Why households change", parts, [change]),
         Section("Over time", charts=list(charts.values())),
+        notes_section(comparison),
     ]
     notes = [
         f"{name}: {note}" if note.startswith("Warning") else note

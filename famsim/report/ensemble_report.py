@@ -12,10 +12,11 @@ from famsim.io.csv_text import to_csv
 from famsim.io.folders import check_folder, write_folder
 from famsim.report.chart import COLOURS, Chart, along, amount
 from famsim.report.headlines import HEADLINES, figure, headline_rows, in_words
+from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_report import cautions
 from famsim.scenario.scenario import Scenario
-from famsim.studies import checkpoint
+from famsim.studies.checkpoint import clear_checkpoint
 from famsim.studies.ensemble import failure_table, run_draws
 
 _FILES = ("tables/quantiles.csv", "tables/draws.csv", "tables/failures.csv", REPORT)
@@ -36,6 +37,7 @@ def ensemble(
     """The indicators of many draws, and their quantiles. `progress` hears how many are finished.
 
     With `out`, each draw is kept there as it ends, and the same call resumes an interrupted one.
+    Finished draws that this ensemble does not use are kept there too.
     """
     folder = None if out is None else Path(out)
     if folder is not None:
@@ -43,7 +45,7 @@ def ensemble(
     drawn = run_draws(scenario, draws, seed, until, workers, scheduler, folder, progress)
     if folder is not None:
         write_ensemble(drawn, folder)
-        (folder / checkpoint.NAME).unlink()
+        clear_checkpoint(folder, draws)
     return drawn
 
 
@@ -142,6 +144,7 @@ def _page(drawn: xr.Dataset) -> bytes:
         Section("In brief", [brief], tables={"": interval_table(drawn)}),
         Section("Over time", charts=list(ensemble_charts(drawn).values())),
         Section("What is drawn", tables=drawn_ones),
+        notes_section(drawn),
     ]
     limit = (
         f"Only {', '.join(spreads) or 'the measures that the regions name'} are drawn. The other "

@@ -12,6 +12,7 @@ from famsim.io.csv_text import to_csv
 from famsim.io.folders import check_folder, write_folder
 from famsim.report.chart import Chart, amount, colour, words
 from famsim.report.headlines import HEADLINES, shown_areas
+from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_report import cautions
 from famsim.scenario.scenario import Scenario
@@ -128,6 +129,7 @@ def _page(study: xr.Dataset) -> bytes:
     sections = [
         Section("In brief", brief, tables={"": cells}),
         Section("What drives what", charts=list(sensitivity_charts(study).values())),
+        notes_section(study),
     ]
     about = json.loads(study.attrs["scenario"])["description"]
     title = f"{study.attrs['title'] or 'Projection'}: sensitivity"

@@ -14,6 +14,7 @@ from famsim.core.errors import InputError
 from famsim.io.query import query
 from famsim.io.result_tables import measure_table, summary_table
 from famsim.io.writing import write_files
+from famsim.report.notes import notes_of
 from famsim.report.run_report import cautions
 
 _MADE_BY, _MOST_ROWS = "famsim workbook", 1_048_575
@@ -56,7 +57,7 @@ def write_workbook(
         bold = book.add_format({"bold": True})
         for name, table in _tables(results, ages):
             if len(table) > _MOST_ROWS:
-                raise InputError(f"The sheet '{name}' would pass xlsx's rows. Take wider `ages`.")
+                raise InputError(f"The sheet '{name}' has too many rows. Take wider `ages`.")
             sheet = book.add_worksheet(name)
             sheet.write_row(0, 0, list(table), bold)
             sheet.freeze_panes(1, 0)
@@ -91,6 +92,7 @@ def _tables(results: xr.Dataset, ages: int | list[int]) -> Iterator[tuple[str, p
         "The residence `total` sums the others. The top age, size, p and c are open.",
         "A household's sex, m and age are its marker's: the woman of a couple, or the lone adult.",
         "m: marital status. k: parents at home. p: children ever born. c: children at home.",
+        *(f"Note: {text}" for text in notes_of(results)),
     ]
     yield "About", pd.DataFrame({"About": about})
     yield "Summary", summary_table(results)

@@ -15,13 +15,15 @@ import xarray as xr
 from famsim.core import limits
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
+from famsim.core.notes import listening
 from famsim.core.space import SEXES
 from famsim.io import netcdf
+from famsim.io.earlier import kept_files
 from famsim.scenario.provenance import content_hash, describe_run, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying
 from famsim.studies.checkpoint import open_checkpoint
-from famsim.studies.indicator_run import run_indicators
+from famsim.studies.indicator_run import remarks, run_indicators
 from famsim.studies.runner import run_all
 
 QUANTILES = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
@@ -47,10 +49,14 @@ def run_draws(
 ) -> xr.Dataset:
     """Draws that `folder` already has, finished or not as an ensemble, are not run again."""
     _check(scenario, draws, seed)
-    varying = Varying.of(scenario, scenario.uncertainty, until)
-    varying.draw(seed, draws)  # refuses too few trajectories before anything runs
-    central = run_indicators(varying.scenario)
-    limits.check_cells(draws * central.size, "The ensemble", limits.RESULT_CELLS // 4)
+    _check_trajectories(scenario, draws)
+    with listening() as heard:
+        varying = Varying.of(scenario, scenario.uncertainty, until)
+        varying.draw(seed, draws)  # refuses bad trajectories before anything runs
+        central = run_indicators(varying.scenario)
+    limits.check_cells(
+        draws * central.size, f"With `draws` at {draws:,}, it", limits.RESULT_CELLS // 4
+    )
     about = _provenance(varying.scenario, seed)
     values, warned = np.full((draws, *central.shape), np.nan), np.full(draws, False)
     waiting, errors = {number: number for number in range(1, draws + 1)}, [""] * draws
@@ -80,7 +86,7 @@ def run_draws(
             "inputs": _inputs(varying, seed, draws),
         },
         {"draw": np.arange(1, draws + 1)},
-        about | central.attrs,
+        about | remarks(scenario, heard, central.attrs["warnings"].splitlines()),
     )
     return netcdf.mark(with_quantiles(ensemble), "ensemble")
 
@@ -105,17 +111,34 @@ def failure_table(ensemble: xr.Dataset) -> pd.DataFrame:
 
 
 def _check(scenario: Scenario, draws: int, seed: int) -> None:
-    if draws < 1 or seed < 0:
-        raise InputError("Draws count from 1, and the seed is 0 or more.")
+    if draws < 1:
+        raise InputError(f"Draws count from 1, and there is no draw {draws}.")
+    if seed < 0:
+        raise InputError(f"`seed` is {seed}; it must be 0 or more.")
     if not scenario.uncertainty:
         raise InputError(
             "The scenario has no uncertainty, so every draw would be the same. "
-            'Add a table such as [uncertainty.fertility.tfr] with sd = 0.03 and scale = "log".'
+            'Add a table such as [uncertainty.fertility.tfr] with sd = 0.03 and scale = "log", '
+            "or in Python use `with_uncertainty`."
+        )
+
+
+def _check_trajectories(scenario: Scenario, draws: int) -> None:
+    given = {
+        name: each.trajectories.sizes["draw"]
+        for name, each in scenario.uncertainty.items()
+        if each.trajectories is not None
+    }
+    if given and (most := min(given.values())) < draws:
+        raise InputError(
+            f"{min(given, key=given.__getitem__)} has only {most} trajectories, and `draws` is "
+            f"{draws}. Set `draws` to {most} or fewer."
         )
 
 
 def _run(varying: Varying, seed: int, number: int) -> tuple[Array, bool]:
-    found = run_indicators(varying.with_paths(varying.draw(seed, number)))
+    with listening(quietly=True):  # the run without shocks speaks for all the draws
+        found = run_indicators(varying.with_paths(varying.draw(seed, number)))
     return found.values, bool(found.attrs["warnings"])
 
 
@@ -130,16 +153,17 @@ def _provenance(scenario: Scenario, seed: int) -> dict[str, Any]:
         "uncertainty": to_json(spreads),
         "seed": str(seed),
     }
+    about.pop("notes", None)  # what is said of the inputs changes no draw
     inputs = to_json([about, version("famsim")])
     return about | {"fingerprint": hashlib.sha256(inputs.encode()).hexdigest()}
 
 
 def _stored(folder: Path | None, fingerprint: str) -> Iterator[tuple[int, Array, bool]]:
-    if (
-        folder
-        and netcdf.marks(folder / "ensemble.nc", "ensemble").get("fingerprint") == fingerprint
-    ):
-        earlier = netcdf.read(folder / "ensemble.nc", "ensemble")
+    files = [folder / "ensemble.nc", *kept_files(folder, "ensemble")] if folder else []
+    for file in files:
+        if netcdf.marks(file, "ensemble").get("fingerprint") != fingerprint:
+            continue
+        earlier = netcdf.read(file, "ensemble")
         for at in np.flatnonzero(earlier["error"].values == ""):
             yield int(at) + 1, earlier["indicators"].values[at], bool(earlier["warned"].values[at])
 

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from famsim.core.notes import Heard
 from famsim.core.projection import project
 from famsim.io.result_tables import indicators
 from famsim.observers.life_course import ChildrenByFamily
@@ -18,3 +19,12 @@ def run_indicators(scenario: Scenario) -> xr.DataArray:
     parts = scenario.base, scenario.steps, observers, calendar
     results = project(*parts, scenario.until, (), lambda year: None)
     return indicators(results).assign_attrs(warnings=results.attrs["warnings"])
+
+
+def remarks(scenario: Scenario, heard: Heard, warnings: list[str]) -> dict[str, str]:
+    """A study's `notes` and `warnings`, from its scenario and its run without changes."""
+    notes = dict.fromkeys([*scenario.base.notes, *getattr(scenario, "notes", ()), *heard.notes])
+    return {
+        "notes": "\n".join(notes),
+        "warnings": "\n".join(dict.fromkeys([*heard.warnings, *warnings])),
+    }

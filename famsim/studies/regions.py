@@ -1,6 +1,7 @@
 """Many scenarios at once, and the sum of independent regions."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial, reduce
 from typing import Any, TypeVar
@@ -8,6 +9,7 @@ from typing import Any, TypeVar
 import xarray as xr
 
 from famsim.core.errors import InputError
+from famsim.core.notes import note
 from famsim.io import netcdf
 from famsim.observers.household_measures import SHARES
 from famsim.scenario.provenance import synthetic_mark, to_json
@@ -52,6 +54,7 @@ def _run(keep: Callable[[xr.Dataset], Any], scenario: Scenario) -> Any:
 def sum_regions(regions: Iterable[xr.Dataset], name: str = "All regions") -> xr.Dataset:
     """The sum of runs, or of ensembles draw by draw. Residences of the same name are added."""
     heard: list[dict[Any, Any]] = []
+    held: set[str] = set()
 
     def counts(region: xr.Dataset) -> xr.Dataset:
         heard.append(region.attrs)
@@ -60,6 +63,7 @@ def sum_regions(regions: Iterable[xr.Dataset], name: str = "All regions") -> xr.
             return _counts_of_ensemble(region)
         if kinds != {"results"}:
             raise InputError("Only runs can be summed, or only ensembles.")
+        held.update(map(str, region.data_vars))
         return region[[each for each in _COUNTS if each in region]]
 
     parts = map(counts, regions)
@@ -67,6 +71,10 @@ def sum_regions(regions: Iterable[xr.Dataset], name: str = "All regions") -> xr.
         raise InputError("There are no regions to sum.")
     total = reduce(lambda so_far, part: _add(so_far, part, heard[-1]["title"]), parts, first)
     kind, about = heard[0]["famsim_format"], _about(heard, name)
+    if dropped := sorted(held - set(total.data_vars)):
+        left_out = f"The sum of the regions leaves out {', '.join(dropped)}."
+        about["notes"] = f"{about['notes']}\n{left_out}".strip()
+        note(left_out)
     if kind == "ensemble":
         about["seed"] = ", ".join(dict.fromkeys(each["seed"] for each in heard))
         total = with_quantiles(_shares_of_ensemble(total))
@@ -81,9 +89,15 @@ def _add(total: xr.Dataset, part: xr.Dataset, title: str) -> xr.Dataset:
             total, part = (each.reindex({dim: labels}, fill_value=0) for each in (total, part))
         elif not total.indexes[dim].equals(part.indexes[dim]):
             raise InputError(
-                f"{title}: its `{dim}` differs from the other regions'. Make them alike."
+                f"{title}: its `{dim}` differs from the other regions': it has {_span(part, dim)}, "
+                f"and they have {_span(total, dim)}. Run them with the same."
             )
     return total + part
+
+
+def _span(region: xr.Dataset, dim: str) -> str:
+    labels = region[dim].values.tolist()
+    return ", ".join(map(str, labels)) if len(labels) <= 8 else f"{labels[0]} to {labels[-1]}"
 
 
 def _counts_of_ensemble(ensemble: xr.Dataset) -> xr.Dataset:
@@ -109,6 +123,21 @@ def _weights(indicators: xr.Dataset) -> xr.Dataset:
     return whole.assign_coords(measure=names).where(is_share, 1.0)
 
 
+def gathered_remarks(parts: Iterable[tuple[str, Mapping[Any, Any]]]) -> dict[str, str]:
+    """The `notes` and `warnings` in these attributes, by name. A note of all comes once."""
+    named = list(parts)
+
+    def lines(key: str) -> list[tuple[str, str]]:
+        return [(name, line) for name, each in named for line in each.get(key, "").splitlines()]
+
+    times = Counter(line for _, line in lines("notes"))
+    notes = [line if times[line] == len(named) else f"{n}: {line}" for n, line in lines("notes")]
+    return {
+        "notes": "\n".join(dict.fromkeys(notes)),
+        "warnings": "\n".join(f"{name}: {line}" for name, line in lines("warnings")),
+    }
+
+
 def _about(regions: list[dict[Any, Any]], name: str) -> dict[str, Any]:
     titles = ", ".join(each["title"] for each in regions[:20]) + " and more" * (len(regions) > 20)
     scenarios = [json.loads(each["scenario"]) for each in regions]
@@ -120,11 +149,10 @@ def _about(regions: list[dict[Any, Any]], name: str) -> dict[str, Any]:
         "base": {"source": "see each region's own report."},
         "observers": scenarios[0]["observers"],
     }
-    warnings = [f"{e['title']}: {line}" for e in regions for line in e["warnings"].splitlines()]
     synthetic = synthetic_mark(regions)
     return {
         "title": name,
         "scenario": to_json(scenario),
-        "warnings": "\n".join(warnings),
+        **gathered_remarks((each["title"], each) for each in regions),
         **synthetic,
     }

@@ -9,11 +9,12 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
+from famsim.core.notes import listening
 from famsim.io import netcdf
 from famsim.scenario.provenance import describe_run, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying
-from famsim.studies.indicator_run import run_indicators
+from famsim.studies.indicator_run import remarks, run_indicators
 from famsim.studies.runner import run_all
 
 _SIDES = {"lower": -1.0, "higher": 1.0}
@@ -38,15 +39,20 @@ def measure_sensitivity(
 ) -> xr.Dataset:
     """The last year's indicators as each measure moves alone, and Sobol indices from `samples`."""
     if not 0 < step < 1:
-        raise InputError(f"The step is {step}; it is a share of the measure, such as 0.05.")
+        raise InputError(f"`step` is {step}; it is a share of the measure, such as 0.05.")
+    measures = [measures] if isinstance(measures, str) else measures
     asked = [f"{group}.{key}" for group, each in scenario.measures.items() for key in each.values]
     usual = [name for name in (*asked, *scenario.uncertainty) if not name.endswith(".delay")]
-    varying = Varying.of(
-        scenario, dict.fromkeys([*(measures or usual), *scenario.uncertainty]), until
-    )
     names = list(dict.fromkeys(measures or usual))
-    if not names or varying.scenario.until == scenario.base.year:
-        raise InputError("Name a measure to vary, such as fertility.tfr, and project some years.")
+    if not names:
+        raise InputError(
+            "The scenario sets no measure. Name one to vary in `measures`, such as fertility.tfr."
+        )
+    with listening() as heard:
+        varying = Varying.of(scenario, dict.fromkeys([*names, *scenario.uncertainty]), until)
+        if varying.scenario.until == scenario.base.year:
+            raise InputError(f"`until` is the base year, {scenario.base.year}. Give a later one.")
+        central = run_indicators(varying.scenario)
     runs: dict[Any, Mapping[str, Array]] = {
         (name, side): {name: _stepped(varying, name, sign * step)}
         for name in names
@@ -57,7 +63,6 @@ def measure_sensitivity(
         for row, chances in enumerate(_sobol_design(factors, samples, seed)):
             runs[row] = {n: _at(varying, n, u, step) for n, u in zip(factors, chances, strict=True)}
 
-    central = run_indicators(varying.scenario)
     warnings, central = central.attrs["warnings"].splitlines(), _last(central)
     found = {}
     for outcome in run_all(partial(_run, varying), runs, workers, scheduler):
@@ -87,7 +92,7 @@ def measure_sensitivity(
         study["sobol"] = _sobol_indices(factors, rows, seed, central)
     about = describe_run(varying.scenario, varying.scenario.until, [])
     settings = to_json({"step": step, "samples": samples, "seed": seed})
-    about |= {"settings": settings, "warnings": "\n".join(sorted(set(warnings)))}
+    about |= {"settings": settings, **remarks(scenario, heard, sorted(set(warnings)))}
     return netcdf.mark(study.assign_attrs(about), "sensitivity")
 
 
@@ -99,7 +104,8 @@ def _last(indicators: xr.DataArray) -> xr.DataArray:
 
 
 def _run(varying: Varying, paths: Mapping[str, Array]) -> Array:
-    return _last(run_indicators(varying.with_paths(paths))).values
+    with listening(quietly=True):  # the run without changes speaks for all
+        return _last(run_indicators(varying.with_paths(paths))).values
 
 
 def _stepped(varying: Varying, name: str, share: float) -> Array:
@@ -141,11 +147,13 @@ def _problem(names: list[str]) -> dict[str, Any]:
 
 def _sobol_design(names: list[str], samples: int, seed: int) -> Array:
     if not 8 <= samples <= 2**16 or samples & (samples - 1):
-        raise InputError(f"Sobol's samples are a power of 2 from 8 to 65536, and not {samples}.")
+        raise InputError(
+            f"`sobol` is {samples}; it must be a power of 2 from 8 to 65536, such as 64."
+        )
     try:
         from SALib.sample import sobol
     except ImportError:
-        raise InputError('Sobol indices need SALib: pip install ".[sobol]".') from None
+        raise InputError("Sobol indices need SALib: pip install SALib") from None
     return np.asarray(sobol.sample(_problem(names), samples, calc_second_order=False, seed=seed))
 
 
