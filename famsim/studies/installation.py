@@ -1,17 +1,17 @@
 """Which famsim and which plugins a process has, so that workers can be held to the same."""
 
 import hashlib
+import sys
 from functools import cache
 from importlib.metadata import entry_points
 from importlib.util import find_spec
 from pathlib import Path
 
-import famsim
-
 
 def installed() -> dict[str, str]:
     """By package, its version and a hash of its code, which can change within a version."""
-    return {**_plugins(), "famsim": f"{famsim.__version__} (code {_code_hash('famsim')})"}
+    loaded = sys.modules["famsim"].__version__  # what is running, which pip's record may not be
+    return {**_plugins(), "famsim": f"{loaded} (code {_code_hash('famsim')})"}
 
 
 @cache
