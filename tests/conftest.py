@@ -56,3 +56,14 @@ def small_scenario():
 @pytest.fixture(scope="session")
 def short_run(small_scenario):
     return small_scenario.run()
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads an array from the text or bytes of a file."""
+
+    def from_content(content, name="table", **options):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return famsim.read_array(tmp_path / name, **options)
+
+    return from_content

@@ -88,15 +88,6 @@ FORMS = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def from_content(content, name="table", **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return famsim.read_array(tmp_path / name, **options)
-
-    return from_content
-
-
 @pytest.mark.parametrize("form", FORMS)
 def test_a_form_gives_the_clean_numbers(read, form):
     table = read(FORMS[form]).sel(sex=["female", "male"]).transpose("sex", "age")

@@ -14,7 +14,7 @@ from famsim.cli.estimate import (
     read_and_list_invalid,
 )
 from famsim.cli.output import ChartOption, Format, FormatOption, print_frame, print_notes
-from famsim.cli.picking import pairs
+from famsim.cli.picking import DecimalOption, EncodingOption, pairs
 from famsim.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,17 +70,20 @@ def child_table(
         Show | None, typer.Option(help="By default the table as CSV, or else the summary.")
     ] = None,
     chart: ChartOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """The years that children spend in each kind of family, from rates or from histories."""
     from famsim.estimation.child_rates import summarise
+    from famsim.estimation.transition_file import read_transition_rates
 
     show = show or (Show.TABLE if output is Format.CSV and not bootstrap else Show.SUMMARY)
     shares = pairs("--at-birth", [*(at_birth or ()), *(more_shares or ())])
     if histories or layout != "plain":
         if shares:
             raise InputError("Histories give the states at birth themselves. Leave out --at-birth.")
-        read = read_and_list_invalid(file, layout, births, invalid)
+        read = read_and_list_invalid(file, layout, births, invalid, encoding, decimal)
         lives = famsim.ChildLives(
             read,
             years,
@@ -103,22 +106,19 @@ def child_table(
             "Rates need --at-birth, and give a table or a summary. Or add --histories."
         )
     else:
-        built = _from_rates(file, shares, method)
+        rates, end = read_transition_rates(file, encoding, decimal)
+        built = famsim.MultistateTable.from_rates(rates, _as_numbers(shares), method.value, end)
         table = built.table if show is Show.TABLE else summarise(built).reset_index()
     if chart is not None:
         famsim.charts(built)["states"].save(chart)
     _print(table, output)
 
 
-def _from_rates(file: Path, shares: dict[str, str], method: Method) -> "famsim.MultistateTable":
-    from famsim.estimation.transition_file import read_transition_rates
-
+def _as_numbers(shares: dict[str, str]) -> dict[str, float]:
     try:
-        at_birth = {state: float(share) for state, share in shares.items()}
+        return {state: float(share) for state, share in shares.items()}
     except ValueError as error:
         raise InputError(f"--at-birth takes a number for each state ({error}).") from None
-    rates, end = read_transition_rates(file)
-    return famsim.MultistateTable.from_rates(rates, at_birth, method.value, end)
 
 
 def _print(table: "pd.DataFrame", output: Format) -> None:

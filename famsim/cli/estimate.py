@@ -8,6 +8,7 @@ import typer
 
 import famsim
 from famsim.cli.output import Format, FormatOption, print_frame, print_notes
+from famsim.cli.picking import DecimalOption, EncodingOption
 
 app = typer.Typer(help="Estimate schedules from surveys and censuses.", no_args_is_help=True)
 
@@ -42,11 +43,13 @@ def histories(
     men_later: MenLaterOption = 2.5,
     invalid: InvalidOption = None,
     out: OutOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Unions, dissolutions, and births by order and status, from dated event histories."""
     estimates = famsim.estimate_from_histories(
-        read_and_list_invalid(file, layout, births, invalid),
+        read_and_list_invalid(file, layout, births, invalid, encoding, decimal),
         years,
         after_cohabitation=after_cohabitation.value,
         men_later=men_later,
@@ -60,10 +63,15 @@ def last_year(
     layout: Annotated[str, typer.Option(help="plain or acs.")] = "plain",
     men_later: MenLaterOption = 2.5,
     out: OutOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Marriage, divorce and births, from questions on the last twelve months."""
-    _deliver(famsim.estimate_from_last_year(file, layout, men_later=men_later), out, output)
+    estimates = famsim.estimate_from_last_year(
+        file, layout, men_later=men_later, encoding=encoding, decimal=decimal
+    )
+    _deliver(estimates, out, output)
 
 
 @app.command()
@@ -73,19 +81,29 @@ def proportions(
     ],
     men_later: MenLaterOption = 2.5,
     out: OutOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Net first marriage and leaving home, from proportions by age in one or two censuses."""
-    _deliver(famsim.estimate_from_proportions(file, men_later=men_later), out, output)
+    estimates = famsim.estimate_from_proportions(
+        file, men_later=men_later, encoding=encoding, decimal=decimal
+    )
+    _deliver(estimates, out, output)
 
 
 def read_and_list_invalid(
-    file: Path, layout: str, births: Path | None, invalid: Path | None
+    file: Path,
+    layout: str,
+    births: Path | None,
+    invalid: Path | None,
+    encoding: str | None,
+    decimal: str | None,
 ) -> "famsim.Histories":
     from famsim.io.csv_text import to_csv
     from famsim.io.writing import write_new
 
-    read = famsim.read_histories(file, layout, births)
+    read = famsim.read_histories(file, layout, births, encoding=encoding, decimal=decimal)
     if invalid is not None:
         write_new(invalid, to_csv(read.invalid).encode())
     return read

@@ -8,6 +8,7 @@ import typer
 
 import famsim
 from famsim.cli.output import ChartOption, Format, FormatOption, print_frame
+from famsim.cli.picking import DecimalOption, EncodingOption
 from famsim.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -51,6 +52,8 @@ def leaving_home(
         Path | None, typer.Option(help="Columns: age, marriages. Print rates by age reached.")
     ] = None,
     chart: ChartOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Leaving the parental home after marriage, from four measures or from a survey."""
@@ -63,12 +66,13 @@ def leaving_home(
         raise InputError("--fit needs --survey, and does not go with --marriage-ages.")
     base = None
     if standard is not None:
-        base = famsim.HomeLeaving.standard(read_leaving_survey(standard, heaps)[0].values())
+        groups, _ = read_leaving_survey(standard, heaps, encoding, decimal)
+        base = famsim.HomeLeaving.standard(groups.values())
     if survey is not None:
         unused = (median, iqr, coresiding, *(() if fit else (eventually_leaving, standard)))
         if any(each is not None for each in unused) or method is not Method.SOLVED:
             raise InputError("--survey gives the schedule itself. Leave out the model's options.")
-        schedules, regions = read_leaving_survey(survey, heaps)
+        schedules, regions = read_leaving_survey(survey, heaps, encoding, decimal)
     elif median is None or iqr is None or coresiding is None or eventually_leaving is None:
         raise InputError(
             "Give --median, --iqr, --coresiding and --eventually-leaving, or --survey."
@@ -88,7 +92,7 @@ def leaving_home(
     else:
         tables = {name: each.table for name, each in schedules.items()}
         if marriage_ages is not None:
-            marriages = read_marriage_ages(marriage_ages)
+            marriages = read_marriage_ages(marriage_ages, encoding, decimal)
             for name, each in schedules.items():
                 tables[name] = each.rates_by_age(marriages).table.to_dataframe("rate").reset_index()
         table = pd.concat(tables, names=["group"]).reset_index("group")

@@ -7,10 +7,21 @@ import typer
 
 import famsim
 from famsim.cli.output import Format, FormatOption, print_frame, print_notes
+from famsim.cli.picking import (
+    AgeCodesOption,
+    DecimalOption,
+    EncodingOption,
+    SexCodesOption,
+    StatusCodesOption,
+    codes_of,
+)
 from famsim.core.errors import InputError
+from famsim.core.notes import listening
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from famsim.io.picking import Pick
 
 
 def synthesize(
@@ -27,43 +38,60 @@ def synthesize(
     ] = None,
     top_parity: Annotated[int, typer.Option(help="The open class of p and c.")] = 5,
     out: Annotated[Path | None, typer.Option(help="Where to write the base, as NetCDF.")] = None,
+    sex_codes: SexCodesOption = None,
+    age_codes: AgeCodesOption = None,
+    status_codes: StatusCodesOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Build a synthetic base from published tables, and report its fit to each."""
+    import attrs
+
     from famsim.io.observations import read_figures
     from famsim.io.picking import Pick
     from famsim.io.schedule_files import read_schedule_table
 
-    def of_the_year(path: Path) -> Any:
-        table = famsim.read_array(path)
-        if "year" in table.dims and year not in table["year"]:
-            raise InputError(f"{path}: it has no rows for {year}.")
-        return table.sel(year=year, drop=True) if "year" in table.dims else table
-
-    figures: dict[str, dict[str, float]] = {}
-    if households is not None:
-        for name, rows in read_figures(households, dated=False).groupby("measure", sort=False):
-            figures[str(name)] = dict(zip(rows["residence"], rows["value"], strict=True))
-    persons = of_the_year(population)
-    if "age" not in persons.dims or persons.isnull().any():
-        raise InputError(f"{population}: it needs a number for every age and sex.")
-    synthesis = famsim.synthesize_base(
-        year,
-        famsim.split_ages(persons),
-        of_the_year(marital),
-        read_schedule_table([fertility], famsim.Rates, Pick(), "fertility"),
-        read_schedule_table([mortality], famsim.Rates, Pick(), "mortality"),
-        figures,
-        collective=None
-        if collective is None
-        else read_schedule_table([collective], famsim.Probabilities, Pick(), "probability"),
-        top_parity=top_parity,
-        source=f"Published tables: {population.name}, {marital.name}.",
-    )
+    codes = codes_of(sex_codes, age_codes, status_codes)
+    pick = Pick(codes=codes, encoding=encoding, decimal=decimal)
+    with listening() as heard:
+        figures: dict[str, dict[str, float]] = {}
+        if households is not None:
+            published = read_figures(households, False, encoding, decimal)
+            for name, rows in published.groupby("measure", sort=False):
+                figures[str(name)] = dict(zip(rows["residence"], rows["value"], strict=True))
+        persons = _of_the_year(population, pick, year, counts=True)
+        if "age" not in persons.dims or persons.isnull().any():
+            raise InputError(f"{population}: it needs a number for every age and sex.")
+        in_institutions = None
+        if collective is not None:
+            in_institutions = read_schedule_table(
+                [collective], famsim.Probabilities, pick, "probability"
+            )
+        synthesis = famsim.synthesize_base(
+            year,
+            famsim.split_ages(persons),
+            _of_the_year(marital, pick, year),
+            read_schedule_table([fertility], famsim.Rates, pick, "fertility"),
+            read_schedule_table([mortality], famsim.Rates, pick, "mortality"),
+            figures,
+            collective=in_institutions,
+            top_parity=top_parity,
+            source=f"Published tables: {population.name}, {marital.name}.",
+        )
+    notes = tuple(dict.fromkeys([*heard, *synthesis.base.notes, *synthesis.notes]))
     if out is not None:
-        famsim.save_base(synthesis.base, out)
+        famsim.save_base(attrs.evolve(synthesis.base, notes=notes), out)
     print_fit(synthesis.fit, output)
     print_notes([*synthesis.notes, synthesis.base.to_dataset().attrs["synthetic"]])
+
+
+def _of_the_year(path: Path, pick: "Pick", year: int, counts: bool | None = None) -> Any:
+    """A table without years is taken to be of this one."""
+    from famsim.io.arrays import to_array
+    from famsim.io.tidy import read_tidy
+
+    return to_array(read_tidy(path, pick, usual_year=year), blank=True, counts=counts)
 
 
 def print_fit(fit: "pd.DataFrame", output: Format) -> None:

@@ -62,6 +62,7 @@ class Estimates:
     def write(self, folder: str | PathLike[str]) -> None:
         """A CSV file for each schedule, and `schedules.toml` with their lines for a scenario."""
         folder, files, lines = Path(folder), {}, [_HEADER]
+        lines += [f"# {note}" for note in self.notes]
         for name, schedule in self.schedules.items():
             frame = schedule.table.to_dataframe("rate")
             files[f"{name}.csv"] = frame.to_csv(float_format="%.6g", lineterminator="\n").encode()

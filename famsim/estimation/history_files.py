@@ -2,14 +2,17 @@
 
 import re
 from datetime import date
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
+import attrs
 import numpy as np
 import pandas as pd
 
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
+from famsim.core.notes import listening
 from famsim.estimation.histories import Histories
 from famsim.estimation.nsfg import read_nsfg
 from famsim.io import labels
@@ -23,7 +26,12 @@ _SYNONYMS = {"divorce": "separation"}
 
 
 def read_histories(
-    path: str | PathLike[str], layout: str = "plain", births: str | PathLike[str] | None = None
+    path: str | PathLike[str],
+    layout: str = "plain",
+    births: str | PathLike[str] | None = None,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Histories:
     """For the layout `nsfg`, `path` is the women's file and `births` the pregnancies'."""
     if layout not in _LAYOUTS:
@@ -32,9 +40,14 @@ def read_histories(
         )
     if (layout == "nsfg") != (births is not None):
         raise InputError("The file of births goes with the layout 'nsfg', which needs it.")
-    if births is not None:
-        return read_nsfg(Path(path), Path(births))
-    table = read_table(Path(path))
+    read = partial(read_table, encoding=encoding, decimal=decimal)
+    with listening() as heard:
+        table = read(Path(path))
+        histories = _plain(table) if births is None else read_nsfg(table, read(Path(births)))
+    return attrs.evolve(histories, notes=(*heard, *histories.notes))
+
+
+def _plain(table: Table) -> Histories:
     person = table.text("person")
     if (person == "").any():
         table.refuse(person == "", "person", "names nobody. Repeat the person on every row.")
@@ -54,7 +67,7 @@ def read_histories(
         events["at_home"] = events["at_home"].where(events["at_home"] == 0)
         events.loc[said, "at_home"] = labels.answers(table.where(said), "at_home").astype(float)
     happened = (events["event"] != "") | events["date"].notna()
-    return Histories.checked(_persons(table, person), events[happened], Path(path).name)
+    return Histories.checked(_persons(table, person), events[happened], table.path.name)
 
 
 def _persons(table: Table, person: Array) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
+from famsim.core.notes import listening
 from famsim.core.space import ADULT_AGE, SEXES
 from famsim.estimation.estimates import Estimates, graduated, sample_scale
 from famsim.io import labels
@@ -17,12 +18,18 @@ from famsim.io.tables import read_table
 
 _QUESTIONS = ("married", "divorced", "widowed", "birth")
 _ACS_QUESTIONS = dict(zip(_QUESTIONS, ("MARHM", "MARHD", "MARHW", "FER"), strict=True))
+_ACS_COLUMNS = ("AGEP", "SEX", "MAR", "PWGTP", "MARHT", *_ACS_QUESTIONS.values())
 _ACS_STATUSES = {1: "married", 2: "widowed", 3: "divorced", 4: "married", 5: "single"}
 _OLDEST, _OLDEST_MOTHER = 84, 50
 
 
 def estimate_from_last_year(
-    path: str | PathLike[str], layout: str = "plain", *, men_later: float = 2.5
+    path: str | PathLike[str],
+    layout: str = "plain",
+    *,
+    men_later: float = 2.5,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Estimates:
     """Smoothed rates of first marriage, remarriage, divorce and birth. `layout` may be `acs`."""
     readers = {"plain": _read_plain, "acs": _read_acs}
@@ -30,11 +37,18 @@ def estimate_from_last_year(
         raise InputError(
             f"There is no layout '{layout}' for these questions. {suggest(layout, readers)}"
         )
-    persons = readers[layout](Path(path))
-    persons = persons[persons["age"].between(ADULT_AGE, _OLDEST) & (persons["weight"] > 0)]
+    with listening() as heard:
+        columns = _ACS_COLUMNS if layout == "acs" else ()
+        table = read_table(Path(path), columns, encoding=encoding, decimal=decimal)
+        persons = readers[layout](table)
+        is_used = persons["age"].between(ADULT_AGE, _OLDEST) & (persons["weight"] > 0)
+        weight = persons["weight"][~is_used].sum()
+        why = f"not aged {ADULT_AGE} to {_OLDEST}, or without weight; sum of weights {weight:,.10g}"
+        table.leaving_out(~is_used.to_numpy(), why)
+    persons = persons[is_used]
     if persons.empty:
         raise InputError(f"{path}: nobody is aged {ADULT_AGE} to {_OLDEST} and has a weight.")
-    estimates, scale = Estimates(), sample_scale(persons["weight"].to_numpy())
+    estimates, scale = Estimates(notes=list(heard)), sample_scale(persons["weight"].to_numpy())
     source = f"{Path(path).name}: events of the last twelve months, smoothed."
 
     def total(amount: "pd.Series[float]") -> xr.DataArray:
@@ -79,8 +93,7 @@ def estimate_from_last_year(
     return estimates
 
 
-def _read_plain(path: Path) -> pd.DataFrame:
-    table = read_table(path)
+def _read_plain(table: Table) -> pd.DataFrame:
     persons = pd.DataFrame(
         {
             "age": table.whole_numbers("age"),
@@ -104,9 +117,8 @@ def _read_plain(path: Path) -> pd.DataFrame:
     return persons.astype({"age": int})
 
 
-def _read_acs(path: Path) -> pd.DataFrame:
+def _read_acs(table: Table) -> pd.DataFrame:
     """The separated are still married, as the survey counts divorces by law."""
-    table = read_table(path, ["AGEP", "SEX", "MAR", "PWGTP", "MARHT", *_ACS_QUESTIONS.values()])
     return pd.DataFrame(
         {
             "age": table.whole_numbers("AGEP").astype(int),

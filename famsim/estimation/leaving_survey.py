@@ -8,17 +8,19 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.io import labels
-from famsim.io.ages import in_order, read_ages
+from famsim.io.arrays import to_array
+from famsim.io.picking import Pick
 from famsim.io.tables import read_table
+from famsim.io.tidy import read_tidy
 from famsim.schedules.graduation import split_ages
 from famsim.schedules.home_leaving import HomeLeaving
 
 
 def read_leaving_survey(
-    path: Path, heaps: Collection[int]
+    path: Path, heaps: Collection[int], encoding: str | None = None, decimal: str | None = None
 ) -> tuple[dict[str, HomeLeaving], dict[str, str]]:
     """Each `group`'s life table, and its `region`."""
-    table = read_table(path)
+    table = read_table(path, encoding=encoding, decimal=decimal)
     groups = table.text("group") if "group" in table else np.full(len(table), "all")
     regions = table.text("region") if "region" in table else groups
     home = labels.answers(table, "coresided") if "coresided" in table else np.full(len(table), True)
@@ -46,12 +48,16 @@ def read_leaving_survey(
     return schedules, region_of
 
 
-def read_marriage_ages(path: Path) -> xr.DataArray:
+def read_marriage_ages(
+    path: Path, encoding: str | None = None, decimal: str | None = None
+) -> xr.DataArray:
     """The column `marriages` by single age. Age groups are split."""
-    table, ages = read_ages(read_table(path))
-    order = in_order(table, ages)
-    start, last_end = ages.start[order], ages.end[order][-1]
-    counts = xr.DataArray(table.amounts("marriages")[order], {"age": start})
+    tidy = read_tidy(path, Pick("marriages", encoding=encoding, decimal=decimal))
+    tidy.require("age")
+    tidy.table.amounts("marriages")
+    counts = to_array(tidy, blank=False, counts=True)
+    counts = counts.sum([dim for dim in counts.dims if dim != "age"])
+    start, last_end = counts["age"].values, float(counts["age_end"][-1])
     if not counts.sum() > 0:
         raise InputError(f"{path}: there are no marriages.")
     width = start[-1] - start[-2] if len(start) > 1 else 1

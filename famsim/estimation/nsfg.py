@@ -3,8 +3,6 @@
 The men's files do not date all cohabitations, nor any child's leaving, so they are not read.
 """
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -12,14 +10,12 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.estimation.histories import Histories
 from famsim.io.table import Table
-from famsim.io.tables import read_table
 
 _MISSING, _MOST_UNIONS, _MOST_BABIES = 9997, 12, 3
 _LIVE_BIRTH, _WIDOWHOOD, _YES, _NO = 1, 3, 1, 5
 
 
-def read_nsfg(women_path: Path, pregnancies_path: Path) -> Histories:
-    women = read_table(women_path)
+def read_nsfg(women: Table, pregnancies: Table) -> Histories:
     women.require("cmstrtcp", "Give the women's file; the men's is not read.")
     weight = next((name for name in women.header if name.casefold().startswith("wgt")), "finalwgt")
     stratum = women.text("sest")
@@ -37,11 +33,11 @@ def read_nsfg(women_path: Path, pregnancies_path: Path) -> Histories:
     if persons.index.has_duplicates:
         women.refuse(persons.index.duplicated(), "caseid", "is there twice. Keep one row for each.")
     events, problems, shortened = _union_events(_unions(women))
-    births = _births(read_table(pregnancies_path), persons)
+    births = _births(pregnancies, persons)
     notes = (f"{shortened} unions that ran into the next were ended at its start.",) * bool(
         shortened
     )
-    source = f"NCHS, National Survey of Family Growth ({women_path.name})"
+    source = f"NCHS, National Survey of Family Growth ({women.path.name})"
     return Histories.checked(persons, pd.concat([events, births]), source, problems, notes)
 
 

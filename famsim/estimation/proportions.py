@@ -9,12 +9,12 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
+from famsim.core.notes import listening
 from famsim.core.space import ADULT_AGE, SEXES
 from famsim.estimation.estimates import Estimates
-from famsim.io import labels
-from famsim.io.ages import in_order, read_ages
-from famsim.io.table import Table
-from famsim.io.tables import read_table
+from famsim.io.ages import in_order
+from famsim.io.picking import Pick
+from famsim.io.tidy import Tidy, read_tidy
 from famsim.schedules.graduation import roughness
 
 # The columns of part and whole, and the last age used. Past it the proportions show deaths,
@@ -38,26 +38,35 @@ class Proportions:
     persons: Array
 
 
-def estimate_from_proportions(path: str | PathLike[str], *, men_later: float = 2.5) -> Estimates:
+def estimate_from_proportions(
+    path: str | PathLike[str],
+    *,
+    men_later: float = 2.5,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Estimates:
     """Smooth rates that lead to a census's proportions, from birth or from an earlier census."""
-    table = read_table(Path(path))
-    table.require("single")
-    years = table.numbers("year") if "year" in table else np.zeros(len(table))
-    censuses, sexes = np.unique(years), labels.decode(table, "sex", "sex", {})
+    with listening() as heard:
+        tidy = read_tidy(Path(path), Pick("single", encoding=encoding, decimal=decimal))
+        tidy.require("age", only=("sex", "year"))
+        columns = _columns(tidy)
+    if "sex" not in tidy.dims:
+        raise InputError(f"{path}: the proportions must be by sex. Add a column `sex`.")
+    table, sexes = tidy.table, tidy.table.text(tidy.dims["sex"])
+    years = table.numbers(tidy.dims["year"]) if "year" in tidy.dims else np.zeros(len(table))
+    censuses = np.unique(years)
     gap = round(censuses[-1] - censuses[0])
     if len(censuses) > 2 or (len(censuses) == 2 and not 1 <= gap <= 30):
         raise InputError(f"{path}: give one census, or two that are 1 to 30 years apart.")
-    if (sexes == "total").all():
-        raise InputError(f"{path}: the proportions must be by sex.")
-    estimates = Estimates()
+    estimates = Estimates(notes=list(heard))
     source = f"{Path(path).name}: net rates from the proportions by age."
     for name, (part, whole, oldest) in _SCHEDULES.items():
         if part not in table:
             continue
         rates = {}
         for sex in (sex for sex in SEXES if sex in sexes):
-            tables = (table.where((sexes == sex) & (years == year)) for year in censuses)
-            seen = [_proportions(each, part, whole, oldest) for each in tables]
+            by_census = ((sexes == sex) & (years == year) for year in censuses)
+            seen = [_proportions(tidy, rows, columns, part, whole, oldest) for rows in by_census]
             rates[sex] = net_hazards(seen[-1], seen[0] if gap else None, gap)
         by_sex = xr.Dataset(rates).to_dataarray("sex").fillna(0.0)
         estimates.add(name, by_sex.to_dataset(name="rate"), source, men_later, by_cohort=True)
@@ -107,16 +116,33 @@ def net_hazards(
     return xr.DataArray(np.exp(min(fits, key=lambda each: each[0])[1]), {"age": ages})
 
 
-def _proportions(table: Table, part: str, whole: str, oldest: int) -> Proportions:
-    if not len(table):
+def _columns(tidy: Tidy) -> dict[str, Array]:
+    """In persons; or without `population`, as shares of 1."""
+    table, has_population = tidy.table, "population" in tidy.table
+    stated = {"population": np.ones(len(table))}
+    for name in ("population", "single", "single_at_home"):
+        if name in table:
+            stated[name] = table.amounts(name) * table.unit_of(name)
+            if has_population and table.unit_of(name) < 1:
+                raise InputError(
+                    f"{table.path}: '{name}' is a share. Give persons, or remove `population`."
+                )
+    for part, whole, _ in _SCHEDULES.values():
+        if part in stated and (stated[part] > stated[whole]).any():
+            limit = f"`{whole}`" if whole in table else "1. Without `population`, give shares"
+            table.refuse(stated[part] > stated[whole], part, f"is more than {limit}.")
+    return stated | {name: tidy.values(name, has_population) for name in stated if name in table}
+
+
+def _proportions(
+    tidy: Tidy, rows: Array, columns: dict[str, Array], part: str, whole: str, oldest: int
+) -> Proportions:
+    table = tidy.table.where(rows)
+    if not len(table) or tidy.ages is None:
         raise InputError(f"{table.path}: both censuses must have the same sexes.")
-    table, ages = read_ages(table)
-    order = in_order(table, ages)
-    some = table.amounts(part)
-    everyone = table.amounts(whole) if whole in table else np.ones(len(table))
-    if (some > everyone).any():
-        limit = f"`{whole}`" if whole in table else "1. Without `population`, give shares"
-        table.refuse(some > everyone, part, f"is more than {limit}.")
+    ages = tidy.ages.where(rows)
+    order = in_order(table, ages, tidy.dims["age"])
+    some, everyone = columns[part][rows], columns[whole][rows]
     start, end = ages.start[order], ages.end[order]
     # A last plain age may be an open group, so it has no end and is not used.
     end = np.where(np.isnan(end), np.append(start[1:], np.inf), end)
@@ -124,5 +150,5 @@ def _proportions(table: Table, part: str, whole: str, oldest: int) -> Proportion
     if used.sum() < 3:
         raise InputError(f"{table.path}: it needs three or more ages from {ADULT_AGE} to {oldest}.")
     persons = everyone * (1 if "population" in table else _MOST_PERSONS)
-    share = ratio(some, everyone)[order]
+    share = ratio(some, everyone).clip(max=1)[order]
     return Proportions(start[used], end[used].astype(int), share[used], persons[order][used])

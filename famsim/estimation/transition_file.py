@@ -6,28 +6,36 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from famsim.io.ages import Ages, in_order, read_ages
+from famsim.io.ages import in_order, read_ages
 from famsim.io.tables import read_table
+from famsim.io.units import with_stated_unit
 
 _HIGHEST_RATE = 50
 
 
-def read_transition_rates(path: Path) -> tuple[pd.DataFrame, int | None]:
+def read_transition_rates(
+    path: Path, encoding: str | None = None, decimal: str | None = None
+) -> tuple[pd.DataFrame, int | None]:
     """The columns age, from, to and rate, and the age at which the last group ends if it says."""
-    table, ages = read_ages(read_table(path))
+    table = with_stated_unit(read_table(path, encoding=encoding, decimal=decimal), "rate")
+    table, ages = read_ages(table, by=("from", "to"))
     rates = pd.DataFrame(
         {
             "age": ages.start,
             "from": table.text("from"),
             "to": table.text("to"),
-            "rate": table.amounts("rate"),
+            "rate": table.amounts("rate") * table.unit_of("rate"),
         }
     )
     first = np.flatnonzero(~pd.DataFrame({"start": ages.start, "end": ages.end}).duplicated())
-    last = first[in_order(table.where(first), Ages(ages.start[first], ages.end[first]))[-1]]
+    last = first[in_order(table.where(first), ages.where(first))[-1]]
     faults: list[tuple[Any, str, str]] = [
         (np.isinf(ages.end), "age", "is open, and the table must end. Give a closed group."),
-        (rates["rate"] > _HIGHEST_RATE, "rate", "is too high for a yearly rate. Is it per 1,000?"),
+        (
+            rates["rate"] > _HIGHEST_RATE,
+            "rate",
+            "is too high for a yearly rate. If it is per 1,000, name the column 'rate per 1000'.",
+        ),
         (rates.duplicated(["age", "from", "to"]), "to", "repeats an earlier row's move. Keep one."),
         *((rates[side] == "", side, "names no state. Fill it in.") for side in ("from", "to")),
     ]

@@ -179,7 +179,11 @@ def in_order(table: Table, ages: Ages, column: str = "age", others: Sequence[str
     refuse(overlap, "overlaps the group that starts at {start}. {mend}")
     refuse(end[:-1] < start[1:], "leaves a gap: it skips age {next}. Add the rows.")
     # A plain number starts a group that runs to the next, so only the pattern shows a gap.
-    if len(set(widths)) > 1 or len(widths) == 1:
+    on_fives = ((start % 5 == 0) | (start == 1)).all()
+    if on_fives and (widths > 10).sum() > 1 and (widths == 5).sum() < 2:
+        if (np.isnan(end[:-1]) & (widths > 1)).any():
+            note(f"{table.path.name}: each age is taken to start a group that runs to the next.")
+    elif len(set(widths)) > 1 or len(widths) == 1:
         usual = (widths == 1) | ((widths == 4) & (start[:-1] == 1))
         later = np.minimum.accumulate(widths[::-1])[::-1]
         usual |= (

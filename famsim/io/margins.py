@@ -40,11 +40,14 @@ class Margins:
             return cells
         values = np.full(len(is_cell), np.nan)
         values[is_cell], values[~is_cell] = cells, readable(self.table.where(~is_cell), column)
-        counts = are_counts(self.table, column, cells) if counts is None else counts
+        totals = self._totals_and_sums(values)
+        if counts is None:
+            add_up = len(totals) > 0 and np.allclose(totals["total"], totals["sum"], rtol=1e-3)
+            counts = are_counts(self.table, column, cells) or (add_up and totals["parts"].max() > 1)
 
         def tell(rows: Array, why: str, routine: bool = False) -> None:
             if rows.any():
-                total = f"; sum {np.nansum(values[rows]):,.10g} in '{column}'" * counts
+                total = f"; sum {np.nansum(values[rows]):,.10g} in '{column}'" if counts else ""
                 say = account if routine else note
                 say(f"{name}: {self.table.name_rows(rows)} left out: {why}{total}.")
 
@@ -54,9 +57,9 @@ class Margins:
         is_unknown = ~is_cell & ~is_total & ~self.subtotals
         unknown = f"of unknown {self._dims_with(UNKNOWN, is_unknown)}"
         if not counts:
-            tell(is_unknown, f"{unknown}, and '{column}' holds no counts that could be shared out")
+            tell(is_unknown, f"{unknown}, and '{column}' is taken for rates, not counts")
             return cells
-        self._check_totals(column, values)
+        self._check_totals(column, totals)
         to_share = is_unknown & (np.nan_to_num(values) != 0)
         tell(is_unknown & ~to_share, f"{unknown}, with no count")
         extra, is_shared = self._shared_out(values, to_share)
@@ -89,24 +92,35 @@ class Margins:
             is_shared |= alike & (weights[group] > 0)
         return extra, is_shared
 
-    def _check_totals(self, column: str, values: Array) -> None:
-        """A total that its parts do not reach means that rows are missing, or were misread."""
+    def _totals_and_sums(self, values: Array) -> pd.DataFrame:
+        """For each total over one dim: its line, and the number and sum of its parts."""
         is_total = self.keys == TOTAL
         is_part = ~is_total.any(axis=1).to_numpy() & ~self.subtotals
+        over_one = (is_total.sum(axis=1) == 1).to_numpy() & ~self.subtotals & np.isfinite(values)
+        found = []
         for dim in self.keys:
-            rows = (is_total[dim] & (is_total.sum(axis=1) == 1)).to_numpy() & ~self.subtotals
             group = group_numbers(self.keys.drop(columns=dim))
             sums = np.bincount(group[is_part], np.nan_to_num(values[is_part]), group.max() + 1)
-            parts = np.bincount(group[is_part], minlength=group.max() + 1)[group]
-            rounding = 0.5 * parts * self.table.unit_of(column)
-            is_off = np.abs(sums[group] - values) > _TOLERANCE * np.abs(values) + rounding
-            if (wrong := np.flatnonzero(rows & (parts > 0) & is_off)).size:
-                warn(
-                    f"{self.table.path.name}, {self.table.row_word} {self.table.lines[wrong[0]]}: "
-                    f"the total over {_WORDS.get(str(dim), dim)} is {values[wrong[0]]:,.10g} in "
-                    f"'{column}', but its parts sum to {sums[group[wrong[0]]]:,.10g}. The parts "
-                    "are used. Is one missing, or there twice?"
-                )
+            parts = np.bincount(group[is_part], minlength=group.max() + 1)
+            rows = is_total[dim].to_numpy() & over_one & (parts[group] > 0)
+            totals = {"dim": dim, "line": self.table.lines[rows], "total": values[rows]}
+            found.append(
+                pd.DataFrame(totals | {"sum": sums[group[rows]], "parts": parts[group[rows]]})
+            )
+        return pd.concat(found)
+
+    def _check_totals(self, column: str, totals: pd.DataFrame) -> None:
+        """A total that its parts do not reach means that rows are missing, or were misread."""
+        rounding = 0.5 * totals["parts"] * self.table.unit_of(column)
+        allowed = _TOLERANCE * totals["total"].abs() + rounding
+        wrong = totals[(totals["sum"] - totals["total"]).abs() > allowed]
+        for first in wrong.drop_duplicates("dim").to_dict("records"):
+            warn(
+                f"{self.table.path.name}, {self.table.row_word} {first['line']}: the total over "
+                f"{_WORDS.get(first['dim'], first['dim'])} is {first['total']:,.10g} in "
+                f"'{column}', but its parts sum to {first['sum']:,.10g}. The parts are used. "
+                "Is one missing, or there twice?"
+            )
 
 
 def keys_of(table: Table, dims: dict[str, str]) -> pd.DataFrame:

@@ -57,10 +57,13 @@ def _is_total(
     name = table.text(column)[rows][0]
     compared = np.isfinite(own) & np.isfinite(others).any(axis=1)
     own, others = own[compared], others[compared]
-    # A rate's total is a mean, and no place can be called `total`, which results use for the sum.
-    if not counts or name.casefold() == TOTAL or _is_sum(own, others):
+    # No place can be called `total`, which results use for their sum.
+    if name.casefold() == TOTAL or (counts and _is_sum(own, others)):
         return True
-    if (own >= np.nansum(others, axis=1)).all():
+    if not counts and _is_mean(own, others):
+        note(f"{table.path.name}: the residence '{name}' is taken for the others together.")
+        return True
+    if counts and (own >= np.nansum(others, axis=1)).all():
         table.refuse(
             rows,
             column,
@@ -68,7 +71,7 @@ def _is_total(
             "rename it. If it is a total, add the places that are missing, or remove its rows.",
         )
     warn(
-        f"{table.path.name}: the residence '{name}' is named like a total, but is not the sum of "
+        f"{table.path.name}: the residence '{name}' is named like a total, but is not that of "
         "the others, so it is kept as a place. If it is a total, remove its rows."
     )
     return False
@@ -78,6 +81,12 @@ def _is_sum(own: Array, others: Array) -> bool:
     rounding = 0.5 * others.shape[1] * (others.shape[1] > 1)
     gap = np.abs(np.nansum(others, axis=1) - own)
     return bool((gap <= _TOLERANCE * np.abs(own) + rounding).all())
+
+
+def _is_mean(own: Array, others: Array) -> bool:
+    """Rates of all places together lie among theirs, bar rounding. One place sets no bounds."""
+    among = (np.nanmin(others, axis=1) <= own) & (own <= np.nanmax(others, axis=1))
+    return others.shape[1] < 2 or among.sum() >= len(own) / 2
 
 
 def _warn_of_a_sum(table: Table, names: list[str], by_place: Array) -> None:

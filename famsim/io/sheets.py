@@ -123,7 +123,7 @@ def _header_rows(rows: list[Row], found: int) -> tuple[int, int]:
         return [" ".join(parts) for parts in stack([cells for _, cells in rows[first : last + 1]])]
 
     while last - first + 1 < _MOST_HEADER_ROWS:
-        if last + 2 < len(rows) and continues_header(rows[last][1], rows[last + 1][1]):
+        if last + 2 < len(rows) and continues_header(names(), rows[last + 1][1]):
             last += 1
         elif first and heads_columns(rows[first - 1][1], names()):
             first -= 1

@@ -1,5 +1,6 @@
 """Any table, long or wide, as one row for each cell, with its dims named and its totals gone."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 import attrs
@@ -18,7 +19,7 @@ from famsim.io.places import place_keys
 from famsim.io.publishers import recognise
 from famsim.io.table import Table
 from famsim.io.tables import read_table
-from famsim.io.units import unit_name, with_header_units, with_table_unit
+from famsim.io.units import account_for_unit, with_header_units, with_table_unit
 from famsim.io.wide import numeric_columns, other_columns, to_long
 
 _WONDER_AGES = (
@@ -67,17 +68,25 @@ class Tidy:
 
         `counts` says whether the values add up; by default the column must show it.
         """
-        unit = self.unit_of(column)
-        numbers = self.table.numbers(column, blank) * unit
-        if unit != 1:
-            account(f"{self.table.path.name}: '{column}' is read as {unit_name(unit)}.")
+        numbers = self.table.numbers(column, blank) * self.unit_of(column)
+        account_for_unit(self.table, column)
         return self.margins.account_for(column, numbers, counts)
+
+    def require(self, dim: str, only: Collection[str] = ()) -> None:
+        """Refuse a table without `dim`, or with several labels in a dim outside `only`."""
+        self.table.require(self.dims.get(dim, dim))
+        for other, column in self.dims.items():
+            if other not in (dim, *only) and len(self.table.distinct(column)[1]) > 1:
+                raise InputError(f"{self.table.path}: it has several of '{column}'. Keep one.")
 
     def unit_of(self, column: str) -> float:
         return self.table.unit_of(column)
 
 
-def read_tidy(path: Path, pick: Pick, table: Table | None = None) -> Tidy:
+def read_tidy(
+    path: Path, pick: Pick, table: Table | None = None, usual_year: int | None = None
+) -> Tidy:
+    """`usual_year` is picked if the table has years and `pick` names none."""
     if table is None:
         table = read_table(path, sheet=pick.sheet, encoding=pick.encoding, decimal=pick.decimal)
     published = recognise(table)
@@ -91,7 +100,8 @@ def read_tidy(path: Path, pick: Pick, table: Table | None = None) -> Tidy:
         # Its open class starts after the last age that has a value.
         is_blank = np.isin(table.text(value), list(MISSING))
         table = table.leaving_out(is_blank & ~is_blank.all(), "they have no value")
-    table, period = _by_year(table, dims, pick.year)
+    year = usual_year if pick.year is None and "year" in dims else pick.year
+    table, period = _by_year(table, dims, year)
     for dim in ("sex", "m"):
         if dim in dims:
             table = _in_famsims_labels(table, dims[dim], dim, pick)
@@ -111,6 +121,8 @@ def _dims_of(table: Table, value: str | None) -> dict[str, str]:
             table.require(names[0])
         # A dim's other names may be taken by the column of values, as `m` by a death rate.
         free = [name for name in names if key_of(name) != key_of(value or "")]
+        if dim == "m" and "f" in table:
+            free = [name for name in free if name != "m"]  # beside `F`, it is the men's column
         if column := next((name for name in free if key_of(name) in table.cells), None):
             dims[dim] = column
     return dims

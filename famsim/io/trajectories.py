@@ -9,8 +9,9 @@ import xarray as xr
 from famsim.core import limits
 from famsim.core.errors import InputError
 from famsim.io import labels
-from famsim.io.sheets import key_of
+from famsim.io.headers import key_of
 from famsim.io.tables import read_table
+from famsim.io.units import with_stated_unit
 
 
 def read_trajectories(path: Path) -> xr.DataArray:
@@ -34,7 +35,9 @@ def read_trajectories(path: Path) -> xr.DataArray:
     if index.has_duplicates:
         table.refuse(index.duplicated(), "year", "is there twice for this draw. Keep one row.")
     limits.check_cells(int(np.prod(index.levshape, dtype=float)), f"{path}: it")
-    paths = xr.DataArray.from_series(pd.Series(table.numbers(others[0]), index))
+    table = with_stated_unit(table, others[0])
+    values = table.numbers(others[0]) * table.unit_of(others[0])
+    paths = xr.DataArray.from_series(pd.Series(values, index))
     if paths.isnull().any():
         cell = zip(keys, np.argwhere(np.isnan(paths.values))[0], strict=True)
         place = ", ".join(f"{dim} {paths[dim].values[at]}" for dim, at in cell)

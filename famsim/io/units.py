@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 import attrs
 
 from famsim.core.errors import InputError
-from famsim.core.notes import note, warn
+from famsim.core.notes import account, note, warn
 from famsim.io.headers import key_of
 from famsim.io.sheets import rows_in_words
 from famsim.io.table import Table
@@ -45,7 +45,7 @@ _PHRASES = {
 _PATTERNS = {unit: re.compile(phrase) for unit, phrase in _PHRASES.items()}
 # Eurostat's codes for units.
 _CODES = {"ths": "thousands", "ths per": "thousands", "pc": "percent", "p thab": "per 1000"}
-_UNIT_LINE = re.compile(r"\b(?:units?|figures|numbers|values|rates) ?(?::|in|are|per)\b|单位", re.I)
+_UNIT_LINE = re.compile(r"\b(?:units?|figures|numbers|values|rates) ?(?::|(?:in|are|per)\b)|单位", re.I)
 
 
 def stated_units(text: str) -> list[str]:
@@ -117,6 +117,18 @@ def with_table_unit(
             "unit is applied. If one is meant, put it in that column's header."
         )
     return table
+
+
+def with_stated_unit(table: Table, column: str) -> Table:
+    """For a table with one column of values: the unit that its header or its title states."""
+    table = with_table_unit(with_header_units(table), [column])
+    account_for_unit(table, column)
+    return table
+
+
+def account_for_unit(table: Table, column: str) -> None:
+    if (unit := table.unit_of(column)) != 1:
+        account(f"{table.path.name}: '{column}' is read as {unit_name(unit)}.")
 
 
 def _words_around(table: Table) -> str:
