@@ -70,6 +70,8 @@ FORMS = {
     "subtotals": CLEAN + "0-4,female,6000.5\n0-4,male,6300.25\n",
     "eurostat ages": replaced(_0="Y_LT1", _1_4="Y1-4").replace("15+", "Y_GE15").to_csv(index=False),
     "dates": replaced(_1_4="1-Apr", _5_9="5-Sep", _10_14="Oct-14").to_csv(index=False),
+    "a total under the first column": CLEAN + "Total,,2472167.75\n",
+    "full width": CLEAN.replace("female", "\uff26").replace("4800", "\uff14\uff18\uff10\uff10"),
     "old mac": CLEAN.replace("\n", "\r"),
     "utf-8 mark": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "utf-16": WIDE.encode("utf-16"),

@@ -1,6 +1,7 @@
 """The names of a table's columns, from a header of one row or of several."""
 
 import re
+import unicodedata
 from collections import Counter
 from itertools import pairwise, zip_longest
 
@@ -15,6 +16,7 @@ def key_of(name: str) -> str:
     # A life table's person-years differ from its survivors by their case alone.
     if name.strip() in ("Lx", "L(x)"):
         return "nlx"
+    name = unicodedata.normalize("NFKC", name)  # full-width letters, as East Asian files have
     return " ".join(name.casefold().replace("_", " ").split())
 
 

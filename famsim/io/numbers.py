@@ -10,6 +10,7 @@ MISSING = {
 DECIMAL_MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 MARK_NAMES = {".": "point", ",": "comma"}
 PLAIN = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.%+-"}
 _GAPS = "[ \u00a0\u202f\u2009'\u2019]"
 
 
@@ -24,9 +25,9 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def parse_number(cell: str, decimal: str) -> float | None:
     """The cell's value if `decimal` is the decimal mark. 5% is 0.05."""
-    if not (
-        found := _PATTERNS[decimal].fullmatch(cell.replace("\u00a0%", "%").replace("\u202f%", "%"))
-    ):
+    if not cell.isascii():
+        cell = cell.translate(_FULL_WIDTH).replace("\u00a0%", "%").replace("\u202f%", "%")
+    if not (found := _PATTERNS[decimal].fullmatch(cell)):
         return None
     sign, digits, power, unit = found.groups("")
     digits = re.sub(rf"[^\d{decimal}]", "", digits).replace(",", ".")

@@ -31,9 +31,10 @@ _CODE_PAGES = {
     "cp932": "Japanese",
     "cp949": "Korean",
     "gb18030": "Simplified Chinese",
-    "big5hkscs": "Traditional Chinese",
+    "cp950": "Traditional Chinese",
 }
-_MULTIBYTE = ("cp932", "cp949", "gb18030", "big5hkscs")
+_MULTIBYTE = ("cp932", "cp949", "gb18030", "cp950")
+_IN_CHARDET = {"cp950": "big5hkscs"}
 _UTF8_LETTER = re.compile(b"[\xc3-\xc5][\x80-\xbf]")
 _FOREIGN_WORD = re.compile(r"[^\s,;|\"]*[^\0-\x7f][^\s,;|\"]*")
 _SAMPLE_LINES = 5000
@@ -142,16 +143,16 @@ def _guess_code_page(raw: bytes) -> str:
     """From the cells that are not plain ASCII, as a table's digits would drown them."""
     import chardet
 
-    cells = (cell for line in _foreign_lines(raw) for cell in re.split(b"[,;\t]", line))
+    cells = (cell for line in _foreign_lines(raw) for cell in re.split(b'[,;\t"]', line))
     sample = b"\n".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
-    possible = [name for name in _CODE_PAGES if _decodes(sample, name)]
+    possible = {_IN_CHARDET.get(name, name): name for name in _CODE_PAGES if _decodes(sample, name)}
     guesses = chardet.detect_all(
         sample, ignore_threshold=True, include_encodings=possible or None, compat_names=False
     )
     scores = {
         name: guess["confidence"] * (_HEAD_START if name in _COMMONEST else 1)
         for guess in guesses
-        if (name := guess["encoding"]) is not None and name in possible
+        if (name := possible.get(guess["encoding"] or ""))
     }
     return max(scores, key=scores.__getitem__, default=_COMMONEST[0])
 

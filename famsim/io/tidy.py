@@ -100,6 +100,7 @@ def read_tidy(
         # Its open class starts after the last age that has a value.
         is_blank = np.isin(table.text(value), list(MISSING))
         table = table.leaving_out(is_blank & ~is_blank.all(), "they have no value")
+    table = _with_totals_spelt_out(table, dims)
     year = usual_year if pick.year is None and "year" in dims else pick.year
     table, period = _by_year(table, dims, year)
     for dim in ("sex", "m"):
@@ -126,6 +127,24 @@ def _dims_of(table: Table, value: str | None) -> dict[str, str]:
         if column := next((name for name in free if key_of(name) in table.cells), None):
             dims[dim] = column
     return dims
+
+
+def _with_totals_spelt_out(table: Table, dims: dict[str, str]) -> Table:
+    """A row of totals often says `Total` once, and leaves its other labels blank."""
+    columns = [dims[dim] for dim in ("age", "sex", "m", "residence") if dim in dims]
+    says_total = np.full(len(table), False)
+    for column in dims.values():
+        positions, words = table.distinct(column)
+        is_total = [labels.margin_of(word) == labels.TOTAL for word in words]
+        says_total |= np.array(is_total)[positions]
+    for column in columns:
+        cells = table.text(column)
+        is_blank = cells == ""
+        if (is_blank & says_total).any():
+            table = table.with_column(column, np.where(is_blank & says_total, labels.TOTAL, cells))
+        if (is_blank & ~says_total).any() and not is_blank.all():
+            table.refuse(is_blank & ~says_total, column, "is no label. Fill it in on every row.")
+    return table
 
 
 def _in_famsims_labels(table: Table, column: str, dim: str, pick: Pick) -> Table:

@@ -45,7 +45,9 @@ _PHRASES = {
 _PATTERNS = {unit: re.compile(phrase) for unit, phrase in _PHRASES.items()}
 # Eurostat's codes for units.
 _CODES = {"ths": "thousands", "ths per": "thousands", "pc": "percent", "p thab": "per 1000"}
-_UNIT_LINE = re.compile(r"\b(?:units?|figures|numbers|values|rates) ?(?::|(?:in|are|per)\b)|单位", re.I)
+_UNIT_LINE = re.compile(
+    r"\b(?:units?|figures|numbers|values|rates) ?(?::|(?:in|are|per)\b)|单位", re.I
+)
 
 
 def stated_units(text: str) -> list[str]:
