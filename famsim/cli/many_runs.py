@@ -21,7 +21,7 @@ from famsim.cli.output import (
 )
 from famsim.cli.progress import progress_bar
 from famsim.core.errors import InputError
-from famsim.core.notes import listening, note, warn
+from famsim.core.notes import Heard, listening, note, warn
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -45,9 +45,9 @@ def batch(
         check_run_folder(out / name)
     loaded, failures = {name: _load(name, each) for name, each in named.items()}, []
 
-    def run(scenario: "famsim.Scenario") -> "xr.Dataset":
-        with listening(quietly=True):  # the results keep it, and it is told under their name
-            return scenario.run(until)
+    def run(scenario: "famsim.Scenario") -> tuple["xr.Dataset", Heard]:
+        with listening(quietly=True) as heard:  # it is told later, under the run's name
+            return scenario.run(until), heard
 
     with naming_flags("workers", "scheduler", until=until):
         with progress_bar("Scenarios", len(loaded)) as advance:
@@ -58,9 +58,10 @@ def batch(
                     if (folder / "results.nc").exists():
                         warn(f"{outcome.key} failed, so its folder still holds an earlier run.")
                 else:
-                    famsim.write_results(outcome.value, folder)
-                    said = (outcome.value.attrs.get(key, "") for key in ("notes", "warnings"))
-                    _tell(outcome.key, *map(str.splitlines, said))
+                    results, heard = outcome.value
+                    famsim.write_results(results, folder)
+                    warnings = [*heard.warnings, *results.attrs["warnings"].splitlines()]
+                    _tell(outcome.key, heard.notes, warnings)
                 advance()
         typer.echo(f"Wrote {len(loaded) - len(failures)} of {len(loaded)} runs in {out}.")
         if failures:
