@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.kernels import Array
+from famsim.core.notes import Heard, listening
 from famsim.core.population import Population
 from famsim.core.space import (
     ADULTS,
@@ -72,7 +73,11 @@ def presimulate(
         start, year, schedules, observers={"indicators": Indicators()}, snapshots=()
     )
     scenario = scenario.replace_step("dissolution", Dissolution(custody="mother"))
-    reached = customs(scenario.with_measures(**HOME_MEASURES)).run()["population"]
+    with listening(quietly=True) as heard:
+        reached = customs(scenario.with_measures(**HOME_MEASURES)).run()["population"]
+    # The rates of unions are worked out here, so advice on their units or ages fits no user's file.
+    derived = tuple(f"The schedule '{name}'" for name in unions)
+    Heard({text: level for text, level in heard.items() if not text.startswith(derived)}).repeat()
     return attrs.evolve(start.with_data(reached.isel(snapshot=-1, drop=True)), year=year)
 
 
