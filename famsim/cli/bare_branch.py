@@ -27,7 +27,7 @@ def bare_branch(
     father_age: Annotated[float, typer.Option(help="The father's age at his birth.")] = 24,
     mother_age: Annotated[float, typer.Option(help="The mother's age at his birth.")] = 22,
     top_age: Annotated[
-        float | None, typer.Option(help="Where the integrals stop; by default the last age.")
+        float | None, typer.Option(help="Where the integrals stop; by default, past all lives.")
     ] = None,
     sweep: Annotated[
         Sweep | None, typer.Option(help="Vary an age as in the paper's Tables 2-4.")
@@ -51,15 +51,12 @@ def bare_branch(
         raise InputError("Give --sweep or --losses, not both.")
     tables: dict[str, Any] = {}
     for path in life_table:
-        found, notes = LifeTableFile(path, Pick(country=country, year=year)).tables(
-            single_ages=True
-        )
+        found = LifeTableFile(path, Pick(country=country, year=year)).tables()
         if tables.keys() & found.keys():
             raise InputError(
                 f"{path}: an earlier file has the same sex. Give each file a column `sex`."
             )
         tables |= found
-        print_notes(notes)
     if set(tables) == {"total"}:
         print_notes(["The life table has no sexes, so it stands for both."])
         tables = dict.fromkeys(("male", "female"), tables["total"])

@@ -4,11 +4,15 @@ import typer
 
 from famsim.cli.output import PluginOption, ScenarioArgument
 from famsim.core.errors import Problems
+from famsim.core.notes import listening
 
 
 def check(scenario: ScenarioArgument, plugin: PluginOption = None) -> None:
     """List every problem of a scenario, without running it."""
     from famsim.scenario.file import check_scenario
 
-    Problems(check_scenario(scenario)).refuse()
-    typer.echo(f"{scenario}: no problems found.")
+    with listening() as heard:
+        Problems(check_scenario(scenario)).refuse()
+    count = len(heard.warnings)
+    verdict = f"it can run, but see the {count} warning(s)" if count else "no problems found"
+    typer.echo(f"{scenario}: {verdict}.")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from famsim.cli.output import Format, FormatOption, print_frame, print_notes
+from famsim.cli.output import Format, FormatOption, print_frame
 from famsim.cli.picking import (
     CountryOption,
     SexCodesOption,
@@ -28,6 +28,13 @@ class Source(StrEnum):
     LX = "lx"
 
 
+class CountUnit(StrEnum):
+    PERSONS = "persons"
+    THOUSANDS = "thousands"
+    TEN_THOUSANDS = "ten thousands"
+    MILLIONS = "millions"
+
+
 class Sex(StrEnum):
     FEMALE = "female"
     MALE = "male"
@@ -46,6 +53,10 @@ def life_table(
     ] = "andreev-kingkade",
     ax: Annotated[bool, typer.Option(help="Use the file's ax, where it has any.")] = True,
     per: Annotated[int, typer.Option(help="1000 if mx or qx is per 1,000.")] = 1,
+    deaths_unit: Annotated[CountUnit | None, typer.Option(help="What deaths are in.")] = None,
+    population_unit: Annotated[
+        CountUnit | None, typer.Option(help="What the population is in.")
+    ] = None,
     radix: Annotated[float, typer.Option(help="lx at the first age.")] = 100_000,
     single_ages: Annotated[
         bool, typer.Option("--single-ages", help="Split age groups, keeping each one's deaths.")
@@ -61,7 +72,7 @@ def life_table(
     sex_codes: SexCodesOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
-    """Build a period life table. The last age group is open."""
+    """Build a period life table. Its last row stands for all older ages."""
     import pandas as pd
 
     from famsim.estimation.life_table_file import LifeTableFile
@@ -71,10 +82,11 @@ def life_table(
         raise InputError(f"--per can be {', '.join(map(str, _UNITS))}.")
     codes = {"sex": pairs("--sex-code", sex_codes)}
     pick = Pick(None, country, year, pairs("--where", where), sheet, _UNITS[per], codes)
-    tables, notes = LifeTableFile(
-        file, pick, source and source.value, sex and sex.value, ax, exposures
+    units = {"deaths": deaths_unit, "population": population_unit}
+    count_units = {name: unit.value for name, unit in units.items() if unit}
+    tables = LifeTableFile(
+        file, pick, source and source.value, sex and sex.value, ax, exposures, count_units
     ).tables(a0=a0, radix=radix, single_ages=single_ages, extend_to=extend_to)
     table = pd.concat(tables, names=["sex"]).reset_index("sex")
     counts = dict.fromkeys(("lx", "Lx"), ",.0f" if radix >= 10_000 else ".6f")
     print_frame(table if len(tables) > 1 else table.drop(columns="sex"), output, _FORMS | counts)
-    print_notes(notes)

@@ -1,6 +1,7 @@
 """One projected year as a process sees it, and how a process asks for schedules."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Literal, TypeAlias
 
 import attrs
@@ -31,6 +32,19 @@ class Input:
     default: float = 0.0
     at_year_end: bool = False
     """A target for a stock: a projected year reads the value of the year it leads to."""
+    # These only judge a user's numbers, so steps that share an input need not agree on them.
+    possible: tuple[float, float] | None = attrs.field(default=None, kw_only=True, eq=False)
+    """A value outside this range is refused."""
+    likely: tuple[float, float] | None = attrs.field(default=None, kw_only=True, eq=False)
+    """A value outside this range, but for 0, is warned of. See the manual for tables by age."""
+    hint: str = attrs.field(default="", kw_only=True, eq=False)
+    """What to tell a user whose values are outside either, such as the unit that is meant."""
+    first_age: int = attrs.field(default=0, kw_only=True, eq=False)
+    """The youngest age that it acts on, at which a first group such as "Under 20" starts."""
+
+
+class OutOfReachError(InputError):
+    """A projected population cannot meet a measure."""
 
 
 @attrs.frozen(eq=False)
@@ -50,10 +64,16 @@ class Year:
     )
     firm: frozenset[str] = attrs.field(default=frozenset(), kw_only=True)
     """The measures asked for, and the schedules that they set: met exactly, or the run stops."""
+    asked_as: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
+    """For a schedule that a measure sets, that measure's key in the scenario."""
 
     def has(self, name: str) -> bool:
         """Whether the scenario gives this schedule."""
         return name in self.given
+
+    def key_of(self, name: str) -> str:
+        """What the user wrote to give this schedule, for a message."""
+        return self.asked_as.get(name, name)
 
     def schedule(self, name: str) -> xr.DataArray:
         """This year's schedule over all its dims, or its default. Counts keep the dims given."""
@@ -103,9 +123,10 @@ class Year:
             kept = [axis for axis in range(min(len(dims), len(at))) if wanted.shape[axis] > 1]
             place = self.space.describe([dims[axis] for axis in kept], [at[axis] for axis in kept])
             asked, least, most = (each[at] / per[at] for each in (wanted, low, high))
-            raise InputError(
-                f"the measures ask for `{name}` of {asked:.5g}{f' ({place})' if place else ''}, "
-                f"and this year's population can reach only {least:.4g} to {most:.4g}.{hint}"
+            raise OutOfReachError(
+                f"`{self.key_of(name)}` asks for {asked:.5g}{f' ({place})' if place else ''}, "
+                f"and this year's population can reach only {_rounded(least, math.ceil):.10g} to "
+                f"{_rounded(most, math.floor):.10g}.{hint}"
             )
 
     def _input(self, name: str) -> Input:
@@ -115,3 +136,9 @@ class Year:
                 + suggest(name, self.inputs)
             )
         return self.inputs[name]
+
+
+def _rounded(value: float, inward: Callable[[float], int]) -> float:
+    """To four decimals, or whole if it is a count, so that the end as printed can be reached."""
+    unit = 1.0 if value > 100 else 1e-4
+    return inward(round(value / unit, 5)) * unit

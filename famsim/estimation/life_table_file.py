@@ -1,5 +1,6 @@
 """Life tables from a file of death rates, probabilities, or deaths and population."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,23 +9,40 @@ import numpy as np
 import pandas as pd
 
 from famsim.core.errors import InputError, suggest
-from famsim.core.kernels import ratio
-from famsim.io.ages import in_order, read_ages
-from famsim.io.picking import Pick
-from famsim.io.schedule_files import LOWEST_LIFE_EXPECTANCY
-from famsim.io.table import Table
+from famsim.core.kernels import Array, ratio
+from famsim.core.notes import note
+from famsim.estimation.life_table_units import judge_units
+from famsim.io.ages import Ages, in_order
+from famsim.io.life_table_columns import columns_in, given_ax
+from famsim.io.picking import UNITS, Pick
 from famsim.io.tidy import Tidy, read_tidy
 from famsim.schedules.life_table import life_table
+from famsim.schedules.remarks import concerning
 
-_COLUMNS = {
-    "deaths": ("deaths",),
-    "population": ("population", "exposure", "exposures", "mean_population"),
-    "mx": ("mx", "nmx", "m(x)"),
-    "qx": ("qx", "nqx", "q(x)"),
-    "lx": ("lx", "l(x)"),
-    "ax": ("ax", "nax", "a(x)"),
-}
 _SOURCES = {"deaths": ("deaths", "population"), "mx": ("mx",), "qx": ("qx",), "lx": ("lx",)}
+
+
+@attrs.frozen(eq=False)
+class _Rows:
+    """Those of one sex, in the order of their ages."""
+
+    tidy: Tidy
+    positions: Array
+    starts: Array
+    last_end: float
+
+    @classmethod
+    def of(cls, tidy: Tidy, wanted: Array) -> "_Rows":
+        assert tidy.ages is not None
+        ages = Ages(tidy.ages.start[wanted], tidy.ages.end[wanted])
+        order = in_order(tidy.table.where(wanted), ages, tidy.dims["age"])
+        positions = np.flatnonzero(wanted)[order]
+        return cls(tidy, positions, ages.start[order], float(ages.end[order][-1]))
+
+    def values(self, column: str, counts: bool = False, blank: bool = False) -> Array:
+        # Only this sex's cells need to be sound.
+        self.tidy.table.where(self.positions).amounts(column, blank)
+        return np.asarray(self.tidy.values(column, counts, blank=True)[self.positions])
 
 
 @attrs.frozen
@@ -38,15 +56,27 @@ class LifeTableFile:
     use_ax: bool = True
     exposures: Path | None = None
     """A second file, if the population is not beside the deaths."""
+    count_units: Mapping[str, str] = attrs.field(factory=dict)
+    """The units of `deaths` and `population`, in place of any that the file states."""
 
-    def tables(self, **options: Any) -> tuple[dict[str, pd.DataFrame], list[str]]:
-        """A life table for each sex, or one for `total`, and the notes on them."""
-        tidy, notes = self._read(self.path), []
-        found = {
-            name: column
-            for name, names in _COLUMNS.items()
-            if (column := tidy.table.first_of(*names))
-        }
+    def tables(self, **options: Any) -> dict[str, pd.DataFrame]:
+        """A life table for each sex, or one for `total`."""
+        tidy = self._read(self.path)
+        source, found = self._columns(tidy)
+        tables = {}
+        for sex, rows in self._by_sex(tidy).items():
+            if source == "deaths":
+                given = {name: self._counts(name, rows, sex, found) for name in _SOURCES[source]}
+            else:
+                given = _rates_or_chances(rows, source, found[source])
+            if self.use_ax:
+                given["ax"] = _ax(rows, of_chances="qx" in given)
+            tables[sex] = self._build(sex, rows, source, {**given, **options})
+        return tables
+
+    def _columns(self, tidy: Tidy) -> tuple[str, dict[str, str]]:
+        """Which of `_SOURCES` to build from, and the file's columns."""
+        found = columns_in(tidy)
         if self.source and tidy.value and not found:
             found[self.source] = tidy.value
         if self.exposures is not None:
@@ -63,27 +93,20 @@ class LifeTableFile:
                 f"but has {', '.join(tidy.table.header)}. --from says what a lone column holds, "
                 "and --exposures adds a file of population."
             )
+        source = self.source or usable[0]
         if self.source is None and len(usable) > 1 and "lx" not in usable:
-            notes.append(f"The table is built from {usable[0]}; --from chooses another.")
-        names = [
-            *_SOURCES[self.source or usable[0]],
-            *(["ax"] if self.use_ax and "ax" in found else []),
-        ]
-        if self.pick.unit and "deaths" in names:
-            raise InputError("A unit goes with mx or qx, not with deaths and population.")
-        tables = {}
-        for sex, rows in self._by_sex(tidy).items():
-            ages, values = _columns(
-                tidy, rows, {name: found[name] for name in names if found[name]}
+            note(f"{self.path.name}: the table is built from {source}; --from chooses another.")
+        if self.pick.unit and source == "deaths":
+            raise InputError(
+                "--per goes with mx or qx. For deaths and population, give "
+                "--deaths-unit or --population-unit, such as thousands."
             )
-            if self.exposures is not None and "deaths" in names:
-                values["population"] = self._exposures(self.exposures, sex, ages)
-            if "lx" in values:
-                alive = values.pop("lx")
-                values["qx"] = 1 - ratio(np.append(alive[1:], 0.0), alive)
-            tables[sex] = self._build(sex, ages, {**values, **options})
-            notes += [f"{sex}: " * (sex != "total") + note for note in tables[sex].attrs["notes"]]
-        return tables, notes
+        if self.count_units and source != "deaths":
+            raise InputError(
+                f"--{next(iter(self.count_units))}-unit goes with deaths and population, "
+                f"and the table is built from {source}. Remove it, or give --per."
+            )
+        return source, found
 
     def _read(self, path: Path) -> Tidy:
         tidy = read_tidy(path, self.pick)
@@ -96,60 +119,56 @@ class LifeTableFile:
                 )
         return tidy
 
-    def _by_sex(self, tidy: Tidy) -> dict[str, Table]:
+    def _by_sex(self, tidy: Tidy) -> dict[str, _Rows]:
         if "sex" not in tidy.dims:
-            return {self.sex or "total": tidy.table}
+            return {self.sex or "total": _Rows.of(tidy, np.full(len(tidy.table), True))}
         sexes = tidy.table.text(tidy.dims["sex"])
         if self.sex is not None and self.sex not in sexes:
             raise InputError(f"{tidy.table.path}: no row has the sex {self.sex}.")
         return {
-            sex: tidy.table.where(sexes == sex)
+            sex: _Rows.of(tidy, sexes == sex)
             for sex in ([self.sex] if self.sex else sorted(set(sexes)))
         }
 
-    def _exposures(self, path: Path, sex: str, ages: list[int]) -> Any:
-        tidy = self._read(path)
-        column, rows = (
-            tidy.table.first_of(*_COLUMNS["population"]) or tidy.value,
-            self._by_sex(tidy),
-        )
-        if column is not None and sex in rows:
-            own_ages, values = _columns(tidy, rows[sex], {"population": column})
-            if own_ages == ages:
-                return values["population"]
-        raise InputError(
-            f"{path}: it needs a population for the same ages and sexes as the deaths."
-        )
+    def _counts(self, name: str, rows: _Rows, sex: str, found: Mapping[str, str]) -> Array:
+        column = found[name]
+        if name == "population" and self.exposures is not None:
+            rows, column = self._exposures(self.exposures, sex, rows.starts)
+        counts = rows.values(column, counts=True)
+        if name not in self.count_units:
+            return counts
+        return counts / rows.tidy.unit_of(column) * UNITS.get(self.count_units[name], 1.0)
 
-    def _build(self, sex: str, ages: list[int], values: dict[str, Any]) -> pd.DataFrame:
-        where = f"{self.path}{f', {sex}' * (sex != 'total')}"
-        try:
-            table = life_table(ages, sex=None if sex == "total" else sex, **values)
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
-        # Rates per 1,000 kill most infants, and yet rise with age like any others.
-        rates, expectancy = table["mx"].to_numpy(), table["ex"].iloc[0]
-        if (
-            ages[0] == 0
-            and expectancy < LOWEST_LIFE_EXPECTANCY
-            and rates.max() > 20 * rates.min()
-            and ages[-1] > 50
-        ):
+    def _exposures(self, path: Path, sex: str, starts: Array) -> tuple[_Rows, str]:
+        tidy = self._read(path)
+        column, rows = columns_in(tidy).get("population", tidy.value), self._by_sex(tidy).get(sex)
+        if column is None or rows is None or not np.array_equal(rows.starts, starts):
             raise InputError(
-                f"{where}: these give a life expectancy of {expectancy:.1f}. "
-                "If they are per 1,000, give --per 1000."
+                f"{path}: it needs a population for the same ages and sexes as the deaths."
             )
+        return rows, column
+
+    def _build(self, sex: str, rows: _Rows, source: str, given: dict[str, Any]) -> pd.DataFrame:
+        of_sex = f", {sex}" * ("sex" in rows.tidy.dims)
+        known_sex = None if sex == "total" else sex
+        with concerning(f"{self.path.name}{of_sex}", f"{self.path}{of_sex}"):
+            table = life_table(
+                rows.starts, sex=known_sex, age_end=rows.last_end, judge=False, **given
+            )
+            judge_units(table, int(rows.starts[-1]), source, self.pick.unit, self.count_units)
         return table
 
 
-def _columns(tidy: Tidy, rows: Table, columns: dict[str, str]) -> tuple[list[int], dict[str, Any]]:
-    rows, ages = read_ages(rows, tidy.dims["age"])
-    order, values = in_order(rows, ages, tidy.dims["age"]), {}
-    for name, column in columns.items():
-        numbers = rows.amounts(column, blank=name == "ax") * (
-            1 if name == "ax" else tidy.unit_of(column)
-        )
-        if name == "qx" and (numbers > 1).any():
-            rows.refuse(numbers > 1, column, "is above 1. If it is per 1,000, give --per 1000.")
-        values[name] = np.asarray(numbers[order])
-    return ages.start[order].tolist(), values
+def _rates_or_chances(rows: _Rows, source: str, column: str) -> dict[str, Any]:
+    values = rows.values(column)
+    if source == "lx":
+        return {"qx": 1 - ratio(np.append(values[1:], 0.0), values)}
+    if source == "qx" and (values > 1).any():
+        per = next((per for per in (100, 1000) if values.max() <= per), 100_000)
+        mend = f"is above 1. If it is per {per:,}, give --per {per}."
+        rows.tidy.table.where(rows.positions).refuse(values > 1, column, mend)
+    return {source: values}
+
+
+def _ax(rows: _Rows, of_chances: bool) -> Array | None:
+    return given_ax(rows.tidy, lambda column: rows.values(column, blank=True), of_chances)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 import attrs
 import numpy as np
@@ -10,8 +10,13 @@ import pandas as pd
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
+from famsim.core.notes import note
+from famsim.schedules.life_table import death_hazards
 
 _STEPS_A_YEAR, _OLDEST = 200, 150
+_USUAL_TOP_AGE = 120
+# Fewer parents than this, left out of the integrals, move no stage by 0.1 years.
+_FEW = 0.002
 # The values of the paper's Tables 2, 3 and 4.
 SWEEPS = {
     "start_age": range(24, 37, 2),
@@ -20,17 +25,37 @@ SWEEPS = {
 }
 
 
-def _survival(table: pd.DataFrame, ages: Array) -> Array:
-    """l(x), with a constant hazard within each age group."""
-    known, alive = table["age"].to_numpy(), np.maximum(table["lx"].to_numpy(), 1e-300)
-    beyond = np.maximum(ages - known[-1], 0.0) / table["ex"].iloc[-1]
-    survival: Array = np.exp(np.interp(ages, known, np.log(alive)) - beyond)
-    return survival
+@attrs.frozen(eq=False)
+class _Lives:
+    """A life table by single age, with its open group carried on as in a projection."""
+
+    first_age: int
+    hazards: Array
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> Self:
+        ages, alive = table["age"].to_numpy(), table["lx"].to_numpy()
+        lived = table["ax"].to_numpy() if "ax" in table else np.full(len(ages), np.nan)
+        hazards = death_hazards(
+            ages,
+            qx=1 - ratio(np.append(alive[1:], 0.0), alive),
+            ax=np.append(lived[:-1], table["ex"].iloc[-1]),
+            age_end=np.inf,
+        )
+        return cls(ages[0], hazards)
+
+    def survival(self, ages: Array) -> Array:
+        """l(x), with a constant hazard within each age."""
+        known = self.first_age + np.arange(len(self.hazards))
+        beyond = np.maximum(ages - known[-1], 0.0) * self.hazards[-1]
+        cumulative = np.interp(ages, known, np.cumsum(self.hazards) - self.hazards)
+        survival: Array = np.exp(-np.minimum(cumulative + beyond, 690))
+        return survival
 
 
 @attrs.frozen(eq=False)
 class BareBranch:
-    """`men` and `women` are life tables by single age. The parents' ages are at the son's birth."""
+    """`men` and `women` come from `life_table`. The parents' ages are at the son's birth."""
 
     men: pd.DataFrame = attrs.field(repr=False)
     women: pd.DataFrame = attrs.field(repr=False)
@@ -38,7 +63,7 @@ class BareBranch:
     father_age: float = 24
     mother_age: float = 22
     top_age: float | None = None
-    """The paper's a, at which eqs. 1 and 3 stop. By default it is the tables' last age."""
+    """The paper's a, at which eqs. 1 and 3 stop. By default it is 120, or the tables' last age."""
 
     def __attrs_post_init__(self) -> None:
         for name in ("father_age", "mother_age"):
@@ -51,7 +76,7 @@ class BareBranch:
                 f"The son must be {first:g} or more, and his parents under the top age "
                 f"{self._top:g}; he is {self.start_age:g} and one of them {oldest:g}."
             )
-        if min(_survival(table, np.array(oldest)) for table in (self.men, self.women)) < 1e-200:
+        if min(lives.survival(np.array(oldest)) for lives in self._lives) < 1e-20:
             raise InputError(f"Nobody in the life table reaches age {oldest:g}.")
 
     @property
@@ -61,6 +86,7 @@ class BareBranch:
         Those suppose that he outlives each parent, and that both die by the top age. The
         `unconditional` ones do not.
         """
+        self._mention_the_very_old()
         father, mother = (np.cumsum(each) / each.sum() for each in self._losses)  # eqs. 5 and 6
         # Eqs. 8 and 12, integrated by parts. Eq. 12 runs until the later of the parents' limits.
         both = self._integral(1 - self._first_loss(father, mother))
@@ -115,7 +141,28 @@ class BareBranch:
     @property
     def _top(self) -> float:
         last = min(self.men["age"].iloc[-1], self.women["age"].iloc[-1])
-        return float(min(last if self.top_age is None else self.top_age, _OLDEST))
+        top = max(last, _USUAL_TOP_AGE) if self.top_age is None else self.top_age
+        return float(min(top, _OLDEST))
+
+    def _mention_the_very_old(self) -> None:
+        outliving = max(
+            lives.survival(np.array(self._top)) / lives.survival(np.array(self.start_age + gap))
+            for lives, gap in zip(self._lives, self._gaps, strict=True)
+        )
+        if outliving > _FEW:
+            note(
+                f"Up to {outliving:.1%} of the parents outlive the top age {self._top:g}, and "
+                "are left out of the stages. A higher top age takes them in."
+            )
+
+    @property
+    def _gaps(self) -> tuple[float, float]:
+        return self.father_age, self.mother_age
+
+    @cached_property
+    def _lives(self) -> tuple[_Lives, _Lives]:
+        """Men's and women's."""
+        return _Lives.of(self.men), _Lives.of(self.women)
 
     @cached_property
     def _times(self) -> Array:
@@ -124,24 +171,22 @@ class BareBranch:
 
     @cached_property
     def _son(self) -> Array:
-        alive = _survival(self.men, self.start_age + self._times)
+        alive = self._lives[0].survival(self.start_age + self._times)
         return self._middles(alive / alive[0])
 
     @cached_property
     def _parents(self) -> list[Array]:
         curves = []
-        for table, gap in ((self.men, self.father_age), (self.women, self.mother_age)):
+        for lives, gap in zip(self._lives, self._gaps, strict=True):
             ages = self.start_age + gap + self._times
-            alive = _survival(table, ages)
+            alive = lives.survival(ages)
             curves.append(alive / alive[0])
         return curves
 
     @cached_property
     def _losses(self) -> list[Array]:
         """f of eqs. 2 and 4, over each step: the son is alive, and the parent dies."""
-        ages = (
-            self.start_age + gap + self._times[1:] for gap in (self.father_age, self.mother_age)
-        )
+        ages = (self.start_age + gap + self._times[1:] for gap in self._gaps)
         return [
             self._son * -np.diff(alive) * (next(ages) <= self._top + 1e-9)
             for alive in self._parents
@@ -163,8 +208,7 @@ class BareBranch:
 
     def _expectancy(self, age: float) -> float:
         """Men's e(x), at any age."""
-        last = max(float(self.men["age"].iloc[-1]), age)
-        ages = np.linspace(age, last, 20_001)
-        alive = _survival(self.men, ages)
-        lived = np.trapezoid(alive, ages) + alive[-1] * self.men["ex"].iloc[-1]
+        men, ages = self._lives[0], np.linspace(age, max(_OLDEST, age), 20_001)
+        alive = men.survival(ages)
+        lived = np.trapezoid(alive, ages) + alive[-1] / men.hazards[-1]
         return float(ratio(lived, alive[0]))

@@ -45,7 +45,15 @@ class MarkerAccounting(Observer):
     """The last size, which is open."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("other_members", "value", BY_STATUS, default=1.0),
+        Input(
+            "other_members",
+            "value",
+            BY_STATUS,
+            default=1.0,
+            possible=(0, 1e6),
+            likely=(0.01, 10),
+            hint="It multiplies odds: write 1 for no change, and 1.2 for 20% more.",
+        ),
         Input("other_members_share", "probability", ("residence", "sex")),
     )
 
@@ -102,7 +110,8 @@ def odds_of_living_with_others(population: Population, year: Year) -> Array:
     everyone, always, ever = (
         (lone * part).sum(axes, keepdims=True) for part in (1.0, chance >= 1, chance > 0)
     )
-    year.require_within("other_members_share", asked * everyone, always, ever, everyone)
+    hint = " It only scales the base's own odds by age. Give a share in that range."
+    year.require_within("other_members_share", asked * everyone, always, ever, everyone, hint)
     scaled: Array = factor * scale_odds_to(chance, lone, asked * everyone, axes)[0]
     return scaled
 

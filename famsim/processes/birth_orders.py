@@ -10,8 +10,9 @@ from famsim.schedules.gompertz import QUARTILES, cumulate, quantile
 _HIGHEST_CHANCE = 0.5
 _TOLERANCE, _NEWTON_STEPS = 1e-6, 40
 _HINT = (
-    " Too few women of the parity before are left at those ages. Lower the level, or slow the"
-    " change in timing: while births are being postponed, a period's TFR is below its cohorts'."
+    " That is the TFR of one order, and too few women of the parity before are left at its ages."
+    " Lower the level, or slow the change in timing: while births are being postponed, a period's"
+    " TFR is below its cohorts'."
 )
 
 

@@ -31,15 +31,22 @@ class CollectiveHouseholds(Process):
     """Moves people with no partner and no child at home in or out, to meet the shares by age."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("collective_share", "probability", BY_AGE, at_year_end=True),
-        Input("collective_total", "probability", ("residence", "sex"), at_year_end=True),
+        Input("collective_share", "probability", BY_AGE, at_year_end=True, likely=(1e-5, 0.8)),
+        Input(
+            "collective_total",
+            "probability",
+            ("residence", "sex"),
+            at_year_end=True,
+            likely=(1e-5, 0.3),
+        ),
     )
 
     def apply(self, population: Population, year: Year) -> Population:
         if not (year.has("collective_share") or year.has("collective_total")):
             return population
         if not population.space.collective:
-            raise InputError("The base has no collective status. Remove its target share.")
+            given = "collective_share" if year.has("collective_share") else "collective_total"
+            raise InputError(f"The base has no collective status. Remove the schedule '{given}'.")
         free = population.family[:, :, UNPARTNERED, :, 0].sum(2)  # [residence, sex, k, age]
         outside, releasable = free[:, :, PRIVATE].sum(2), free[:, :, COLLECTIVE]
         change = _change(population, year, outside, releasable)
@@ -85,7 +92,8 @@ def _change(population: Population, year: Year, outside: Array, releasable: Arra
         traced = np.clip(pattern + 1e-9 * population.space.is_adult, 0.0, 1.0)
         wanted = everyone * scale_odds_to(traced, everyone, total, axes)[1]
         limits = ((inside + each).sum(axes, keepdims=True) for each in (-releasable, outside))
-        year.require_within("collective_total", total, next(limits), next(limits), persons)
+        hint = " Only those with no partner and no child at home move. Give a share in that range."
+        year.require_within("collective_total", total, next(limits), next(limits), persons, hint)
     change = np.clip(wanted - inside, -releasable, outside)
     unmet = total - (inside + change).sum(axes, keepdims=True)
     room, spare, weight = outside - change, releasable + change, share(wanted, everyone)

@@ -61,7 +61,8 @@ class Coresidence(Process):
         if "coresidence_share" in year.firm:
             couples = residence_totals(population.by_home[:, FEMALE, PARTNERED, PRIVATE])
             offered = ratio(places, year.array("coresidence_share"))
-            year.require_within("coresidence_share", places, 0.0, couples, offered)
+            hint = " There are too few couples for so many parents. Lower that share."
+            year.require_within("coresidence_share", places, 0.0, couples, offered, hint)
         return population.with_counts(_move_couples(population, places, year.flows))
 
 

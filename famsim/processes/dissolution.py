@@ -15,6 +15,7 @@ from famsim.core.kernels import Array, compete, probability, ratio, residence_to
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import (
+    ADULT_AGE,
     AT_HOME,
     BY_STATUS,
     COHABITING,
@@ -50,9 +51,30 @@ class Dissolution(Process):
     """Of couples who live with parents, the share where she stays and he moves out."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("divorce", "hazard", BY_STATUS, statuses=("married",)),
-        Input("separation", "hazard", BY_STATUS, statuses=("cohabiting",)),
-        Input("marriage_from_cohabitation", "hazard", BY_STATUS, statuses=("cohabiting",)),
+        Input(
+            "divorce",
+            "hazard",
+            BY_STATUS,
+            statuses=("married",),
+            likely=(1e-4, 0.25),
+            first_age=ADULT_AGE,
+        ),
+        Input(
+            "separation",
+            "hazard",
+            BY_STATUS,
+            statuses=("cohabiting",),
+            likely=(5e-4, 0.8),
+            first_age=ADULT_AGE,
+        ),
+        Input(
+            "marriage_from_cohabitation",
+            "hazard",
+            BY_STATUS,
+            statuses=("cohabiting",),
+            likely=(5e-4, 0.8),
+            first_age=ADULT_AGE,
+        ),
     )
 
     def dissolution_rates(self, population: Population, year: Year) -> xr.DataArray:

@@ -24,6 +24,7 @@ from famsim.core.kinship import partner_ages
 from famsim.core.population import Population, sum_over_homes
 from famsim.core.process import Process
 from famsim.core.space import (
+    ADULT_AGE,
     ADULTS,
     COLLECTIVE,
     FEMALE,
@@ -37,6 +38,7 @@ from famsim.core.space import (
 )
 from famsim.core.year import Input, Year
 from famsim.processes.birth_orders import chances_by_order
+from famsim.schedules.ranges import LIKELY_SEX_RATIO, SEX_RATIO_HINT
 
 _BY_PARITY = ("p", "residence", "m", "age")
 
@@ -59,8 +61,16 @@ class Births(Process):
     inputs: ClassVar[tuple[Input, ...]] = (
         Input("fertility", "fertility", ("residence", "age")),
         Input("fertility_by_order", "fertility", ("residence", "order", "age")),
-        Input("fertility_by_parity", "hazard", _BY_PARITY),
-        Input("sex_ratio_at_birth", "value", ("residence",), default=1.05),
+        Input("fertility_by_parity", "hazard", _BY_PARITY, likely=(1e-3, 0.9), first_age=ADULT_AGE),
+        Input(
+            "sex_ratio_at_birth",
+            "value",
+            ("residence",),
+            default=1.05,
+            possible=(0, 5),
+            likely=LIKELY_SEX_RATIO,
+            hint=SEX_RATIO_HINT,
+        ),
     )
 
     def birth_probabilities(self, population: Population, year: Year) -> xr.DataArray:

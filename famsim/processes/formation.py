@@ -21,6 +21,7 @@ from famsim.core.kinship import partner_ages
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import (
+    ADULT_AGE,
     ADULTS,
     AT_HOME,
     BY_AGE,
@@ -46,10 +47,31 @@ class Formation(Process):
     """First marriage, remarriage and entry into cohabitation, in one market per residence."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("first_marriage", "hazard", BY_STATUS, statuses=("single",)),
-        Input("remarriage", "hazard", BY_STATUS, statuses=("widowed", "divorced")),
-        Input("cohabitation", "hazard", BY_STATUS, statuses=("single", "widowed", "divorced")),
-        Input("staying_at_union", "probability", BY_AGE),
+        Input(
+            "first_marriage",
+            "hazard",
+            BY_STATUS,
+            statuses=("single",),
+            likely=(5e-4, 0.8),
+            first_age=ADULT_AGE,
+        ),
+        Input(
+            "remarriage",
+            "hazard",
+            BY_STATUS,
+            statuses=("widowed", "divorced"),
+            likely=(2e-4, 0.8),
+            first_age=ADULT_AGE,
+        ),
+        Input(
+            "cohabitation",
+            "hazard",
+            BY_STATUS,
+            statuses=("single", "widowed", "divorced"),
+            likely=(2e-4, 0.8),
+            first_age=ADULT_AGE,
+        ),
+        Input("staying_at_union", "probability", BY_AGE, first_age=ADULT_AGE),
         Input("coresiding_at_union", "probability", ("residence",)),
     )
 
@@ -159,7 +181,9 @@ def _meet_coresiding(single: Array, staying: Array, year: Year) -> Array:
     at_home, couples = single[:, :, AT_HOME].sum(2), residence_totals(single) / 2
     if year.has("coresiding_at_union"):
         wanted = year.array("coresiding_at_union") * couples
-        year.require_within("coresiding_at_union", wanted, 0.0, residence_totals(at_home), couples)
+        hint = " Too few who form a union still live with parents. Lower that share."
+        most = residence_totals(at_home)
+        year.require_within("coresiding_at_union", wanted, 0.0, most, couples, hint)
         staying = allocate(wanted[:, None, None], at_home, staying, (1, 2))
     hosts = np.minimum(residence_totals(at_home * staying), couples)
     year.flows.applied["first_unions"] += np.stack([hosts, couples])

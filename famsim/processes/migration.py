@@ -84,7 +84,8 @@ def _spread(migrants: xr.DataArray, population: Population, what: str) -> Array:
 def _among_those_present(wanted: Array, present: Array, year: Year) -> Array:
     """The same numbers by residence and sex; other ages make up for those that have too few."""
     totals = wanted.sum((2, 3), keepdims=True)
-    year.require_within("emigration", totals, 0.0, present.sum((2, 3), keepdims=True))
+    hint = " No more can leave than are there. Lower that number."
+    year.require_within("emigration", totals, 0.0, present.sum((2, 3), keepdims=True), hint=hint)
     drawn: Array = present * allocate(totals, present, ratio(wanted, present), (2, 3))
     return drawn
 

@@ -13,6 +13,7 @@ from famsim.core.kinship import Generations
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import (
+    ADULT_AGE,
     AT_HOME,
     BY_STATUS,
     COLLECTIVE,
@@ -41,10 +42,17 @@ class ParentalHome(Process):
     )
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("leaving_home", "hazard", _BY_HOME, homes=("two_parents", "one_parent")),
-        Input("returning_home", "hazard", BY_STATUS),
-        Input("entering_collective", "hazard", BY_STATUS),
-        Input("leaving_collective", "hazard", BY_STATUS),
+        Input(
+            "leaving_home",
+            "hazard",
+            _BY_HOME,
+            homes=("two_parents", "one_parent"),
+            likely=(5e-4, 1.0),
+            first_age=ADULT_AGE,
+        ),
+        Input("returning_home", "hazard", BY_STATUS, likely=(1e-4, 0.6), first_age=ADULT_AGE),
+        Input("entering_collective", "hazard", BY_STATUS, likely=(1e-5, 0.5)),
+        Input("leaving_collective", "hazard", BY_STATUS, likely=(5e-4, 3.0)),
     )
 
     def leaving_rates(self, population: Population, year: Year) -> xr.DataArray:

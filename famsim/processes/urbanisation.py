@@ -25,7 +25,7 @@ class Urbanisation(Process):
     """The residences that are urban; all others are rural."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("urban_share", "probability", (), at_year_end=True),
+        Input("urban_share", "probability", (), at_year_end=True, likely=(0.01, 1.0)),
         Input("urban_migrant_ages", "count", ("sex", "age")),
     )
 
@@ -38,7 +38,8 @@ class Urbanisation(Process):
             if year.has("urban_migrant_ages"):
                 raise InputError("`urban_migrant_ages` needs `urban_share`. Give both or neither.")
             return population
-        urban, target = is_urban(population.space, self.urban), float(year.array("urban_share"))
+        urban = is_urban(population.space, self.urban, year.key_of("urban_share"))
+        target = float(year.array("urban_share"))
         ages = population.space.unlabel(self.migrant_ages(population, year), BY_AGE, "An age share")
         counts = _move_between_residences(population, urban, target, ages, year.flows)
         return population.with_counts(counts)
@@ -73,14 +74,20 @@ def _move_between_residences(
     return counts
 
 
-def is_urban(space: StateSpace, urban: tuple[str, ...]) -> Array:
-    """[residence]: 1 where it is urban."""
+def is_urban(space: StateSpace, urban: tuple[str, ...], key: str = "urban_share") -> Array:
+    """[residence]: 1 where it is urban. `key` is what the user wrote to ask for a share."""
+    if len(space.residences) == 1:
+        raise InputError(f"`{key}` needs a base with urban and rural residences. Remove it.")
     for label in urban:
         if label not in space.residences:
             raise InputError(
-                f"`urban_share` needs the residence '{label}', which the base lacks. "
-                f"Set this step's `urban`. {suggest(label, space.residences)}"
+                f"`{key}` needs the residence '{label}', which the base lacks. "
+                f"Name the urban ones in `steps.urbanisation.urban`. "
+                f"{suggest(label, space.residences)}"
             )
     if len(set(urban)) in (0, len(space.residences)):
-        raise InputError("`urban_share` needs at least one urban and one rural residence.")
+        raise InputError(
+            f"`{key}` needs an urban and a rural residence. "
+            "Name some but not all of them in `steps.urbanisation.urban`."
+        )
     return np.array([float(label in urban) for label in space.residences])

@@ -9,11 +9,13 @@ import numpy as np
 
 from famsim.core.errors import InputError, Problems
 from famsim.core.kernels import Array, ratio
+from famsim.core.notes import Heard, listening
 from famsim.core.population import Population
 from famsim.core.process import Observer, Process
 from famsim.core.steps import Steps
 from famsim.processes.coresidence import coresidence_share
 from famsim.processes.urbanisation import Urbanisation, is_urban
+from famsim.scenario.cautions import doubt_scenario
 from famsim.schedules.calendar import Calendar
 from famsim.schedules.measures.draft import Draft
 from famsim.schedules.measures.resolve import resolve
@@ -28,6 +30,8 @@ class Assembly:
     asked: Mapping[str, Array]
     urban: Array | None
     """[residence]: 1 where it is urban, if the base has such residences."""
+    heard: Heard
+    """What there is to say of the inputs. It is not yet said, as every draw would repeat it."""
 
 
 def readers(steps: Steps, observers: Mapping[str, Observer]) -> list[Process | Observer]:
@@ -43,13 +47,21 @@ def assemble(scenario: "Scenario") -> Assembly:
     return assembly
 
 
+def bind_schedules(scenario: "Scenario", problems: Problems) -> tuple[Calendar, Heard]:
+    """The calendar before any measure is met, and what there is to say of all the inputs."""
+    calendar = Calendar({}, readers(scenario.steps, scenario.observers), scenario.base.space)
+    with listening(quietly=True) as heard:
+        for name, schedule in scenario.schedules.items():
+            with problems.gather():
+                calendar.bind(name, schedule)
+        doubt_scenario(scenario)
+    return calendar, heard
+
+
 def assemble_what_fits(scenario: "Scenario", last: int, problems: Problems) -> Assembly:
     """What does not fit goes to `problems`, and is left out."""
     base, parts = scenario.base, readers(scenario.steps, scenario.observers)
-    calendar = Calendar({}, parts, base.space)
-    for name, schedule in scenario.schedules.items():
-        with problems.gather():
-            calendar.bind(name, schedule)
+    calendar, heard = bind_schedules(scenario, problems)
     urban = None
     for part in parts:
         if isinstance(part, Urbanisation):
@@ -61,7 +73,7 @@ def assemble_what_fits(scenario: "Scenario", last: int, problems: Problems) -> A
     }
     draft = Draft(calendar, base, np.arange(base.year, last + 1), observed)
     resolve(scenario.measures, draft, problems)
-    return Assembly(calendar, draft.asked, urban)
+    return Assembly(calendar, draft.asked, urban, heard)
 
 
 def try_each(

@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import attrs
+import xarray as xr
 
 from famsim.core.errors import InputError, Problems, suggest
+from famsim.core.notes import Heard, listening
 from famsim.core.process import Observer, Process
-from famsim.core.year import Form
-from famsim.io.picking import Pick
+from famsim.core.year import Input
+from famsim.io.picking import UNITS, Pick
 from famsim.io.schedule_files import read_schedule_table
 from famsim.io.settings import structure
 from famsim.io.trajectories import read_trajectories
@@ -18,6 +20,7 @@ from famsim.scenario.registry import Kind, discover
 from famsim.scenario.scenario import Scenario
 from famsim.schedules.measures.catalogue import group_named, standard_schedule
 from famsim.schedules.measures.uncertainty import Uncertainty
+from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import KINDS, Schedule, Values
 
 Part = TypeVar("Part", Process, Observer)
@@ -85,7 +88,7 @@ def change_observer(scenario: Scenario, name: str, entry: object, folder: Path) 
 
 
 def change_schedule(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
-    return scenario.with_schedules(**{name: _schedule(entry, folder, _form(scenario, name))})
+    return scenario.with_schedules(**{name: _schedule(entry, folder, _input(scenario, name))})
 
 
 def change_measures(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
@@ -97,14 +100,29 @@ def change_measures(scenario: Scenario, name: str, entry: object, folder: Path) 
         with problems.gather():
             if key == "standard" and isinstance(value, Mapping):
                 settings[key] = _schedule(
-                    value, folder, _form(scenario, standard_schedule(name, ()))
+                    value, folder, _input(scenario, standard_schedule(name, ()))
                 )
             elif isinstance(value, Mapping) and "file" in value:
                 named = structure(value, _MeasureFile, f"`{key}`")
                 settings[key] = read_schedule_table([folder / named.file], Values, named)
+                _refuse_outside_range(name, key, settings[key], folder / named.file)
             scenario.with_measures(**{name: {key: settings[key]}})  # alone, to hear of each fault
     problems.refuse()
     return scenario.with_measures(**{name: settings})
+
+
+def _refuse_outside_range(name: str, key: str, values: xr.DataArray, path: Path) -> None:
+    """A file's numbers are mended by a `unit`, where those in the scenario are written again."""
+    spec = group_named(name).keys.get(key)
+    if spec is None or values.max() <= spec.high:
+        return
+    low, high = spec.likely or (spec.low, spec.high)
+    fitting = [unit for unit, factor in UNITS.items() if low <= values.max() * factor <= high]
+    mend = f' If {path.name} is in that unit, add `unit = "{fitting[0]}"`.' if fitting else ""
+    raise InputError(
+        f"`{key}`: {path} has {float(values.max()):g}, which is outside {spec.low:g} to "
+        f"{spec.high:g}. {spec.hint}{mend}"
+    )
 
 
 def change_uncertainty(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
@@ -124,7 +142,8 @@ def change_uncertainty(scenario: Scenario, name: str, entry: object, folder: Pat
             raise InputError(f"`{key}`: `trajectories` names a file.")
         paths = None if file is None else read_trajectories(folder / file)
         spread = structure(settings, _Spread, f"`{key}`")
-        given[key] = Uncertainty(**attrs.asdict(spread, recurse=False), trajectories=paths)
+        with concerning(f"`{key}`"):
+            given[key] = Uncertainty(**attrs.asdict(spread, recurse=False), trajectories=paths)
     return scenario.with_uncertainty(**{name: given})
 
 
@@ -137,7 +156,7 @@ def _build(kind: Kind, name: object, current: Part | None, settings: dict[str, A
     return cast("Part", structure({**kept, **settings}, cls, ""))
 
 
-def _schedule(settings: object, folder: Path, form: Form) -> Schedule | None:
+def _schedule(settings: object, folder: Path, spec: Input) -> Schedule | None:
     if not isinstance(settings, Mapping):
         raise InputError(f"say what kind of input it is, as in {{ rates = {settings!r} }}.")
     entry = structure(settings, _ScheduleEntry, "")
@@ -147,22 +166,27 @@ def _schedule(settings: object, folder: Path, form: Form) -> Schedule | None:
     if entry.remove:
         return None
     kind, values, origin = KINDS[given[0]], getattr(entry, given[0]), ""
+    remarks = Heard()
     names = values if isinstance(values, list) else [values]
     if names and all(isinstance(name, str) for name in names):
         origin = str(folder / names[0])
-        values = read_schedule_table([folder / name for name in names], kind, entry, form)
+        with listening() as remarks:
+            paths = [folder / name for name in names]
+            values = read_schedule_table(paths, kind, entry, spec.form, spec.first_age)
     elif picking := [key for key in attrs.fields_dict(Pick) if key in settings]:
         raise InputError(f"`{picking[0]}` goes with a file. Remove it.")
     elif isinstance(values, Mapping):
         values = {_year(year): _number(value) for year, value in values.items()}
     else:
         values = _number(values)
-    return kind(values, source=entry.source, by_cohort=entry.by_cohort, origin=origin)
+    return kind(
+        values, source=entry.source, by_cohort=entry.by_cohort, origin=origin, remarks=remarks
+    )
 
 
-def _form(scenario: Scenario, name: str) -> Form:
+def _input(scenario: Scenario, name: str) -> Input:
     inputs = (spec for part in readers(scenario.steps, scenario.observers) for spec in part.inputs)
-    return next((spec.form for spec in inputs if spec.name == name), "value")
+    return next((spec for spec in inputs if spec.name == name), Input(name, "value"))
 
 
 def _year(key: str) -> int:

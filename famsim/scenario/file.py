@@ -8,14 +8,16 @@ import attrs
 
 from famsim.core import limits
 from famsim.core.errors import InputError, Problems
+from famsim.core.notes import Heard, Level, listening
 from famsim.core.population import Population
 from famsim.core.space import StateSpace
 from famsim.io.bases import open_base
 from famsim.io.observations import read_figures
 from famsim.io.settings import read_toml, structure
 from famsim.scenario import entries
-from famsim.scenario.assembly import readers
+from famsim.scenario.assembly import bind_schedules, readers
 from famsim.scenario.registry import locate
+from famsim.scenario.remarks import of_schedules
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying
 from famsim.schedules.calendar import Calendar
@@ -40,6 +42,8 @@ class _File:
     observed: str = ""
     until: int | None = None
     snapshots: tuple[int, ...] | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     schedules: dict[str, Any] = attrs.field(factory=dict)
     measures: dict[str, Any] = attrs.field(factory=dict)
     uncertainty: dict[str, Any] = attrs.field(factory=dict)
@@ -47,10 +51,21 @@ class _File:
     observers: dict[str, Any] = attrs.field(factory=dict)
 
 
+@attrs.frozen
+class _Reading:
+    """What is gathered while a file, and those that it extends, are read."""
+
+    problems: Problems
+    passing: set[str] = attrs.field(factory=set)
+    """What was said of a schedule, and so goes when that is replaced."""
+    unprinted: set[str] = attrs.field(factory=set)
+    """The routine notes of installed scenarios, whose files are not the user's."""
+
+
 def load_scenario(name_or_path: str | PathLike[str]) -> Scenario:
     """A scenario from a TOML file, or one that a plugin offers by name."""
     problems = Problems()
-    scenario = _load(locate("scenarios", name_or_path), (), problems)
+    scenario = _load_and_tell(name_or_path, problems)
     problems.refuse()
     return scenario
 
@@ -60,7 +75,7 @@ def check_scenario(name_or_path: str | PathLike[str]) -> list[str]:
     problems = Problems()
     with problems.gather():
         path = locate("scenarios", name_or_path)
-        scenario = _load(path, (), problems)
+        scenario = _load_and_tell(name_or_path, problems)
         if scenario.base.source != _NO_BASE:
             problems.extend(f"{path}, {problem}" for problem in scenario.check())
         # Inherited uncertainty that no longer fits is no fault in a scenario that is only run.
@@ -70,7 +85,39 @@ def check_scenario(name_or_path: str | PathLike[str]) -> list[str]:
     return list(problems)
 
 
-def _load(path: Path, extending: tuple[Path, ...], problems: Problems) -> Scenario:
+def _load_and_tell(name_or_path: str | PathLike[str], problems: Problems) -> Scenario:
+    """Only what is said of the final scenario counts: a parent's schedule may be replaced."""
+    reading = _Reading(problems)
+    with listening(quietly=True) as heard:
+        scenario = _load_named(name_or_path, Path(), (), reading)
+    of_files = Heard({text: level for text, level in heard.items() if text not in reading.passing})
+    scenario = attrs.evolve(
+        scenario,
+        notes=(*scenario.notes, *of_files.notes),
+        warnings=(*scenario.warnings, *of_files.warnings),
+    )
+    said = Heard(
+        of_files | of_schedules(scenario) | dict.fromkeys(scenario.warnings, Level.WARNING)
+    )
+    if scenario.base.source != _NO_BASE:
+        said |= bind_schedules(scenario, Problems())[1]
+    Heard({text: level for text, level in said.items() if text not in reading.unprinted}).repeat()
+    return attrs.evolve(scenario, told=frozenset(said))
+
+
+def _load_named(
+    name: str | PathLike[str], folder: Path, extending: tuple[Path, ...], reading: _Reading
+) -> Scenario:
+    path = locate("scenarios", name, folder)
+    with listening() as heard:
+        scenario = _load(path, extending, reading)
+    if path != folder / name:
+        reading.unprinted.update(text for text, level in heard.items() if level == Level.ROUTINE)
+    return scenario
+
+
+def _load(path: Path, extending: tuple[Path, ...], reading: _Reading) -> Scenario:
+    problems = reading.problems
     if path.resolve() in extending:
         raise InputError(f"{path}: the scenario extends itself. Remove an `extends`.")
     if len(extending) > limits.NESTED_SCENARIOS:
@@ -86,19 +133,24 @@ def _load(path: Path, extending: tuple[Path, ...], problems: Problems) -> Scenar
         if not settings.get(key) and not settings.get("extends"):
             problems.append(f"{path}: the setting '{key}' is missing. Add it, or use `extends`.")
     file = structure(sound, _File, str(path))
-    scenario = _starting_point(file, path, extending, problems)
+    scenario = _starting_point(file, path, extending, reading)
     for section, change in _SECTIONS.items():
         for name, entry in getattr(file, section).items():
             with problems.gather(f"{path}, {section}.{name}"):
                 changed = change(scenario, name, entry, path.parent)
-                _bind_new_schedules(scenario, changed)
+                _bind_new_schedules(scenario, changed, reading)
                 scenario = changed
-    return scenario
+    return attrs.evolve(
+        scenario,
+        notes=(*scenario.notes, *file.notes),
+        warnings=(*scenario.warnings, *file.warnings),
+    )
 
 
 def _starting_point(
-    file: _File, path: Path, extending: tuple[Path, ...], problems: Problems
+    file: _File, path: Path, extending: tuple[Path, ...], reading: _Reading
 ) -> Scenario:
+    problems = reading.problems
     given: dict[str, Any] = {"name": file.name or path.stem, "description": file.description}
     for key in ("until", "snapshots"):
         if getattr(file, key) is not None:
@@ -106,8 +158,7 @@ def _starting_point(
     parent = None
     if file.extends:
         with problems.gather(f"{path}, extends"):
-            found = locate("scenarios", file.extends, path.parent)
-            parent = _load(found, (*extending, path.resolve()), problems)
+            parent = _load_named(file.extends, path.parent, (*extending, path.resolve()), reading)
     if file.base:
         with problems.gather(f"{path}, base"):
             given["base"] = open_base(path.parent / file.base)
@@ -122,8 +173,11 @@ def _starting_point(
     return attrs.evolve(parent, **given)
 
 
-def _bind_new_schedules(before: Scenario, after: Scenario) -> None:
+def _bind_new_schedules(before: Scenario, after: Scenario, reading: _Reading) -> None:
     """Bound now, and again for the run, so that a misfit is refused with its key."""
     new = {n: each for n, each in after.schedules.items() if each is not before.schedules.get(n)}
+    reading.passing.update(text for each in new.values() for text in each.remarks)
     if new and after.base.source != _NO_BASE:
-        Calendar(new, readers(after.steps, after.observers), after.base.space)
+        with listening() as heard:
+            Calendar(new, readers(after.steps, after.observers), after.base.space)
+        reading.passing.update(heard)

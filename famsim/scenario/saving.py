@@ -11,6 +11,7 @@ from famsim.core.errors import InputError
 from famsim.io import netcdf
 from famsim.io.writing import write_files
 from famsim.processes.standard import standard_steps
+from famsim.scenario.remarks import of_schedules
 from famsim.scenario.scenario import Scenario
 
 
@@ -33,6 +34,9 @@ def save_scenario(
         files["observed.csv"] = scenario.observed.to_csv(index=False, float_format="%.6g").encode()
         top["observed"] = f"{folder}/observed.csv"
     lines += _settings(top)
+    remarks = of_schedules(scenario)
+    lines += _list("notes", [*scenario.notes, *remarks.notes])
+    lines += _list("warnings", [*scenario.warnings, *remarks.warnings])
     lines += ["", "[uncertainty]", *_settings(dict.fromkeys(scenario.uncertainty, "historical"))]
     for name, usual in standard_steps().items():
         own = attrs.asdict(scenario.steps[name])
@@ -69,6 +73,11 @@ def _settings(entry: Mapping[str, Any]) -> list[str]:
         for key, value in entry.items()
         if value is not False and value != ""
     ]
+
+
+def _list(key: str, texts: list[str]) -> list[str]:
+    items = [f"  {_toml(text)}," for text in dict.fromkeys(texts)]
+    return [f"{key} = [", *items, "]"] if items else []
 
 
 def _toml(value: object) -> str:

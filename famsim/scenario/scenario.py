@@ -16,16 +16,18 @@ from famsim.core.population import Population
 from famsim.core.process import Observer, Process
 from famsim.core.projection import base_breaches, project
 from famsim.core.steps import Steps
-from famsim.core.year import Year
+from famsim.core.year import OutOfReachError, Year
 from famsim.io import netcdf
 from famsim.observers.realised import Realised
 from famsim.processes.standard import standard_steps
 from famsim.scenario.assembly import assemble, assemble_what_fits, readers, try_each
 from famsim.scenario.builtin import standard_observers
+from famsim.scenario.cautions import net_emigrants_in, way_out
 from famsim.scenario.provenance import (
     content_hash,
     describe_run,
 )
+from famsim.scenario.remarks import of_results, tell
 from famsim.schedules.measures.catalogue import GROUPS, Measures, group_named, standard_schedule
 from famsim.schedules.measures.uncertainty import Uncertainty
 from famsim.schedules.schedule import Schedule
@@ -59,6 +61,12 @@ class Scenario:
     """Household figures of later years, for `backtest`. A run does not read them."""
     uncertainty: Mapping[str, Uncertainty] = attrs.field(factory=dict, kw_only=True, repr=False)
     """By the measure's full name, for ensembles. A run does not read it."""
+    notes: tuple[str, ...] = attrs.field(default=(), kw_only=True, repr=False)
+    """What was said as it was read or built, beside each schedule's own `remarks`."""
+    warnings: tuple[str, ...] = attrs.field(default=(), kw_only=True, repr=False)
+    """Likewise. Both go to the results, with what a run has to say of its inputs."""
+    _told: frozenset[str] = attrs.field(default=frozenset(), kw_only=True, repr=False)
+    """What loading has said already, so that a run need not."""
 
     def replace_step(self, name: str, process: Process) -> Self:
         """Put another process in a step's place."""
@@ -169,16 +177,23 @@ class Scenario:
             )
         snapshots = sorted({first, *(year for year in self._snapshot_years(last) if year > first)})
         assembly = assemble(attrs.evolve(self, until=last))
-        realised = Realised(self.base, assembly.urban)
+        tell(assembly.heard, self._told)
+        realised, net_emigrants = Realised(self.base, assembly.urban), []
 
         def projected(year: Year) -> None:
             realised.hear(year)
+            net_emigrants.append(net_emigrants_in(year))
             if progress is not None:
                 progress(year.number + 1)
 
-        results = project(
-            start, self.steps, self.observers, assembly.calendar, last, snapshots, projected
-        )
+        try:
+            results = project(
+                start, self.steps, self.observers, assembly.calendar, last, snapshots, projected
+            )
+        except InputError as error:
+            if not isinstance(error.__cause__, OutOfReachError):
+                raise
+            raise InputError(f"{error}{way_out(self, first, net_emigrants)}") from error
         measured = realised.to_dataset(
             results,
             {name: by_year[first - self.base.year :] for name, by_year in assembly.asked.items()},
@@ -191,6 +206,7 @@ class Scenario:
             if last > first and not happened[EVENTS.index(event)]:
                 warning = f"There are no {event} in any year. Is the schedule '{schedule}' missing?"
                 results.attrs["warnings"] = f"{results.attrs['warnings']}\n{warning}".strip()
+        results.attrs |= of_results(self, assembly.heard, results.attrs["warnings"])
         return netcdf.mark(results, "results").assign_attrs(describe_run(self, last, snapshots))
 
     def snapshot(self, results: xr.Dataset, year: int | None = None) -> Population:
@@ -210,12 +226,16 @@ class Scenario:
         )
 
     def check(self) -> list[str]:
-        """Every problem that can be found short of a run. Each step is tried once on the base."""
+        """Every problem that can be found short of a run. Each step is tried once on the base.
+
+        What is only unlikely is no problem: it is logged as a warning.
+        """
         problems, last = Problems(base_breaches(self.base)), self.base.year
         with problems.gather():
             last = self._last_year(None)
             self._snapshot_years(last)
         assembly = assemble_what_fits(self, last, problems)
+        tell(assembly.heard, self._told)
         try_each(self.base, self.steps, self.observers, assembly, problems)
         return list(problems)
 

@@ -12,6 +12,7 @@ from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.kernels import Array
 from famsim.core.space import SEXES
 from famsim.scenario.assembly import assemble
+from famsim.scenario.remarks import tell
 from famsim.scenario.scenario import Scenario
 from famsim.schedules.measures.catalogue import GROUPS, Key, Measures
 from famsim.schedules.measures.uncertainty import Uncertainty
@@ -33,7 +34,7 @@ class Varying:
     @classmethod
     def of(cls, scenario: Scenario, names: Iterable[str], until: int | None = None) -> Self:
         scenario = attrs.evolve(scenario, until=scenario._last_year(until), snapshots=())
-        assemble(scenario)
+        tell(assemble(scenario).heard, scenario._told)
         central, problems = {}, Problems()
         for name in names:
             with problems.gather(f"To vary {name}"):

@@ -1,7 +1,9 @@
 """Binds a scenario's schedules to what its processes read, and serves them year by year."""
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
+import attrs
 import numpy as np
 
 from famsim.core.errors import InputError, suggest
@@ -12,7 +14,16 @@ from famsim.core.space import StateSpace
 from famsim.core.year import Form, Input, Year
 from famsim.schedules import lexis
 from famsim.schedules.alignment import align_table
+from famsim.schedules.coverage import say_ages_left_out
+from famsim.schedules.ranges import check_range
+from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import Counts, Probabilities, Rates, Schedule, Values
+from famsim.schedules.single_ages import (
+    by_single_age,
+    deaths_by_single_age,
+    has_age_groups,
+    is_life_table,
+)
 
 _ACCEPTED: dict[Form, tuple[type[Schedule], ...]] = {
     "hazard": (Rates, Probabilities),
@@ -41,6 +52,8 @@ class Calendar:
         self.schedules: dict[str, Schedule] = {}
         self._paths: dict[str, tuple[Array, Array]] = {}
         self._firm: frozenset[str] = frozenset()
+        self.asked_as: dict[str, str] = {}
+        """For a schedule that a measure sets, that measure's key in the scenario."""
         for name, schedule in schedules.items():
             self.bind(name, schedule)
 
@@ -49,7 +62,9 @@ class Calendar:
             name: _interpolate(years, values, number + self._inputs[name].at_year_end)
             for name, (years, values) in self._paths.items()
         }
-        return Year(number, self._space, self._inputs, given, firm=self._firm)
+        return Year(
+            number, self._space, self._inputs, given, firm=self._firm, asked_as=self.asked_as
+        )
 
     def __contains__(self, name: str) -> bool:
         return name in self._paths
@@ -58,16 +73,19 @@ class Calendar:
         """Add a schedule, or say why it does not fit."""
         spec = self._input(name)
         origin = getattr(schedule, "origin", "")
-        try:
+        title = f"The schedule '{name}'"
+        titles = (f"{title} ({Path(origin).name})", f"{title} ({origin})") if origin else (title,)
+        with concerning(*titles):
             if not isinstance(schedule, _ACCEPTED[spec.form]):
                 accepted = " or ".join(kind.kind for kind in _ACCEPTED[spec.form])
                 raise InputError(f"it must be given as {accepted}.")
-            years, values = self._aligned(schedule, spec)
-            self._paths[name] = years, _convert(values, schedule, spec, self._space.top_age)
-        except InputError as error:
-            where = f" ({origin})" if origin else ""
-            raise InputError(f"The schedule '{name}'{where}: {error}") from None
-        self.schedules[name] = schedule
+            single = _by_single_age(schedule, spec)
+            years, values = self._aligned(single, spec)
+            converted = _convert(values, single, spec, self._space.top_age)
+            last_age = schedule.table["age"].values.max() if "age" in schedule.table.dims else 0
+            check_range(single, spec, int(last_age))
+            say_ages_left_out(single, spec, self._space.top_age)
+        self._paths[name], self.schedules[name] = (years, converted), single
 
     def series(self, name: str, years: Array) -> Array:
         """A bound schedule in each of these years."""
@@ -114,6 +132,20 @@ def prepare_year(
     return Calendar(schedules, readers, population.space)(population.year)
 
 
+def _by_single_age(schedule: Schedule, spec: Input) -> Schedule:
+    """A script's table is read as a file's is. Ages that make no sense are left to be refused."""
+    table, kind = schedule.table, type(schedule)
+    if "age" not in table.dims or "age" not in table.coords or schedule.by_cohort:
+        return schedule
+    if not table.indexes["age"].is_monotonic_increasing:
+        table = table.sortby("age")
+    if spec.form == "mortality" and is_life_table(table):
+        return attrs.evolve(schedule, table=deaths_by_single_age(table, kind))
+    if spec.form != "mortality" and has_age_groups(table):
+        return attrs.evolve(schedule, table=by_single_age(table, kind, spec.form, spec.first_age))
+    return schedule
+
+
 def _convert(values: Array, schedule: Schedule, spec: Input, top_age: int) -> Array:
     if "age" not in spec.dims:
         return values
@@ -122,9 +154,14 @@ def _convert(values: Array, schedule: Schedule, spec: Input, top_age: int) -> Ar
     if spec.form == "fertility":
         if schedule.by_cohort:
             raise InputError("it must be by age at the birth; remove `by_cohort`.")
-        if values[..., top_age:].any() or values[..., : lexis.FIRST_FERTILE_AGE].any():
+        ages = np.flatnonzero(values.reshape(-1, values.shape[-1]).any(0))
+        for age in ages[(ages < lexis.FIRST_FERTILE_AGE) | (ages >= top_age)]:
             raise InputError(
-                f"it must be by age, and zero under 10 and from the top age {top_age}."
+                f"it has births at age {age}. It must be by age, and 0 under "
+                f"{lexis.FIRST_FERTILE_AGE} and from the top age {top_age}: give rates for "
+                "ages such as 15 to 49, or the measure `fertility.tfr`."
+                if "age" in schedule.table.dims
+                else "it must be by age. For a total, give the measure `fertility.tfr`."
             )
         values = lexis.adult_fertility(values, top_age)
     elif spec.form == "count":

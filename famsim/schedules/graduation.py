@@ -4,13 +4,16 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.errors import InputError
-from famsim.core.kernels import Array
+from famsim.core.kernels import Array, hazard_of, probability, ratio
 
 _PENALTIES = np.logspace(-1.5, 1.5, 19)
 _NEWTON_STEPS = 60
 # Family events start after this age. Smoothing over the log of the years since then lets a
 # curve turn quickly in the teens and slowly in old age.
 _ORIGIN = 10
+# Years for each person who enters a group. A smaller miss is not worth a kink in the curve.
+_NEAR_ENOUGH = 1e-3
+_STEEPEST_TILT = 3.0
 
 
 def split_totals(edges: Array, totals: Array) -> Array:
@@ -24,6 +27,42 @@ def split_totals(edges: Array, totals: Array) -> Array:
     curve = PchipInterpolator(edges, running, axis=-1)(np.arange(edges[0], edges[-1] + 1))
     single: Array = np.maximum(np.diff(curve), 0.0)
     return single
+
+
+def split_deaths(edges: Array, chances: Array, lived: Array) -> Array:
+    """Hazards by single age that keep the q(x) and a(x) of the groups between `edges`.
+
+    The table's survivors and life expectancy at the start of each group then stay as they are.
+    """
+    totals, widths = np.minimum(hazard_of(chances), 50), np.diff(edges)
+    if (widths == 1).all():
+        return totals
+    hazards = split_totals(edges, totals)
+    years = widths - (widths - lived) * chances
+    for group in np.flatnonzero((widths > 1) & (totals > 0)):
+        within = slice(edges[group] - edges[0], edges[group + 1] - edges[0])
+        hazards[within] = _tilted(hazards[within], years[group])
+    return hazards
+
+
+def _tilted(hazards: Array, years: float) -> Array:
+    """The same total, moved earlier or later until those who enter live these years."""
+    from scipy.optimize import brentq
+
+    def moved(tilt: float) -> Array:
+        weights = hazards * np.exp(tilt * np.arange(len(hazards)))
+        return ratio(weights * hazards.sum(), weights.sum())
+
+    def excess(tilt: float) -> float:
+        each = moved(tilt)
+        alive = np.exp(each - np.cumsum(each))
+        return float(alive @ ratio(probability(each), each, default=1.0)) - years
+
+    untilted = excess(0.0)
+    if abs(untilted) < _NEAR_ENOUGH:
+        return hazards
+    farthest = -np.sign(untilted) * _STEEPEST_TILT
+    return moved(farthest if excess(farthest) * untilted > 0 else brentq(excess, 0.0, farthest))
 
 
 def split_ages(grouped: xr.DataArray, end: int | None = None) -> xr.DataArray:

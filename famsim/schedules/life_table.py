@@ -1,5 +1,6 @@
 """The period life table."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -7,13 +8,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from famsim.core.errors import InputError, suggest
-from famsim.core.kernels import Array, hazard_of, ratio
+from famsim.core.kernels import Array, ratio
+from famsim.core.notes import Level, listening, note
 from famsim.core.space import SEXES
-from famsim.schedules.graduation import split_totals
-from famsim.schedules.mortality_models import kannisto
+from famsim.schedules.graduation import split_deaths
+from famsim.schedules.mortality_models import kannisto, life_expectancy
+from famsim.schedules.open_group import LastGroup, old_ages
+from famsim.schedules.ranges import doubt_life_expectancy
 from famsim.schedules.years_lived import INFANT_RULES, at_constant_hazard, years_lived
 
 _OLDEST = 150
+_USUAL_A0 = "andreev-kingkade"
 
 
 def life_table(
@@ -25,15 +30,19 @@ def life_table(
     population: ArrayLike | None = None,
     ax: ArrayLike | None = None,
     sex: str | None = None,
-    a0: str = "andreev-kingkade",
+    a0: str = _USUAL_A0,
     radix: float = 100_000,
     single_ages: bool = False,
     extend_to: int | None = None,
+    age_end: float = math.nan,
+    judge: bool = True,
 ) -> pd.DataFrame:
     """The columns age, mx, qx, ax, lx, Lx and ex, from `mx`, `qx`, or `deaths` and `population`.
 
-    `age` is the first age of each group, and the last group is open. Where `ax` is missing or
-    NaN a rule gives it. `attrs["notes"]` lists whatever had to be filled in.
+    `age` is the first age of each group, and the last row stands for all older ages. `age_end`
+    is the age at which the last group given ends, or infinity if it is open. Where `ax` is missing
+    or NaN a rule gives it. `attrs["notes"]` lists whatever had to be filled in. With `judge`,
+    an unlikely life expectancy is warned of.
     """
     ages = _ages(age)
     if a0 not in INFANT_RULES:
@@ -45,30 +54,88 @@ def life_table(
     given = [each is not None for each in (mx, qx, deaths, population)]
     if given not in ([1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 1]):
         raise InputError("Give exactly one of `mx`, `qx`, or `deaths` with `population`.")
-    notes: list[str] = []
+    if age_end <= ages[-1]:
+        raise InputError(f"`age_end` is {age_end:g}; it must come after the age {ages[-1]}.")
+    with listening() as heard:
+        if deaths is not None and population is not None:
+            counts = _column("deaths", deaths, ages), _column("population", population, ages)
+            mx = _from_counts(ages, *counts)
+        rates, lived, last = _groups(ages, mx, qx, ax, age_end, a0, sex)
+        closed = split_deaths(ages, _chances(ages, rates, lived), lived)
+        older, given_rate = old_ages(closed, last)
+        open_rate = 1 / life_expectancy(older) if math.isnan(given_rate) else given_rate
+        table = _complete(ages, np.append(rates, open_rate), lived, radix)
+        if extend_to is not None:
+            older = _extended(closed, older, ages[-1], extend_to, given_rate)
+            table = _by_single_age(table, np.append(closed, older))
+        elif single_ages:
+            table = _by_single_age(table, np.append(closed, open_rate))
+        if judge:
+            doubt_life_expectancy(table["ex"].to_numpy()[:1], ages[0], ages[-1])
+    table.attrs["notes"] = [text for text, level in heard.items() if level > Level.ROUTINE]
+    return table
+
+
+def death_hazards(
+    ages: Array,
+    *,
+    mx: ArrayLike | None = None,
+    qx: ArrayLike | None = None,
+    ax: ArrayLike | None = None,
+    age_end: float = math.nan,
+    sex: str | None = None,
+) -> Array:
+    """The table that `life_table` builds, as a hazard for each single age up to 130."""
+    rates, lived, last = _groups(ages, mx, qx, ax, age_end, _USUAL_A0, sex)
+    closed = split_deaths(ages, _chances(ages, rates, lived), lived)
+    return np.append(closed, old_ages(closed, last)[0])
+
+
+def _groups(
+    ages: Array,
+    mx: ArrayLike | None,
+    qx: ArrayLike | None,
+    ax: ArrayLike | None,
+    age_end: float,
+    a0: str,
+    sex: str | None,
+) -> tuple[Array, Array, LastGroup]:
+    """m(x) and a(x) of the groups before the last, and what is known of that one."""
     known = np.full(len(ages), np.nan)
     if ax is not None:
         known = _column("ax", ax, ages, np.append(np.diff(ages), np.inf), blank=True)
+        known = _in_years(known, np.diff(ages))
 
     def rule(rates: Array) -> Array:
         return np.where(np.isnan(known[:-1]), years_lived(ages, rates, a0, sex), known[:-1])
 
-    if qx is not None:
-        chances = _column("qx", qx, ages, 1.0)
-        rates, lived = _from_chances(ages, chances, rule)
-        rates = np.append(rates, _open_rate(ages, rates, chances[-1], known[-1], notes))
+    start = int(ages[-1])
+    width = int(start - ages[-2]) if len(ages) > 1 else 1
+    if qx is None:
+        given = _column("mx", np.asarray(mx), ages)
+        rates, lived = given[:-1], _possible(ages, given[:-1], rule(given[:-1]))
+        last = LastGroup(start, age_end, width, rate=given[-1])
     else:
-        if deaths is not None and population is not None:
-            counts = _column("deaths", deaths, ages), _column("population", population, ages)
-            rates = _from_counts(ages, *counts, notes)
-        else:
-            rates = _column("mx", np.asarray(mx), ages)
-        lived = _possible(ages, rates[:-1], rule(rates[:-1]), notes)
-    table = _complete(ages, _with_open_deaths(rates, notes), lived, radix)
-    if single_ages or extend_to is not None:
-        table = _by_single_age(table, extend_to)
-    table.attrs["notes"] = notes
-    return table
+        given = _column("qx", qx, ages, 1.0)
+        rates, lived = _from_chances(ages, given, rule)
+        last = LastGroup(start, age_end, width, chance=given[-1])
+        if given[-1] == 1 and known[-1] > 0:
+            last = LastGroup(start, math.inf, width, rate=1 / known[-1])
+    if not given.any():
+        raise InputError("Nobody dies at any age, so there is no life table.")
+    if given[-1] == 0:
+        note("The open group has no deaths and takes the last rate above 0.")
+        last = LastGroup(start, math.inf, width, rate=rates[rates > 0][-1])
+    return rates, lived, last
+
+
+def _in_years(ax: Array, widths: Array) -> Array:
+    """Some tables follow Chiang, and give a(x) as a fraction of the group's width."""
+    of_wide_groups = ax[:-1][widths >= 5]
+    if len(of_wide_groups) < 3 or not (of_wide_groups < 1).all():
+        return ax
+    note("Its `ax` is under 1 in all wide groups, so it is read as a fraction of each group.")
+    return np.append(ax[:-1].clip(max=1) * widths, ax[-1] if ax[-1] > 1 else np.nan)
 
 
 def _ages(age: Sequence[int] | Array) -> Array:
@@ -94,13 +161,13 @@ def _column(
     return column
 
 
-def _from_counts(ages: Array, deaths: Array, population: Array, notes: list[str]) -> Array:
+def _from_counts(ages: Array, deaths: Array, population: Array) -> Array:
     empty = population == 0
     if (deaths[empty] > 0).any() or empty[0]:
         age = ages[0] if empty[0] else ages[empty & (deaths > 0)][0]
         raise InputError(f"The population is 0 at age {age}, so it has no rate. Join that group.")
     if empty.any():
-        notes.append(f"Ages with nobody take the rate before them: {_listed(ages[empty])}.")
+        note(f"Ages with nobody take the rate before them: {_listed(ages[empty])}.")
     rates: Array = ratio(deaths, population)[np.maximum.accumulate(np.arange(len(ages)) * ~empty)]
     return rates
 
@@ -117,49 +184,24 @@ def _from_chances(
     return closed / np.maximum(widths - (widths - lived) * closed, 1e-12), lived
 
 
-def _open_rate(ages: Array, closed: Array, chance: float, lived: float, notes: list[str]) -> float:
-    """A chance of 1 says nothing of how long the last group lives."""
-    if chance == 1 and lived > 0:
-        return 1 / lived
-    width = ages[-1] - ages[-2] if len(ages) > 1 else 1
-    if chance < 1:
-        notes.append(f"The last qx is read as of {width} year(s); its rate holds from then on.")
-        return float(hazard_of(np.array(chance))) / width
-    if not len(closed):
-        raise InputError("One open group with a qx of 1 needs its `ax`.")
-    try:
-        single = split_totals(ages, closed * np.diff(ages))
-        beyond = kannisto(single, ages[0], _OLDEST + 1)[len(single) :]
-    except InputError:
-        notes.append("The open group takes the rate before it; give its `ax` to set it.")
-        return float(closed[-1])
-    notes.append("The open group's rate is Kannisto's extension; give its `ax` to set it.")
-    older = ages[-1] + np.arange(len(beyond))
-    lived_there = at_constant_hazard(beyond[:-1], np.diff(older))
-    return float(1 / _complete(older, beyond, lived_there, 1.0)["ex"].iloc[0])
-
-
-def _possible(ages: Array, rates: Array, lived: Array, notes: list[str]) -> Array:
+def _possible(ages: Array, rates: Array, lived: Array) -> Array:
     """An a(x) above 1/m would put q above 1; a constant hazard never does."""
     steady = at_constant_hazard(rates, np.diff(ages))
     wrong = (lived * rates >= 1) & (lived > steady)
     if wrong.any():
-        notes.append(f"A constant hazard keeps qx under 1 at ages {_listed(ages[:-1][wrong])}.")
+        note(f"A constant hazard keeps qx under 1 at ages {_listed(ages[:-1][wrong])}.")
     return np.where(wrong, steady, lived)
 
 
-def _with_open_deaths(rates: Array, notes: list[str]) -> Array:
-    if not rates.any():
-        raise InputError("Nobody dies at any age, so there is no life table.")
-    if rates[-1] > 0:
-        return rates
-    notes.append("The open group has no deaths and takes the last rate above 0.")
-    return np.append(rates[:-1], rates[rates > 0][-1])
+def _chances(ages: Array, rates: Array, lived: Array) -> Array:
+    """q(x) of the groups before the last."""
+    widths = np.diff(ages)
+    chances: Array = np.minimum(widths * rates / (1 + (widths - lived) * rates), 1.0)
+    return chances
 
 
 def _complete(ages: Array, rates: Array, lived: Array, radix: float) -> pd.DataFrame:
-    widths = np.diff(ages)
-    chances = np.minimum(widths * rates[:-1] / (1 + (widths - lived) * rates[:-1]), 1.0)
+    widths, chances = np.diff(ages), _chances(ages, rates[:-1], lived)
     each = np.append(widths - (widths - lived) * chances, 1 / rates[-1])
     # Backward, so that ages which nobody reaches still have an expectancy.
     expectancy = each.copy()
@@ -179,23 +221,30 @@ def _complete(ages: Array, rates: Array, lived: Array, radix: float) -> pd.DataF
     )
 
 
-def _by_single_age(table: pd.DataFrame, extend_to: int | None) -> pd.DataFrame:
-    """Splitting the cumulative hazard keeps lx at each group's ends, and so its deaths."""
-    ages, chances = table["age"].to_numpy(), table["qx"].to_numpy()[:-1]
+def _extended(closed: Array, older: Array, start: int, last_age: int, given_rate: float) -> Array:
+    """Kannisto's curve from `start` to `last_age`, even in place of an open group's own rate."""
+    if not start < last_age <= _OLDEST:
+        raise InputError(f"The table can be extended to an age from {start + 1} to {_OLDEST}.")
+    if math.isnan(given_rate):
+        return np.pad(older, (0, _OLDEST), "edge")[: last_age - start + 1]
+    if not len(closed):
+        raise InputError("One open group cannot be split into single ages.")
+    try:
+        curve = kannisto(closed, start - len(closed), last_age)[len(closed) :]
+    except InputError as error:
+        raise InputError(f"The table: {error}") from None
+    note(
+        f"Kannisto's curve replaces the open group, which changes the life expectancy at {start} "
+        f"from {1 / given_rate:.2f} to {life_expectancy(curve):.2f}."
+    )
+    return curve
+
+
+def _by_single_age(table: pd.DataFrame, hazards: Array) -> pd.DataFrame:
+    """The ages that were single keep their a(x)."""
+    ages = table["age"].to_numpy()
     if len(ages) < 2:
         raise InputError("One open group cannot be split into single ages.")
-    hazards = np.append(
-        split_totals(ages, np.minimum(hazard_of(chances), 50)), table["mx"].iloc[-1]
-    )
-    if extend_to is not None:
-        if not ages[-1] < extend_to <= _OLDEST:
-            raise InputError(
-                f"The table can be extended to an age from {ages[-1] + 1} to {_OLDEST}."
-            )
-        try:
-            hazards = kannisto(hazards[:-1], ages[0], extend_to)
-        except InputError as error:
-            raise InputError(f"The table: {error}") from None
     single = ages[0] + np.arange(len(hazards))
     lived, chances = at_constant_hazard(hazards[:-1], np.diff(single)), -np.expm1(-hazards[:-1])
     was_single = np.flatnonzero(np.diff(ages) == 1)

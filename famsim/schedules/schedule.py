@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.errors import InputError
+from famsim.core.notes import Heard
 
 # No yearly hazard in a human population comes near this; rates per 1,000 pass it at once.
 _HIGHEST_RATE = 10.0
@@ -37,6 +38,8 @@ class Schedule:
     """Whether `age` is the age reached by the end of the year, not the age at the event."""
     origin: str = attrs.field(default="", kw_only=True)
     """The file that it was read from, for error messages."""
+    remarks: Heard = attrs.field(factory=Heard, kw_only=True, repr=False)
+    """What was said when that file was read. It is kept with the results."""
 
     kind: ClassVar[str]
     most: ClassVar[float] = np.inf

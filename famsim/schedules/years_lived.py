@@ -65,3 +65,9 @@ def years_lived(ages: Array, rates: Array, rule: str, sex: str | None) -> Array:
             # Most deaths under 5 are infants'; a quarter are taken to come at ages 1 to 4.
             years[0] = min(years[0], 0.8)
     return years
+
+
+def chance_in_group(rate: float, start: int, width: int) -> float:
+    """q of one closed group past childhood, from its m."""
+    lived = years_lived(np.array([start, start + width]), np.array([rate]), "midpoint", None)[0]
+    return float(min(width * rate / (1 + (width - lived) * rate), 1 - 1e-12))

@@ -13,6 +13,9 @@ import famsim
 # mean of the mainland provinces in Table 1 of Zeng, Li and Ma.
 WITH_HIS_PARENTS = 0.93
 
+_LIKELY_EVENTS = (1e4, 3e7)
+_EVENTS_HINT = 'It counts events a year. A yearbook may need `unit = "ten thousands"`.'
+
 
 @attrs.frozen
 class BirthsWithinMarriage(famsim.Births):
@@ -37,8 +40,12 @@ class PatrilocalFormation(famsim.Formation):
 
     inputs = (
         *famsim.Formation.inputs,
-        famsim.Input("registered_first_marriages", "value", ()),
-        famsim.Input("registered_remarriages", "value", ()),
+        famsim.Input(
+            "registered_first_marriages", "value", (), likely=_LIKELY_EVENTS, hint=_EVENTS_HINT
+        ),
+        famsim.Input(
+            "registered_remarriages", "value", (), likely=_LIKELY_EVENTS, hint=_EVENTS_HINT
+        ),
     )
 
     def staying_probabilities(
@@ -67,7 +74,10 @@ class PatrilocalFormation(famsim.Formation):
 class RegisteredDivorce(famsim.Dissolution):
     """Divorces can follow the registered numbers."""
 
-    inputs = (*famsim.Dissolution.inputs, famsim.Input("registered_divorces", "value", ()))
+    inputs = (
+        *famsim.Dissolution.inputs,
+        famsim.Input("registered_divorces", "value", (), likely=_LIKELY_EVENTS, hint=_EVENTS_HINT),
+    )
 
     def dissolution_rates(self, population: famsim.Population, year: famsim.Year) -> xr.DataArray:
         rates = super().dissolution_rates(population, year)

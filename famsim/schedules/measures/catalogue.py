@@ -7,11 +7,20 @@ import attrs
 
 from famsim.core.errors import InputError, suggest
 from famsim.schedules.measures.values import inherit, plain
+from famsim.schedules.ranges import (
+    LIKELY_LIFE_EXPECTANCY,
+    LIKELY_SEX_RATIO,
+    LIKELY_TFR,
+    SEX_RATIO_HINT,
+    Range,
+)
 from famsim.schedules.standards import LIFE_TABLE_FAMILIES, MIGRATION_FAMILIES
 
 _BY_SEX = ("residence", "sex")
 # The second acts on the first, so an inherited one would override a newly given first.
 _MODIFIERS = {"median_age": "delay", "tfr_by_order": "tfr"}
+_BIRTHS = "It is births per woman, not per 1,000 women: write 2.1 for 2,100."
+_DURATION = "It is years since the marriage."
 
 
 @attrs.frozen
@@ -21,6 +30,8 @@ class Key:
     varies_by: tuple[str, ...] = _BY_SEX
     adds_over: tuple[str, ...] = ()
     hint: str = ""
+    likely: Range | None = None
+    """Outside it, a value other than 0 is warned of. `low` and `high` are what is possible."""
 
 
 @attrs.frozen
@@ -34,67 +45,81 @@ class Group:
     """The named standards, the default first."""
 
 
-def _share(*varies_by: str) -> Key:
-    return Key(0, 1, varies_by, hint="It is a share: divide percentages by 100.")
+def _share(*varies_by: str, likely: Range | None = None) -> Key:
+    return Key(0, 1, varies_by, hint="It is a share: write 0.25 for 25%.", likely=likely)
 
 
-def _timing(*varies_by: str) -> dict[str, Key]:
+def _timing(*varies_by: str, median: Range, iqr: Range) -> dict[str, Key]:
     return {
-        "median_age": Key(10, 100, varies_by, ("order",)),
-        "iqr": Key(0.1, 80, varies_by, ("order",)),
-        "delay": Key(-30, 30, varies_by),
+        "median_age": Key(10, 100, varies_by, ("order",), "It is an age in years.", median),
+        "iqr": Key(0.1, 80, varies_by, ("order",), "It is the years between the quartiles.", iqr),
+        "delay": Key(-30, 30, varies_by, (), "It is the years added to the median.", (-10, 10)),
     }
 
 
-def _event(schedule: str) -> Group:
-    return Group({"ever": _share(*_BY_SEX), **_timing(*_BY_SEX)}, (schedule,), ("model",))
+def _event(schedule: str, ever: Range, median: Range = (15, 45), iqr: Range = (2, 25)) -> Group:
+    hint = "It is the share who ever have the event, not a yearly rate: write 0.25 for 25%."
+    level = Key(0, 1, hint=hint, likely=ever)
+    return Group(
+        {"ever": level, **_timing(*_BY_SEX, median=median, iqr=iqr)}, (schedule,), ("model",)
+    )
 
 
 def _migrants(schedule: str) -> Group:
-    return Group({"number": Key(0, 1e10, adds_over=_BY_SEX)}, (schedule,), MIGRATION_FAMILIES)
+    hint = "It is persons a year. A net loss goes in `emigration`, and a gain in `immigration`."
+    return Group(
+        {"number": Key(0, 1e10, adds_over=_BY_SEX, hint=hint)}, (schedule,), MIGRATION_FAMILIES
+    )
 
 
 # In the order in which they are met: each can depend on those before it.
 GROUPS: dict[str, Group] = {
     "mortality": Group(
-        {"life_expectancy": Key(10, 110), "beta": Key(0.3, 3)},
+        {
+            "life_expectancy": Key(
+                10, 110, hint="It is years from birth, such as 78.5.", likely=LIKELY_LIFE_EXPECTANCY
+            ),
+            "beta": Key(0.3, 3, hint="1 keeps the standard's slope.", likely=(0.5, 2)),
+        },
         ("mortality", "overall_mortality"),
         LIFE_TABLE_FAMILIES,
     ),
     "fertility": Group(
         {
-            "tfr": Key(0, 15, ("residence",), hint="It is births per woman."),
-            "tfr_by_order": Key(0, 15, ("residence", "order"), ("order",)),
-            **_timing("residence", "order"),
+            "tfr": Key(0, 15, ("residence",), hint=_BIRTHS, likely=LIKELY_TFR),
+            "tfr_by_order": Key(0, 15, ("residence", "order"), ("order",), _BIRTHS),
+            **_timing("residence", "order", median=(17, 42), iqr=(2, 20)),
         },
         ("fertility", "fertility_by_order"),
         ("booth",),
     ),
     "sex_ratio": Group(
-        {"at_birth": Key(0.5, 2, ("residence",), hint="It is boys per girl, such as 1.05.")},
+        {"at_birth": Key(0.5, 2, ("residence",), hint=SEX_RATIO_HINT, likely=LIKELY_SEX_RATIO)},
         ("sex_ratio_at_birth",),
     ),
-    "cohabitation": _event("cohabitation"),
-    "first_marriage": _event("first_marriage"),
-    "divorce": _event("divorce"),
-    "remarriage_after_divorce": _event("remarriage"),
-    "remarriage_after_widowhood": _event("remarriage"),
-    "leaving_home": _event("leaving_home"),
+    "cohabitation": _event("cohabitation", ever=(0.005, 1)),
+    "first_marriage": _event("first_marriage", ever=(0.15, 1)),
+    "divorce": _event("divorce", ever=(0.015, 0.9), median=(18, 60), iqr=(3, 35)),
+    "remarriage_after_divorce": _event("remarriage", (0.02, 1), (20, 65), (3, 35)),
+    "remarriage_after_widowhood": _event("remarriage", (0.002, 1), (20, 80), (3, 45)),
+    "leaving_home": _event("leaving_home", ever=(0.02, 1)),
     "leaving_after_marriage": Group(
         {
             "coresiding": _share("residence"),
             "eventually_leaving": _share("residence"),
-            "median_duration": Key(0.1, 16, ("residence",)),
-            "iqr": Key(0.1, 16, ("residence",)),
+            "median_duration": Key(0.1, 16, ("residence",), hint=_DURATION, likely=(0.25, 12)),
+            "iqr": Key(0.1, 16, ("residence",), hint=_DURATION, likely=(0.25, 14)),
         },
         ("coresiding_at_union", "leaving_home"),
     ),
     "coresidence": Group({"share": _share("residence")}, ("coresidence_share",)),
-    "collective": Group({"share": _share(*_BY_SEX)}, ("collective_share", "collective_total")),
+    "collective": Group(
+        {"share": _share(*_BY_SEX, likely=(1e-5, 0.3))}, ("collective_share", "collective_total")
+    ),
     "other_members": Group({"share": _share(*_BY_SEX)}, ("other_members", "other_members_share")),
     "immigration": _migrants("immigration"),
     "emigration": _migrants("emigration"),
-    "urban": Group({"share": _share()}, ("urban_share",), MIGRATION_FAMILIES),
+    "urban": Group({"share": _share(likely=(0.01, 1))}, ("urban_share",), MIGRATION_FAMILIES),
 }
 
 

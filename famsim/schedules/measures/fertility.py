@@ -6,7 +6,14 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
 from famsim.schedules import lexis
 from famsim.schedules.measures.draft import Draft, Request
-from famsim.schedules.measures.timing import SPANS, TIMING, asks_timing, own_timing, retimed
+from famsim.schedules.measures.timing import (
+    SPANS,
+    TIMING,
+    as_written,
+    asks_timing,
+    own_timing,
+    retimed,
+)
 from famsim.schedules.reach import meet
 from famsim.schedules.standards import model_birth_risks, model_fertility
 
@@ -123,7 +130,8 @@ def _retime(draft: Draft, request: Request, rates: Array) -> Array:
         return request.targets[key].fill(own[:, :, None])[:, :, 0] if key in request else own
 
     median, iqr = own_timing(rates, 0.0)
-    median = asked("median_age", median) + asked("delay", np.zeros_like(median))
+    start, delay = asked("median_age", median), asked("delay", np.zeros_like(median))
+    median = start + delay
     targets = {"median_age": median, "iqr": asked("iqr", iqr)}
     flat = rates.reshape(median.size, -1)
     moved = meet(
@@ -131,6 +139,7 @@ def _retime(draft: Draft, request: Request, rates: Array) -> Array:
         {key: values.ravel() for key, values in targets.items()},
         SPANS,
         draft.place(median.shape, "order"),
+        as_written(request, start, delay),
     )
     for key, values in targets.items():
         _note(draft, key, values)

@@ -57,7 +57,7 @@ def meet_leaving_after_marriage(draft: Draft, request: Request) -> None:
 def meet_collective(draft: Draft, request: Request) -> None:
     base = draft.base
     if not base.space.collective:
-        raise InputError("the base has no collective status. Remove them.")
+        raise InputError("the base has no collective status. Leave this group out.")
     inside, everyone = base.family[:, :, :, COLLECTIVE].sum((2, 3)), base.by_status.sum(2)
     pattern = draft.full("collective_share", BY_AGE)
     if not draft.has("collective_share"):

@@ -26,7 +26,9 @@ def meet_mortality(draft: Draft, request: Request) -> None:
         by_status = _users_standard(draft)
         standard = _over_statuses(by_status, draft)
         if draft.has("overall_mortality"):
-            raise InputError("they set `overall_mortality`. Remove that schedule.")
+            raise InputError(
+                "they set the schedule 'overall_mortality', which is given too. Keep one."
+            )
         asked = request.value("life_expectancy", life_expectancy(standard))
     else:
         asked = request.require("life_expectancy", "there is no schedule 'mortality' to change")

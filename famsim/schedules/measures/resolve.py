@@ -26,6 +26,7 @@ _MEET: dict[str, Callable[[Draft, Request], None]] = {
     "emigration": totals.meet_migrants,
     "urban": totals.meet_urban,
 }
+_LEVELS = ("tfr", "tfr_by_order", "coresiding", "share", "number")
 
 
 def resolve(measures: Mapping[str, Measures], draft: Draft, problems: Problems) -> None:
@@ -34,7 +35,14 @@ def resolve(measures: Mapping[str, Measures], draft: Draft, problems: Problems) 
         if name in measures:
             with problems.gather(f"measures.{name}"):
                 _MEET[name](draft, _request(name, measures[name], draft))
+            draft.calendar.asked_as |= _keys_written(name, measures[name])
     draft.calendar.hold_firm(draft.asked)
+
+
+def _keys_written(name: str, measures: Measures) -> dict[str, str]:
+    """For each schedule that the group sets, the key that sets its level; or else the group."""
+    levels = [key for key in measures.values if key in _LEVELS]
+    return dict.fromkeys(GROUPS[name].schedules, ".".join([name, *levels[:1]]))
 
 
 def _request(name: str, measures: Measures, draft: Draft) -> Request:

@@ -16,6 +16,15 @@ def asks_timing(request: Request) -> bool:
     return any(key in request for key in TIMING)
 
 
+def as_written(request: Request, start: Array, delay: Array) -> dict[str, tuple[str, Array]]:
+    """The median that is met is `start` plus `delay`, and a refusal names the one to change."""
+    if "delay" not in request:
+        return {}
+    start, delay = (each.ravel() for each in np.broadcast_arrays(start, delay))
+    by_median = "median_age" in request and not delay.any()
+    return {} if by_median else {"median_age": ("delay", start)}
+
+
 def own_timing(events: Array, start: float) -> tuple[Array, Array]:
     """The median and range of `events[..., age]`, whose first year of age begins at `start`."""
     return gompertz.median_and_range(gompertz.cumulate(events), start)

@@ -16,7 +16,7 @@ from famsim.schedules.measures.cohort_tables import (
     widowings,
 )
 from famsim.schedules.measures.draft import Draft, Request
-from famsim.schedules.measures.timing import SPANS, asks_timing, own_timing, retimed
+from famsim.schedules.measures.timing import SPANS, as_written, asks_timing, own_timing, retimed
 from famsim.schedules.reach import Attempt, meet
 from famsim.schedules.roots import find_roots
 from famsim.schedules.standards import model_falling_hazards, model_first_events
@@ -43,7 +43,7 @@ def usual_marriage_ages(ages: int) -> Array:
 
 def meet_cohabitation(draft: Draft, request: Request) -> None:
     if not draft.base.space.cohabiting:
-        raise InputError("the base has no cohabiting status. Remove them.")
+        raise InputError("the base has no cohabiting status. Leave this group out.")
     hazards = draft.full("cohabitation", BY_STATUS)
     hazards[:, :, :, SINGLE] = first_event(draft, request, hazards[:, :, :, SINGLE])
     draft.put("cohabitation", BY_STATUS, hazards)
@@ -167,16 +167,17 @@ def _standard(draft: Draft, request: Request, hazards: Array) -> Array:
 
 
 def _meet(draft: Draft, request: Request, attempt: Attempt, own: Array, ever: Array) -> Array:
-    targets = {"ever": ever}
+    targets, written = {"ever": ever}, {}
     if asks_timing(request):
         median, iqr = own_timing(own, START)
-        median = request.value("median_age", median) + request.value("delay", 0.0)
-        targets |= {"median_age": median, "iqr": request.value("iqr", iqr)}
+        start, delay = request.value("median_age", median), request.value("delay", 0.0)
+        written = as_written(request, np.full(draft.by_sex, start), delay)
+        targets |= {"median_age": start + delay, "iqr": request.value("iqr", iqr)}
     targets = {key: np.full(draft.by_sex, values) for key, values in targets.items()}
     spans = {key: SPANS.get(key, (0.0, 1.0)) for key in targets}
     flat = {key: values.ravel() for key, values in targets.items()}
     try:
-        met = meet(attempt, flat, spans, draft.place(draft.by_sex))
+        met = meet(attempt, flat, spans, draft.place(draft.by_sex), written)
     except InputError as error:
         hint = ' The age pattern limits this; `standard = "model"` gives another.'
         own_pattern = GROUPS[request.name].schedules[0] in draft.calendar.schedules

@@ -47,7 +47,7 @@ def plain(value: object, low: float, high: float, hint: str = "") -> Any:
     if isinstance(value, Mapping | list | tuple) and not value:
         raise InputError("an empty table or list gives no value.")
     if isinstance(value, Mapping):
-        return {str(key): plain(each, low, high, hint) for key, each in value.items()}
+        return {str(key): _plain_part(key, each, low, high, hint) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [plain(each, low, high, hint) for each in value]
     if isinstance(value, str) and value == UNCHANGED:
@@ -57,6 +57,13 @@ def plain(value: object, low: float, high: float, hint: str = "") -> Any:
     if not low <= float(value) <= high:
         raise InputError(f"{float(value):g} is outside {low:g} to {high:g}. {hint}".rstrip())
     return float(value)
+
+
+def _plain_part(key: object, value: object, low: float, high: float, hint: str) -> Any:
+    try:
+        return plain(value, low, high, hint)
+    except InputError as error:
+        raise InputError(f"at {key}, {error}") from None
 
 
 def inherit(value: Any, earlier: Any) -> Any:
