@@ -85,7 +85,7 @@ def test_tables_2_to_4_come_within_a_year_with_the_same_trends(data, name):
     assert (change * expected > 0)[expected.abs() > 1].all()
 
 
-def test_parents_past_the_table_are_refused():
+def test_parents_past_the_top_age_are_refused():
     table = famsim.life_table(range(61), mx=[0.01] * 61)
     with pytest.raises(famsim.InputError, match="under the top age 60"):
-        famsim.BareBranch(table, table, start_age=40)
+        famsim.BareBranch(table, table, start_age=40, top_age=60)

@@ -7,8 +7,27 @@ from typing import Annotated, Any
 import typer
 
 import famsim
+from famsim.cli.life_table import (
+    DeathsUnitOption,
+    PerOption,
+    PopulationUnitOption,
+    SourceOption,
+    unit_of_rates,
+    units_of_counts,
+)
 from famsim.cli.output import ChartOption, Format, FormatOption, print_frame, print_notes
-from famsim.cli.picking import CountryOption, YearOption
+from famsim.cli.picking import (
+    AgeCodesOption,
+    CountryOption,
+    DecimalOption,
+    EncodingOption,
+    SexCodesOption,
+    SheetOption,
+    WhereOption,
+    YearOption,
+    codes_of,
+    pairs,
+)
 from famsim.core.errors import InputError
 
 
@@ -38,8 +57,18 @@ def bare_branch(
     every_measure: Annotated[
         bool, typer.Option("--all", help="Add eq. 15 and the unconditional years to a table.")
     ] = False,
+    source: SourceOption = None,
+    per: PerOption = 1,
+    deaths_unit: DeathsUnitOption = None,
+    population_unit: PopulationUnitOption = None,
     country: CountryOption = None,
     year: YearOption = None,
+    where: WhereOption = None,
+    sheet: SheetOption = None,
+    sex_codes: SexCodesOption = None,
+    age_codes: AgeCodesOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     chart: ChartOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
@@ -49,9 +78,24 @@ def bare_branch(
 
     if sweep and losses:
         raise InputError("Give --sweep or --losses, not both.")
+    codes, count_units = (
+        codes_of(sex_codes, age_codes),
+        units_of_counts(deaths_unit, population_unit),
+    )
+    pick = Pick(
+        None,
+        country,
+        year,
+        pairs("--where", where),
+        sheet,
+        unit_of_rates(per),
+        codes,
+        encoding,
+        decimal,
+    )
     tables: dict[str, Any] = {}
     for path in life_table:
-        found = LifeTableFile(path, Pick(country=country, year=year)).tables()
+        found = LifeTableFile(path, pick, source and source.value, count_units=count_units).tables()
         if tables.keys() & found.keys():
             raise InputError(
                 f"{path}: an earlier file has the same sex. Give each file a column `sex`."

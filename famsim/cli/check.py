@@ -11,8 +11,10 @@ def check(scenario: ScenarioArgument, plugin: PluginOption = None) -> None:
     """List every problem of a scenario, without running it."""
     from famsim.scenario.file import check_scenario
 
-    with listening() as heard:
+    # Problems are printed alone: notes on a scenario that cannot run would bury them.
+    with listening(quietly=True) as heard:
         Problems(check_scenario(scenario)).refuse()
+    heard.repeat()
     count = len(heard.warnings)
     verdict = f"it can run, but see the {count} warning(s)" if count else "no problems found"
     typer.echo(f"{scenario}: {verdict}.")

@@ -8,11 +8,15 @@ import typer
 
 from famsim.cli.output import Format, FormatOption, print_frame
 from famsim.cli.picking import (
+    AgeCodesOption,
     CountryOption,
+    DecimalOption,
+    EncodingOption,
     SexCodesOption,
     SheetOption,
     WhereOption,
     YearOption,
+    codes_of,
     pairs,
 )
 from famsim.core.errors import InputError
@@ -40,23 +44,38 @@ class Sex(StrEnum):
     MALE = "male"
 
 
+PerOption = Annotated[int, typer.Option(help="1000 if mx or qx is per 1,000.")]
+DeathsUnitOption = Annotated[CountUnit | None, typer.Option(help="What the deaths are in.")]
+PopulationUnitOption = Annotated[CountUnit | None, typer.Option(help="What the population is in.")]
+SourceOption = Annotated[
+    Source | None, typer.Option("--from", help="The columns to use, if there are several.")
+]
+
+
+def unit_of_rates(per: int) -> str | None:
+    if per not in _UNITS:
+        raise InputError(f"--per can be {', '.join(map(str, _UNITS))}.")
+    return _UNITS[per]
+
+
+def units_of_counts(deaths: CountUnit | None, population: CountUnit | None) -> dict[str, str]:
+    units = {"deaths": deaths, "population": population}
+    return {name: unit.value for name, unit in units.items() if unit}
+
+
 def life_table(
     file: Annotated[
         Path, typer.Argument(help="Columns: age; mx, qx, or deaths and population; sex; ax.")
     ],
-    source: Annotated[
-        Source | None, typer.Option("--from", help="The columns to use, if there are several.")
-    ] = None,
+    source: SourceOption = None,
     sex: Annotated[Sex | None, typer.Option(help="The file's sex, or the one to pick.")] = None,
     a0: Annotated[
         str, typer.Option(help="andreev-kingkade, coale-demeny, constant-hazard or midpoint.")
     ] = "andreev-kingkade",
     ax: Annotated[bool, typer.Option(help="Use the file's ax, where it has any.")] = True,
-    per: Annotated[int, typer.Option(help="1000 if mx or qx is per 1,000.")] = 1,
-    deaths_unit: Annotated[CountUnit | None, typer.Option(help="What deaths are in.")] = None,
-    population_unit: Annotated[
-        CountUnit | None, typer.Option(help="What the population is in.")
-    ] = None,
+    per: PerOption = 1,
+    deaths_unit: DeathsUnitOption = None,
+    population_unit: PopulationUnitOption = None,
     radix: Annotated[float, typer.Option(help="lx at the first age.")] = 100_000,
     single_ages: Annotated[
         bool, typer.Option("--single-ages", help="Split age groups, keeping each one's deaths.")
@@ -70,6 +89,9 @@ def life_table(
     where: WhereOption = None,
     sheet: SheetOption = None,
     sex_codes: SexCodesOption = None,
+    age_codes: AgeCodesOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Build a period life table. Its last row stands for all older ages."""
@@ -78,12 +100,19 @@ def life_table(
     from famsim.estimation.life_table_file import LifeTableFile
     from famsim.io.picking import Pick
 
-    if per not in _UNITS:
-        raise InputError(f"--per can be {', '.join(map(str, _UNITS))}.")
-    codes = {"sex": pairs("--sex-code", sex_codes)}
-    pick = Pick(None, country, year, pairs("--where", where), sheet, _UNITS[per], codes)
-    units = {"deaths": deaths_unit, "population": population_unit}
-    count_units = {name: unit.value for name, unit in units.items() if unit}
+    codes = codes_of(sex_codes, age_codes)
+    pick = Pick(
+        None,
+        country,
+        year,
+        pairs("--where", where),
+        sheet,
+        unit_of_rates(per),
+        codes,
+        encoding,
+        decimal,
+    )
+    count_units = units_of_counts(deaths_unit, population_unit)
     tables = LifeTableFile(
         file, pick, source and source.value, sex and sex.value, ax, exposures, count_units
     ).tables(a0=a0, radix=radix, single_ages=single_ages, extend_to=extend_to)

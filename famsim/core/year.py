@@ -38,7 +38,7 @@ class Input:
     likely: tuple[float, float] | None = attrs.field(default=None, kw_only=True, eq=False)
     """A value outside this range, but for 0, is warned of. See the manual for tables by age."""
     hint: str = attrs.field(default="", kw_only=True, eq=False)
-    """What to tell a user whose values are outside either, such as the unit that is meant."""
+    """What to tell a user whose values are outside either, or out of the population's reach."""
     first_age: int = attrs.field(default=0, kw_only=True, eq=False)
     """The youngest age that it acts on, at which a first group such as "Under 20" starts."""
 
@@ -123,6 +123,7 @@ class Year:
             kept = [axis for axis in range(min(len(dims), len(at))) if wanted.shape[axis] > 1]
             place = self.space.describe([dims[axis] for axis in kept], [at[axis] for axis in kept])
             asked, least, most = (each[at] / per[at] for each in (wanted, low, high))
+            hint = hint or f" {self.inputs[name].hint}".rstrip()
             raise OutOfReachError(
                 f"`{self.key_of(name)}` asks for {asked:.5g}{f' ({place})' if place else ''}, "
                 f"and this year's population can reach only {_rounded(least, math.ceil):.10g} to "

@@ -1,10 +1,13 @@
 """The columns of a life table, as publishers name them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
+from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
+from famsim.core.notes import listening
 from famsim.io.tidy import Tidy
 
 COLUMNS = {
@@ -16,6 +19,8 @@ COLUMNS = {
     "ax": ("ax", "nax", "a(x)"),
     "ex": ("ex", "e(x)"),
 }
+# The years that an open group can have left; other numbers are in another unit.
+_BRIEFEST, _LONGEST = 0.4, 80
 
 
 def columns_in(tidy: Tidy) -> dict[str, str]:
@@ -29,14 +34,23 @@ def given_ax(tidy: Tidy, read: Callable[[str], Array], of_chances: bool) -> Arra
 
     Chances say nothing of the open group, whose a(x) is also its e(x), and 1 / m(x).
     """
-    found, lived = columns_in(tidy), None
-    for name in ("ax", "ex", "mx") if of_chances else ("ax",):
+    found = columns_in(tidy)
+
+    def column(name: str) -> Array:
+        # A unit declared for the rates is not that of years, so it is neither applied nor told.
+        with listening(quietly=True):
+            values = read(found[name])
+        return ratio(1.0, values, np.nan) if name == "mx" else values / tidy.unit_of(found[name])
+
+    lived = column("ax") if "ax" in found else None
+    for name in ("ex", "mx") if of_chances else ():
         if name not in found:
             continue
-        values = read(found[name])
-        # A unit declared for the rates is not that of years.
-        years = ratio(1.0, values, np.nan) if name == "mx" else values / tidy.unit_of(found[name])
-        if lived is None:
-            lived = years if name == "ax" else np.full(years.shape, np.nan)
-        lived[..., -1] = np.where(lived[..., -1] > 0, lived[..., -1], years[..., -1])
+        with suppress(InputError):  # a column that was not asked for need not be sound
+            years = column(name)
+            lived = np.full(years.shape, np.nan) if lived is None else lived
+            is_sound = (years[..., -1] > _BRIEFEST) & (years[..., -1] < _LONGEST)
+            lived[..., -1] = np.where(
+                is_sound & ~(lived[..., -1] > 0), years[..., -1], lived[..., -1]
+            )
     return lived

@@ -72,7 +72,12 @@ class Formation(Process):
             first_age=ADULT_AGE,
         ),
         Input("staying_at_union", "probability", BY_AGE, first_age=ADULT_AGE),
-        Input("coresiding_at_union", "probability", ("residence",)),
+        Input(
+            "coresiding_at_union",
+            "probability",
+            ("residence",),
+            hint="Too few who form a union still live with parents. Lower that share.",
+        ),
     )
 
     def marriage_rates(self, population: Population, year: Year) -> xr.DataArray:
@@ -181,9 +186,7 @@ def _meet_coresiding(single: Array, staying: Array, year: Year) -> Array:
     at_home, couples = single[:, :, AT_HOME].sum(2), residence_totals(single) / 2
     if year.has("coresiding_at_union"):
         wanted = year.array("coresiding_at_union") * couples
-        hint = " Too few who form a union still live with parents. Lower that share."
-        most = residence_totals(at_home)
-        year.require_within("coresiding_at_union", wanted, 0.0, most, couples, hint)
+        year.require_within("coresiding_at_union", wanted, 0.0, residence_totals(at_home), couples)
         staying = allocate(wanted[:, None, None], at_home, staying, (1, 2))
     hosts = np.minimum(residence_totals(at_home * staying), couples)
     year.flows.applied["first_unions"] += np.stack([hosts, couples])

@@ -77,7 +77,9 @@ def _move_between_residences(
 def is_urban(space: StateSpace, urban: tuple[str, ...], key: str = "urban_share") -> Array:
     """[residence]: 1 where it is urban. `key` is what the user wrote to ask for a share."""
     if len(space.residences) == 1:
-        raise InputError(f"`{key}` needs a base with urban and rural residences. Remove it.")
+        raise InputError(
+            f"`{key}` needs the residence 'urban' and another; the base has only one. Remove it."
+        )
     for label in urban:
         if label not in space.residences:
             raise InputError(

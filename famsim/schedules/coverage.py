@@ -27,9 +27,8 @@ def say_ages_left_out(schedule: Schedule, spec: Input, top_age: int) -> None:
     is_usual = first <= max(youngest, ADULT_AGE * (spec.form == "hazard")) and last >= (
         _LAST_AGE_OF_BIRTHS if of_births else _LAST_AGE_OF_EVENTS
     )
-    filled = (
-        f"it is given for ages {first} to {last}, and is {spec.default:g} {' and '.join(sides)}."
-    )
+    given = f"for ages {first} to {last}" if last < top_age else f"from age {first}"
+    filled = f"it is given {given}, and is {spec.default:g} {' and '.join(sides)}."
     if is_usual or not table.values.any():
         account(filled)
     else:

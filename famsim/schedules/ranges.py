@@ -13,7 +13,7 @@ from famsim.schedules.schedule import Probabilities, Rates, Schedule
 Range = tuple[float, float]
 
 # Beyond anything on record, and short of what a wrong unit gives.
-POSSIBLE_TFR, POSSIBLE_LIFE_EXPECTANCY = (0.0, 20.0), (5.0, 150.0)
+POSSIBLE_TFR, POSSIBLE_LIFE_EXPECTANCY = (0.0, 20.0), (5.0, 130.0)
 LIKELY_TFR, LIKELY_LIFE_EXPECTANCY = (0.5, 10.0), (20.0, 100.0)
 LIKELY_SEX_RATIO = (0.97, 1.3)
 SEX_RATIO_HINT = "It is boys per girl: write 1.05 for 105 boys per 100 girls."
@@ -69,7 +69,9 @@ def refuse_impossible(
     for hazards in _death_hazards(table, kind):
         expectancy = float(life_expectancy(hazards))
         kills_all = kind is Rates and hazards.min() > 1
-        if kills_all or is_impossible_life(hazards, expectancy):
+        is_cut_short = last_age < OLD_AGE and 0 < hazards.min() < hazards.max()
+        spares_all = is_cut_short and expectancy > POSSIBLE_LIFE_EXPECTANCY[1]
+        if kills_all or spares_all or is_impossible_life(hazards, expectancy):
             cause = _cause(expectancy, last_age)
             raise InputError(f"these give a life expectancy of {expectancy:,.1f}. {cause}")
 

@@ -46,7 +46,7 @@ class Group:
 
 
 def _share(*varies_by: str, likely: Range | None = None) -> Key:
-    return Key(0, 1, varies_by, hint="It is a share: write 0.25 for 25%.", likely=likely)
+    return Key(0, 1, varies_by, hint="It is a share: divide percentages by 100.", likely=likely)
 
 
 def _timing(*varies_by: str, median: Range, iqr: Range) -> dict[str, Key]:
@@ -58,7 +58,7 @@ def _timing(*varies_by: str, median: Range, iqr: Range) -> dict[str, Key]:
 
 
 def _event(schedule: str, ever: Range, median: Range = (15, 45), iqr: Range = (2, 25)) -> Group:
-    hint = "It is the share who ever have the event, not a yearly rate: write 0.25 for 25%."
+    hint = "It is the share who ever have the event, not a yearly rate: divide percentages by 100."
     level = Key(0, 1, hint=hint, likely=ever)
     return Group(
         {"ever": level, **_timing(*_BY_SEX, median=median, iqr=iqr)}, (schedule,), ("model",)
