@@ -14,8 +14,9 @@ from famsim.core.notes import note
 from famsim.estimation.life_table_units import judge_units
 from famsim.io.ages import Ages, in_order
 from famsim.io.life_table_columns import columns_in, given_ax
-from famsim.io.picking import UNITS, Pick
+from famsim.io.picking import Pick
 from famsim.io.tidy import Tidy, read_tidy
+from famsim.io.units import UNITS
 from famsim.schedules.life_table import life_table
 from famsim.schedules.remarks import concerning
 
@@ -65,6 +66,7 @@ class LifeTableFile:
         source, found = self._columns(tidy)
         tables = {}
         for sex, rows in self._by_sex(tidy).items():
+            given: dict[str, Any]
             if source == "deaths":
                 given = {name: self._counts(name, rows, sex, found) for name in _SOURCES[source]}
             else:

@@ -36,8 +36,8 @@ def doubt_scenario(scenario: "Scenario") -> None:
             else:
                 _doubt(f"The measure `{name}`", np.array(_numbers(value)), keys[key])
     for name in ("immigration", "emigration"):
-        schedule, measures = scenario.schedules.get(name), scenario.measures.get(name)
-        if isinstance(schedule, Counts) and not (measures and "number" in measures.values):
+        schedule, asked = scenario.schedules.get(name), scenario.measures.get(name)
+        if isinstance(schedule, Counts) and not (asked and "number" in asked.values):
             yearly = schedule.table.sum([dim for dim in schedule.table.dims if dim != "year"])
             _doubt_migrants(f"The schedule '{name}'", yearly.values, scenario)
     _doubt_emptying(scenario)

@@ -11,10 +11,11 @@ from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.notes import Heard, listening
 from famsim.core.process import Observer, Process
 from famsim.core.year import Input
-from famsim.io.picking import UNITS, Pick
+from famsim.io.picking import Pick
 from famsim.io.schedule_files import read_schedule_table
 from famsim.io.settings import structure
 from famsim.io.trajectories import read_trajectories
+from famsim.io.units import UNITS
 from famsim.scenario.assembly import readers
 from famsim.scenario.registry import Kind, discover
 from famsim.scenario.scenario import Scenario

@@ -144,12 +144,13 @@ def _spread(rate: float, start: int, trend: Array | None) -> Array:
         return level
 
     def rising(slope: float) -> Array:
-        return np.minimum(trend[0] * np.exp(slope * np.arange(len(level))), 1.0)
+        hazards: Array = np.minimum(trend[0] * np.exp(slope * np.arange(len(level))), 1.0)
+        return hazards
 
     def excess(slope: float) -> float:
         return float(life_expectancy(rising(slope))) - 1 / rate
 
-    if not excess(0.0) > 1e-9 > -1e-9 > excess(_STEEPEST_RISE):
+    if excess(0.0) < 1e-9 or excess(_STEEPEST_RISE) >= 0:
         return level
     from scipy.optimize import brentq
 
