@@ -33,6 +33,8 @@ _AGES_JUDGED = 10
 OLD_AGE = 60
 # Human death rates rise at least this many times with age. Level ones are taken as an exercise.
 _HUMAN_RISE = 20
+# Birth rates per cent or per 1,000 pass this. Below it, a script may be trying the model's limits.
+_HIGHEST_BIRTH_RATE = 3.0
 
 
 def check_range(schedule: Schedule, spec: Input, last_age: int) -> None:
@@ -45,7 +47,8 @@ def check_range(schedule: Schedule, spec: Input, last_age: int) -> None:
         return
     if spec.possible is not None and (wrong := _outside(table, spec.possible, zero_too=True)):
         raise InputError(f"it is {wrong[0]}, outside {span(spec.possible)}. {spec.hint}".strip())
-    refuse_impossible(table, type(schedule), spec.form, last_age)
+    if spec.form == "fertility" and table.max() > _HIGHEST_BIRTH_RATE:
+        refuse_impossible(table, type(schedule), spec.form, last_age)
     likely = spec.likely or _LIKELY.get(spec.form)
     if likely is None:
         return
