@@ -110,3 +110,14 @@ def test_notes_travel_and_do_not_stop_a_resumption(small_scenario, short_run, tm
     famsim.write_workbook(runs["a"], tmp_path / "t.xlsx", ages=50)
     about = pd.read_excel(tmp_path / "t.xlsx", engine="calamine")["About"]
     assert about.str.contains(said).sum() == 1
+
+
+def test_a_study_has_the_notes_and_warnings_of_a_run(small_scenario):
+    scenario = attrs.evolve(small_scenario, until=2001, notes=("Read.",), warnings=("Odd.",))
+    scenario = scenario.with_measures(mortality={"life_expectancy": 104})
+    run = scenario.run().attrs
+    assert len(run["warnings"].splitlines()) > 1
+    drawn = famsim.ensemble(scenario, 1, 0)
+    for study in (drawn, famsim.sensitivity(scenario, "fertility.tfr", workers=1)):
+        assert (study.attrs["notes"], study.attrs["warnings"]) == (run["notes"], run["warnings"])
+    assert not drawn["warned"].any()

@@ -50,10 +50,9 @@ def run_draws(
     """Draws that `folder` already has, finished or not as an ensemble, are not run again."""
     _check(scenario, draws, seed)
     _check_trajectories(scenario, draws)
-    with listening() as heard:
-        varying = Varying.of(scenario, scenario.uncertainty, until)
-        varying.draw(seed, draws)  # refuses bad trajectories before anything runs
-        central = run_indicators(varying.scenario)
+    varying = Varying.of(scenario, scenario.uncertainty, until)
+    varying.draw(seed, draws)  # refuses bad trajectories before anything runs
+    central = run_indicators(varying.scenario)
     limits.check_cells(
         draws * central.size, f"With `draws` at {draws:,}, it", limits.RESULT_CELLS // 4
     )
@@ -86,7 +85,7 @@ def run_draws(
             "inputs": _inputs(varying, seed, draws),
         },
         {"draw": np.arange(1, draws + 1)},
-        about | remarks(scenario, heard, central.attrs["warnings"].splitlines()),
+        about | remarks(varying.scenario, central.attrs["warnings"]),
     )
     return netcdf.mark(with_quantiles(ensemble), "ensemble")
 
@@ -153,7 +152,6 @@ def _provenance(scenario: Scenario, seed: int) -> dict[str, Any]:
         "uncertainty": to_json(spreads),
         "seed": str(seed),
     }
-    about.pop("notes", None)  # what is said of the inputs changes no draw
     inputs = to_json([about, version("famsim")])
     return about | {"fingerprint": hashlib.sha256(inputs.encode()).hexdigest()}
 

@@ -2,11 +2,11 @@
 
 import xarray as xr
 
-from famsim.core.notes import Heard
 from famsim.core.projection import project
 from famsim.io.result_tables import indicators
 from famsim.observers.life_course import ChildrenByFamily
 from famsim.scenario.assembly import assemble
+from famsim.scenario.remarks import of_results
 from famsim.scenario.scenario import Scenario
 
 
@@ -21,10 +21,6 @@ def run_indicators(scenario: Scenario) -> xr.DataArray:
     return indicators(results).assign_attrs(warnings=results.attrs["warnings"])
 
 
-def remarks(scenario: Scenario, heard: Heard, warnings: list[str]) -> dict[str, str]:
-    """A study's `notes` and `warnings`, from its scenario and its run without changes."""
-    notes = dict.fromkeys([*scenario.base.notes, *getattr(scenario, "notes", ()), *heard.notes])
-    return {
-        "notes": "\n".join(notes),
-        "warnings": "\n".join(dict.fromkeys([*heard.warnings, *warnings])),
-    }
+def remarks(scenario: Scenario, warnings: str) -> dict[str, str]:
+    """A study's `notes` and `warnings`: those of its scenario's inputs, and these of its runs."""
+    return of_results(scenario, assemble(scenario).heard, warnings)

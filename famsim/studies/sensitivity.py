@@ -48,11 +48,10 @@ def measure_sensitivity(
         raise InputError(
             "The scenario sets no measure. Name one to vary in `measures`, such as fertility.tfr."
         )
-    with listening() as heard:
-        varying = Varying.of(scenario, dict.fromkeys([*names, *scenario.uncertainty]), until)
-        if varying.scenario.until == scenario.base.year:
-            raise InputError(f"`until` is the base year, {scenario.base.year}. Give a later one.")
-        central = run_indicators(varying.scenario)
+    varying = Varying.of(scenario, dict.fromkeys([*names, *scenario.uncertainty]), until)
+    if varying.scenario.until == scenario.base.year:
+        raise InputError(f"`until` is the base year, {scenario.base.year}. Give a later one.")
+    central = run_indicators(varying.scenario)
     runs: dict[Any, Mapping[str, Array]] = {
         (name, side): {name: _stepped(varying, name, sign * step)}
         for name in names
@@ -92,7 +91,7 @@ def measure_sensitivity(
         study["sobol"] = _sobol_indices(factors, rows, seed, central)
     about = describe_run(varying.scenario, varying.scenario.until, [])
     settings = to_json({"step": step, "samples": samples, "seed": seed})
-    about |= {"settings": settings, **remarks(scenario, heard, sorted(set(warnings)))}
+    about |= {"settings": settings} | remarks(varying.scenario, "\n".join(sorted(set(warnings))))
     return netcdf.mark(study.assign_attrs(about), "sensitivity")
 
 
