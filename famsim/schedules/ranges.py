@@ -71,7 +71,10 @@ def refuse_impossible(
         return
     for hazards in _death_hazards(table, kind):
         expectancy = float(life_expectancy(hazards))
-        kills_all = kind is Rates and hazards.min() > 1
+        # No table of chances per cent or per 1,000 stays under 1.
+        if kind is Probabilities and expectancy < POSSIBLE_LIFE_EXPECTANCY[0]:
+            continue
+        kills_all = hazards.min() > 1
         is_cut_short = last_age < OLD_AGE and 0 < hazards.min() < hazards.max()
         spares_all = is_cut_short and expectancy > POSSIBLE_LIFE_EXPECTANCY[1]
         if kills_all or spares_all or is_impossible_life(hazards, expectancy):

@@ -143,7 +143,7 @@ def _mention_infants(rows: Array) -> None:
         note(
             "Rates by single age hold through each age, as in `famsim life-table --a0 "
             "constant-hazard`. With so many infant deaths, its other rules give a life "
-            "expectancy some 0.1 years higher."
+            "expectancy 0.05 to 0.4 years higher."
         )
 
 
