@@ -1,19 +1,14 @@
 """`famsim init`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 import famsim
 from famsim.cli.output import Format, print_notes
-from famsim.cli.synthesize import print_fit
+from famsim.cli.synthesize import UnmatchedOption, advising_the_option, print_fit
 from famsim.core.errors import InputError
-
-UnmatchedOption = Annotated[
-    Literal["single", "divorced"] | None,
-    typer.Option(help="With --country: the status of the partnered who have no partner there."),
-]
 
 
 def init(
@@ -52,15 +47,12 @@ def _from_un_tables(file: Path, data: Path, country: str, year: int, unmatched: 
     from famsim.core.keeping import gathering
     from famsim.core.population import SYNTHETIC
     from famsim.scenario.saving import data_folder, save_scenario
-    from famsim.synthesis.marital import UnmatchedError
 
     folder = data_folder(file)
-    try:
-        with gathering(routine=False):
-            tables = famsim.CountryData(data, country)
-            built = famsim.country_scenario(tables, year, unmatched=unmatched)
-    except UnmatchedError as error:
-        raise error.by_option() from None
+    with gathering(routine=False), advising_the_option():
+        built = famsim.country_scenario(
+            famsim.CountryData(data, country), year, unmatched=unmatched
+        )
     notes, fit = [SYNTHETIC, *built.notes], built.synthesis.fit
     comments = [*notes, f"{folder}/fit.csv holds the base's fit to each table."]
     save_scenario(built.scenario, file, comments, {"fit.csv": fit.to_csv(index=False).encode()})

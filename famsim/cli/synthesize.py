@@ -1,7 +1,9 @@
 """`famsim synthesize`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -23,6 +25,11 @@ if TYPE_CHECKING:
 
     from famsim.io.picking import Pick
 
+UnmatchedOption = Annotated[
+    Literal["single", "divorced"] | None,
+    typer.Option(help="The status of the partnered who have no partner in the population."),
+]
+
 
 def synthesize(
     year: Annotated[int, typer.Option(help="The year that the tables stand for.")],
@@ -38,6 +45,7 @@ def synthesize(
     ] = None,
     top_parity: Annotated[int, typer.Option(help="The open class of p and c.")] = 5,
     out: Annotated[Path | None, typer.Option(help="Where to write the base, as NetCDF.")] = None,
+    unmatched: UnmatchedOption = None,
     sex_codes: SexCodesOption = None,
     age_codes: AgeCodesOption = None,
     status_codes: StatusCodesOption = None,
@@ -54,7 +62,7 @@ def synthesize(
 
     codes = codes_of(sex_codes, age_codes, status_codes)
     pick = Pick(codes=codes, encoding=encoding, decimal=decimal)
-    with listening() as heard:
+    with listening() as heard, advising_the_option():
         figures: dict[str, dict[str, float]] = {}
         if households is not None:
             published = read_figures(households, False, encoding, decimal)
@@ -77,6 +85,7 @@ def synthesize(
             figures,
             collective=in_institutions,
             top_parity=top_parity,
+            unmatched=unmatched,
             source=f"Published tables: {population.name}, {marital.name}.",
         )
     notes = tuple(dict.fromkeys([*heard, *synthesis.base.notes, *synthesis.notes]))
@@ -84,6 +93,17 @@ def synthesize(
         famsim.save_base(attrs.evolve(synthesis.base, notes=notes), out)
     print_fit(synthesis.fit, output)
     print_notes([*synthesis.notes, synthesis.base.to_dataset().attrs["synthetic"]])
+
+
+@contextmanager
+def advising_the_option() -> Iterator[None]:
+    """A command's user can give --unmatched, which a script's cannot."""
+    from famsim.synthesis.marital import UnmatchedError
+
+    try:
+        yield
+    except UnmatchedError as error:
+        raise error.by_option() from None
 
 
 def _of_the_year(path: Path, pick: "Pick", year: int, counts: bool | None = None) -> Any:

@@ -21,8 +21,8 @@ def read_figures(
     """From `measure` and `value`, or a column for each measure, whose name may state a unit."""
     table = read_table(path, encoding=encoding, decimal=decimal)
     if "measure" not in table:
-        keys = ("year", "residence", "source")
-        columns = [name for name in table.header if key_of(name) not in keys]
+        labels = ("year", "residence", "source")
+        columns = [name for name in table.header if key_of(name) not in labels]
         table = table.gather({name: name for name in columns}, "measure", "value")
     measures, units = _measures(table)
     figures = pd.DataFrame(

@@ -86,7 +86,7 @@ def _is_sum(own: Array, others: Array) -> bool:
 def _is_mean(own: Array, others: Array) -> bool:
     """Rates of all places together lie among theirs, bar rounding. One place sets no bounds."""
     among = (np.nanmin(others, axis=1) <= own) & (own <= np.nanmax(others, axis=1))
-    return others.shape[1] < 2 or among.sum() >= len(own) / 2
+    return others.shape[1] < 2 or bool(among.sum() >= len(own) / 2)
 
 
 def _warn_of_a_sum(table: Table, names: list[str], by_place: Array) -> None:

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 # A sheet is unpacked as a full rectangle, so one far cell can make it larger than memory.
 _SMALL_RECTANGLE, _LEAST_FILLED = 4_000_000, 0.02
-_STRAY_GAP = 25
+_STRAY_GAP, _LARGE_SHEET_BYTES = 25, 20 * 2**20
+_LAST_CELL = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*?(?<!/)>(?!</)')
 
 
@@ -101,11 +102,23 @@ def _cells_of(sheet: "CalamineSheet") -> _Cells:
 def _check_archive(path: Path, archive: zipfile.ZipFile, sheet: str | None) -> None:
     check_size(path, sum(part.file_size for part in archive.infolist()))
     for name, part in _sheet_parts(archive).items():
-        if sheet in (None, name) and (found := _FILLED_CELL.findall(archive.read(part))):
+        if sheet not in (None, name) or _is_dense(archive, part):
+            continue
+        if found := _FILLED_CELL.findall(archive.read(part)):
             letters, digits = zip(*found, strict=True)
             numbers = {each: _column_number(each.decode()) for each in set(letters)}
             columns = np.array([numbers[each] for each in letters])
             _check_rectangle(f"{path}, sheet '{name}'", np.array(digits).astype(int), columns)
+
+
+def _is_dense(archive: zipfile.ZipFile, part: str) -> bool:
+    """A large sheet whose text outweighs the rectangle that it declares need not be searched."""
+    size = archive.getinfo(part).file_size
+    with archive.open(part) as file:
+        declared = _LAST_CELL.search(file.read(4096))
+    if declared is None or size < _LARGE_SHEET_BYTES:
+        return False
+    return (_column_number(declared[1].decode()) + 1) * int(declared[2]) < size
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:

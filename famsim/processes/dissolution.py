@@ -56,7 +56,7 @@ class Dissolution(Process):
             "hazard",
             BY_STATUS,
             statuses=("married",),
-            likely=(1e-4, 0.25),
+            likely=(1e-4, 0.5),
             first_age=ADULT_AGE,
         ),
         Input(

@@ -16,6 +16,7 @@ from famsim.io.folders import check_folder, write_folder
 from famsim.io.results import TABLES
 from famsim.report.chart import Chart, words
 from famsim.report.headlines import headline_table, sentences, totals
+from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_charts import MOST_RESIDENCES, run_charts
 from famsim.scenario.registry import discover
@@ -79,6 +80,7 @@ def run_report(results: xr.Dataset) -> bytes:
             tables=_sources(scenario),
         ),
         *([_adjustments(results)] if "adjustments" in results else []),
+        notes_section(results),
     ]
     notes = [*cautions(results), *failures]
     if results.sizes["residence"] > MOST_RESIDENCES:

@@ -8,7 +8,7 @@ from famsim.core.kernels import Array, hazard_of
 from famsim.core.notes import warn
 from famsim.core.year import Form, Input
 from famsim.schedules.mortality_models import life_expectancy
-from famsim.schedules.schedule import Probabilities, Rates, Schedule
+from famsim.schedules.schedule import Probabilities, Schedule
 
 Range = tuple[float, float]
 

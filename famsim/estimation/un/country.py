@@ -77,7 +77,10 @@ class CountryData:
 
     @_Kept
     def death_rates(self) -> xr.DataArray:
-        """By each period's middle year, sex and single age. A split keeps each group's sum."""
+        """By each period's middle year, sex and single age. A split keeps each group's sum.
+
+        They are age patterns: scenarios take their level from the UN's own life expectancy.
+        """
         rates = self._use("death_rates", read_by_age)
         self._say_if_split(rates, "death_rates")
         return split_ages(rates * np.append(np.diff(rates["age"]), 1))
