@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import famsim
-from famsim.cli.init import UnmatchedOption
+from famsim.cli.flags import naming_flags
 from famsim.cli.output import (
     Format,
     FormatOption,
@@ -17,6 +17,7 @@ from famsim.cli.output import (
     print_frame,
     print_notes,
 )
+from famsim.cli.synthesize import UnmatchedOption
 from famsim.core.errors import InputError
 from famsim.core.notes import Heard, Level, listening, note, warn
 
@@ -49,12 +50,13 @@ def backtest(
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Compare a projection with later household figures, beside constant headship rates."""
-    if scenario is not None and not country and data is None and unmatched is None:
-        table = _of_scenario(scenario, observed, draws, workers, scheduler)
-    elif scenario is None and observed is None and country and data is not None:
-        table = _of_countries(data, country, unmatched, draws, workers, scheduler, output)
-    else:
-        raise InputError("Give a scenario, or else --country and --data.")
+    with naming_flags("draws", "workers", "scheduler"):
+        if scenario is not None and not country and data is None and unmatched is None:
+            table = _of_scenario(scenario, observed, draws, workers, scheduler)
+        elif scenario is None and observed is None and country and data is not None:
+            table = _of_countries(data, country, unmatched, draws, workers, scheduler, output)
+        else:
+            raise InputError("Give a scenario, or else --country and --data.")
     if output is Format.TEXT:
         table = table.drop(
             columns=[

@@ -61,7 +61,7 @@ class StateSpace:
         if repeated or not self.residences:
             fault = f"'{repeated[0]}' is repeated" if repeated else "there are none"
             raise InputError(f"Residences must be one or more distinct labels: {fault}.")
-        what = f"The state space of {len(self.residences):,} residence(s)"
+        what = f"With {len(self.residences):,} residence(s), the state space"
         limits.check_cells(math.prod(self.shape()), what)
         if "total" in self.residences:
             raise InputError("The residence 'total' is kept for the sum of all; rename it.")
