@@ -23,7 +23,7 @@ nav:
       - python.md
       - plugins.md
   - Countries: [china.md, mexico.md, usa.md]
-  - The model: [methods.md, validation.md, compiled.md]
+  - The model: [methods.md, validation.md]
   - Reference:
       - The scenario file: scenarios.md
       - commands.md

@@ -14,7 +14,6 @@ import numpy as np
 
 import famsim
 from benchmarks.commands import time_command
-from famsim.compiled import WHY_NOT_COMPILED
 
 CELLS = 111 * 2 * 4 * 5 * 6 * 6 * 2
 
@@ -98,7 +97,6 @@ def ensemble(draws):
 
 
 if __name__ == "__main__":
-    print(f"Compiled steps: {WHY_NOT_COMPILED or 'in use'}")
     if len(sys.argv) > 1:
         ensemble(int(sys.argv[1]))
     else:

@@ -7,7 +7,6 @@ from famsim.cli.output import Format, FormatOption, PluginOption, print_csv, pri
 
 def plugins(plugin: PluginOption = None, output: FormatOption = Format.TEXT) -> None:
     """List the scenarios, layouts, processes and observers that are installed."""
-    from famsim.compiled import WHY_NOT_COMPILED
     from famsim.scenario.registry import discover
 
     registry = discover()
@@ -16,7 +15,5 @@ def plugins(plugin: PluginOption = None, output: FormatOption = Format.TEXT) -> 
         print_csv(("kind", "name", "plugin"), rows)
     else:
         print_table(("Kind", "Name", "Plugin"), rows, text_columns=3)
-        state = f"not in use: {WHY_NOT_COMPILED}" if WHY_NOT_COMPILED else "in use"
-        typer.echo(f"\nThe compiled steps are {state}.")
     for name, reason in registry.failures.items():
         typer.echo(f"Warning: the plugin '{name}' failed to load. {reason}", err=True)

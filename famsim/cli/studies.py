@@ -20,7 +20,6 @@ from famsim.cli.output import (
     print_frame,
 )
 from famsim.cli.progress import counting_bar
-from famsim.core.notes import note
 
 
 def ensemble(
@@ -37,7 +36,7 @@ def ensemble(
     """Run many draws of a scenario's uncertain measures. Run it again to resume."""
     from famsim.report.ensemble_report import interval_table, troubles
 
-    loaded = _load(scenario)
+    loaded = famsim.load_scenario(scenario)
     flags = naming_flags("draws", "seed", "workers", "scheduler", until=until)
     with flags, counting_bar(loaded.name) as show:
         drawn = famsim.ensemble(
@@ -77,7 +76,7 @@ def sensitivity(
     """Find which assumption drives which outcome."""
     from famsim.report.sensitivity_report import elasticity_table, headline_elasticities
 
-    loaded = _load(scenario)
+    loaded = famsim.load_scenario(scenario)
     flags = naming_flags("step", "sobol", "workers", "scheduler", until=until, measures="--measure")
     with flags, counting_bar(loaded.name) as show:
         study = famsim.sensitivity(
@@ -96,15 +95,6 @@ def sensitivity(
     print_frame(table, output, dict.fromkeys(table.columns[1:], "z.2f"))
     print_cautions(study)
     _wrote(out)
-
-
-def _load(scenario: str) -> "famsim.Scenario":
-    from famsim.compiled import WHY_NOT_COMPILED
-
-    loaded = famsim.load_scenario(scenario)
-    if WHY_NOT_COMPILED:
-        note(f"this takes several times longer without the compiled steps: {WHY_NOT_COMPILED}.")
-    return loaded
 
 
 def _wrote(out: Path) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from famsim.compiled import compiled
 from famsim.core.errors import InvariantError
 from famsim.core.flows import TWO_SEX_EVENTS, Flows
 from famsim.core.kernels import Array, extremes, residence_totals
@@ -69,7 +68,6 @@ def flow_breaches(population: Population, previous: Population, flows: Flows) ->
         yield f"invariant 2: {left:,.2f} move out of residences but {arrived:,.2f} move into them."
 
 
-@compiled
 def _largest_flow_gap(totals: Array, previous: Array, flows: Flows) -> float:
     sides = np.array([pair[1:] for pair in _equal_flows(totals, previous, flows)])
     moved = flows.events["moves_in"].sum() - flows.events["moves_out"].sum()
@@ -129,7 +127,6 @@ def family_breaches(population: Population) -> Iterator[str]:
         yield f"invariant 5: {housed:,.2f} persons in collective households have `c` above 0."
 
 
-@compiled
 def _family_sums(population: Population) -> tuple[float, Array, Array, float]:
     """Minors with a family, partnered women and men by cell, and parents in the collective."""
     family = population.family

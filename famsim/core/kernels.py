@@ -5,8 +5,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from famsim.compiled import compiled
-
 Array: TypeAlias = NDArray[Any]
 
 # Below this a denominator is treated as empty, which keeps quotients finite.
@@ -30,7 +28,6 @@ def share(part: Array | float, whole: Array | float) -> Array:
     return np.minimum(np.maximum(ratio(part, whole), 0.0), 1.0)
 
 
-@compiled
 def extremes(values: Array) -> tuple[float, float]:
     """The least and the greatest value; NaN if any value is."""
     return float(values.min()), float(values.max())

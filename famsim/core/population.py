@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.children import ChildClasses
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio, residence_totals
@@ -238,19 +237,16 @@ class Population:
         return float(min(max(men - women, -10), 20))
 
 
-@compiled
 def _sums(counts: Array) -> tuple[Array, Array, Array, Array, float]:
     family = (np.ones(len(counts)) @ counts.reshape(len(counts), -1)).reshape(counts.shape[1:])
     by_home = family.sum(-2)
     return family, by_home, by_home.sum(3), residence_totals(family), float(counts.min())
 
 
-@compiled
 def _children_at_home(population: Population) -> Array:
     return np.asarray(population.units[:, :, :, AT_HOME].sum((1, 2, 4)))
 
 
-@compiled
 def _children_of_parents(population: Population) -> Array:
     return by_home_offered(population.child_classes.count(population.units.sum(3)))
 

@@ -5,7 +5,6 @@ from typing import Self
 import attrs
 import numpy as np
 
-from famsim.compiled import compiled
 from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
 from famsim.core.population import Population
 from famsim.core.profile import FAMILY_TYPES, HOUSEHOLD_TYPES
@@ -42,7 +41,6 @@ class Households:
     algebra: SizeAlgebra
 
     @classmethod
-    @compiled
     def assemble(cls, population: Population, found: Markers, algebra: SizeAlgebra) -> Self:
         markers = np.stack([found.heads, *found.middle], axis=1)
         type_of = _type_of(markers.shape[1:-1])
@@ -73,7 +71,6 @@ class Households:
     def types(self) -> Array:
         return _types(self.markers.shape[1:-1])
 
-    @compiled
     def by_size(self) -> tuple[Array, Array]:
         """Households, and the persons in them, over [residence, type, size]."""
         markers = self.markers.sum(-1)[..., None]
@@ -89,7 +86,6 @@ class Households:
         )
         return households, persons
 
-    @compiled
     def by_marker(self) -> Array:
         """[residence, type, sex, m, age]."""
         families = np.einsum("tgsmc,rgsmca->rtsma", self.types, self.markers, optimize=True)

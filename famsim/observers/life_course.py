@@ -6,7 +6,6 @@ from typing import Any
 import attrs
 import numpy as np
 
-from famsim.compiled import compiled
 from famsim.core.kernels import Array, residence_totals, scale_odds, share
 from famsim.core.kinship import Generations, usual_fertility
 from famsim.core.population import Population
@@ -83,7 +82,6 @@ class ChildrenByFamily(Observer):
         return {"children_by_family": bare(("residence", "child_age", "family"), children)}
 
 
-@compiled
 def _children_by_family(population: Population) -> Array:
     """[residence, age, family]."""
     by_home = population.by_home.sum((1, 2))  # [residence, k, age]

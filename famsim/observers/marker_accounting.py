@@ -8,7 +8,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.kernels import Array, allocate, scale_odds, scale_odds_to, share
 from famsim.core.population import Population
 from famsim.core.process import Observations, Observer
@@ -116,7 +115,6 @@ def odds_of_living_with_others(population: Population, year: Year) -> Array:
     return scaled
 
 
-@compiled
 def _living_arrangements(population: Population, households: Households) -> Array:
     """[residence, sex, age, arrangement]. Living with parents counts as living with others."""
     family, childless = population.family, households.markers[:, 0, :, :, 0]

@@ -5,7 +5,6 @@ from typing import Self
 import attrs
 import numpy as np
 
-from famsim.compiled import compiled
 from famsim.core.kernels import (
     Array,
     allocate,
@@ -59,7 +58,6 @@ class Markers:
     """[residence]: all other persons, who join the households of families."""
 
     @classmethod
-    @compiled
     def find(cls, population: Population, other_members: Array) -> Self:
         """`other_members[residence, sex, m, age]` scales the odds of living in another's home."""
         profile, values = population.profile, population.child_classes.values[:, None]

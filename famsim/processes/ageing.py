@@ -2,7 +2,6 @@
 
 import attrs
 
-from famsim.compiled import compiled
 from famsim.core.kernels import Array, step_up
 from famsim.core.population import Population
 from famsim.core.process import Process
@@ -17,6 +16,5 @@ class Ageing(Process):
         return population.with_counts(_one_year_older(population.counts))
 
 
-@compiled
 def _one_year_older(counts: Array) -> Array:
     return step_up(counts, axis=-1)

@@ -3,7 +3,6 @@
 import attrs
 import numpy as np
 
-from famsim.compiled import compiled
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, ratio, share, step_up
 from famsim.core.kinship import Generations
@@ -21,7 +20,6 @@ class ChildrenAtHome(Process):
         return population.with_counts(_change_children(population, year.flows))
 
 
-@compiled
 def _change_children(population: Population, flows: Flows) -> Array:
     homes = flows.homes
     counted = homes.still_counted(population.children_at_home)

@@ -5,7 +5,6 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from famsim.compiled import compiled
 from famsim.core.errors import InputError
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, ratio, scale_odds_to, share
@@ -54,7 +53,6 @@ class CollectiveHouseholds(Process):
         return population.with_counts(_move_in_and_out(population, entering, leaving, year.flows))
 
 
-@compiled
 def _move_in_and_out(
     population: Population, entering: Array, leaving: Array, flows: Flows
 ) -> Array:

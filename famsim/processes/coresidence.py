@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.flows import Flows
 from famsim.core.kernels import (
     Array,
@@ -66,7 +65,6 @@ class Coresidence(Process):
         return population.with_counts(_move_couples(population, places, year.flows))
 
 
-@compiled
 def _move_couples(population: Population, places: Array, flows: Flows) -> Array:
     by_home = population.by_home[:, :, PARTNERED]
     at_home, away = by_home[:, :, :, AT_HOME].sum(3), by_home[:, :, :, NO_PARENT]
@@ -103,7 +101,6 @@ def coresidence_share(population: Population) -> xr.DataArray:
     return population.space.label(ratio(housed, _places_on_offer(population)), ("residence",))
 
 
-@compiled
 def _places_on_offer(population: Population) -> Array:
     """Sets of parents with a partnered child, times the base's ratio for joint families.
 

@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.children import ChildClasses
 from famsim.core.errors import InputError
 from famsim.core.flows import Flows
@@ -101,7 +100,6 @@ class Dissolution(Process):
         return population.with_counts(counts)
 
 
-@compiled
 def _end_unions(
     population: Population,
     rates: Array,

@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.errors import InputError
 from famsim.core.flows import Flows
 from famsim.core.kernels import (
@@ -106,17 +105,14 @@ class Births(Process):
         return _cap_and_note(population, women, chance, rates, lag, year.flows)
 
 
-@compiled
 def _women_by_parity(population: Population) -> Array:
     return sum_over_homes(population.counts[:, :, FEMALE])
 
 
-@compiled
 def _chances_for_rates(women: Array, weight: Array, rates: Array) -> Array:
     return allocate((women.sum((0, 2))[:, None] * rates)[None], women, weight, (0, 2))
 
 
-@compiled
 def _cap_and_note(
     population: Population, women: Array, chance: Array, rates: Array | None, lag: int, flows: Flows
 ) -> Array:
@@ -138,7 +134,6 @@ def _cap_and_note(
     return capped
 
 
-@compiled
 def _give_birth(
     population: Population, chance: Array, boys: Array, half: int, flows: Flows
 ) -> Array:

@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.errors import InputError
 from famsim.core.kernels import (
     Array,
@@ -111,7 +110,6 @@ class Formation(Process):
         return population.with_counts(_form_unions(population, marrying, cohabiting, staying, year))
 
 
-@compiled
 def _form_unions(
     population: Population, marrying: Array, cohabiting: Array, staying: Array, year: Year
 ) -> Array:

@@ -5,7 +5,6 @@ from typing import Self
 import attrs
 import numpy as np
 
-from famsim.compiled import compiled
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, ratio, residence_totals, share
 from famsim.core.kinship import Generations
@@ -103,7 +102,6 @@ class Migrants:
         return counts
 
 
-@compiled
 def spread_over_statuses(population: Population, by_age: Array) -> Array:
     """[residence, sex, m, age]: migrants shared among statuses like their peers."""
     peers = population.by_status

@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.errors import InputError
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, ratio, residence_totals
@@ -49,7 +48,6 @@ class Migration(Process):
         return population if counts is population.counts else population.with_counts(counts)
 
 
-@compiled
 def _emigrate(population: Population, wanted: Array, flows: Flows) -> Array:
     leaving = Migrants.draw(population, wanted, flows)
     leaving.depart(flows)
@@ -59,7 +57,6 @@ def _emigrate(population: Population, wanted: Array, flows: Flows) -> Array:
     return np.asarray(population.counts - leaving.counts)
 
 
-@compiled
 def _immigrate(population: Population, counts: Array, wanted: Array, flows: Flows) -> Array:
     """`counts` with immigrants, who resemble the `population` that had yet to lose emigrants."""
     arriving = Migrants.draw(_source_population(population, wanted), wanted, flows)

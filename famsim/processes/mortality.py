@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, probability, ratio, residence_totals
 from famsim.core.kinship import AgePairs, partner_ages
@@ -52,7 +51,6 @@ class Mortality(Process):
         return population.with_counts(_die(population, chance, year.flows))
 
 
-@compiled
 def _die(population: Population, chance: Array, flows: Flows) -> Array:
     dying = chance[:, :, :, None, None]
     deaths = population.family * dying

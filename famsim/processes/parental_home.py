@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, per_residence, probability, ratio, residence_totals, share
 from famsim.core.kinship import Generations
@@ -79,7 +78,6 @@ class ParentalHome(Process):
         return population.with_counts(counts)
 
 
-@compiled
 def _change_homes(
     population: Population, leaving: Array, returning: Array, printed: bool, year: Year
 ) -> Array:

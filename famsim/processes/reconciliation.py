@@ -3,7 +3,6 @@
 import attrs
 import numpy as np
 
-from famsim.compiled import compiled
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
 from famsim.core.population import Population
@@ -38,7 +37,6 @@ def reconcile(population: Population, flows: Flows | None = None) -> Population:
     return population.with_counts(_reconciled(population, flows or Flows(population.space)))
 
 
-@compiled
 def _reconciled(population: Population, flows: Flows) -> Array:
     population = _separate_the_unmatched(population, flows)
     population = _keep_children_ratio(population, flows)

@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.compiled import compiled
 from famsim.core.errors import InputError, suggest
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, allocate, ratio
@@ -45,7 +44,6 @@ class Urbanisation(Process):
         return population.with_counts(counts)
 
 
-@compiled
 def _move_between_residences(
     population: Population, urban: Array, urban_share: float, ages: Array, flows: Flows
 ) -> Array:
