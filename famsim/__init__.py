@@ -25,19 +25,19 @@ _EXPORTS = {
     "estimation.last_year": ("estimate_from_last_year",),
     "estimation.proportions": ("estimate_from_proportions",),
     "estimation.steady_unions": ("steady_union_rates",),
-    "estimation.tabulation": ("Tabulation", "tabulate"),
-    "estimation.un.country": ("CountryData",),
-    "io.arrays": ("read_array",),
-    "io.bases": ("open_base", "save_base"),
-    "io.query": ("query",),
-    "io.result_tables": (
+    "rosters.tabulation": ("Tabulation", "tabulate"),
+    "sources.un.country": ("CountryData",),
+    "sources.arrays": ("read_array",),
+    "results.bases": ("open_base", "save_base"),
+    "results.query": ("query",),
+    "results.tables": (
         "household_figures",
         "household_table",
         "indicators",
         "measure_table",
         "summary_table",
     ),
-    "io.results": ("open_results",),
+    "results.runs": ("open_results",),
     "lifecourse.bare_branch": ("BareBranch",),
     "lifecourse.multistate": ("MultistateTable",),
     "observers.life_course": ("ChildrenByFamily", "MarriageSqueeze"),
@@ -72,19 +72,21 @@ _EXPORTS = {
     "schedules.graduation": ("split_ages",),
     "schedules.home_leaving": ("HomeLeaving",),
     "schedules.life_table": ("life_table",),
-    "schedules.measures.uncertainty": ("Uncertainty",),
+    "measures.uncertainty": ("Uncertainty",),
     "schedules.schedule": ("Counts", "Probabilities", "Rates", "Values"),
     "studies.backtest": ("backtest",),
     "studies.comparison": ("decompose_households",),
     "studies.ensemble": ("draw_scenario",),
     "studies.family_status": ("family_status_table",),
     "studies.regions": ("run_many", "sum_regions"),
-    "synthesis.base": ("Synthesis", "synthesize_base"),
-    "synthesis.country": ("CountryScenario", "country_scenario"),
+    "calibration.base": ("Synthesis", "synthesize_base"),
+    "calibration.country": ("CountryScenario", "country_scenario"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 
 if TYPE_CHECKING:
+    from famsim.calibration.base import Synthesis, synthesize_base
+    from famsim.calibration.country import CountryScenario, country_scenario
     from famsim.core.errors import FamsimError, InputError, InvariantError
     from famsim.core.flows import Flows
     from famsim.core.invariants import check_invariants
@@ -101,21 +103,9 @@ if TYPE_CHECKING:
     from famsim.estimation.last_year import estimate_from_last_year
     from famsim.estimation.proportions import estimate_from_proportions
     from famsim.estimation.steady_unions import steady_union_rates
-    from famsim.estimation.tabulation import Tabulation, tabulate
-    from famsim.estimation.un.country import CountryData
-    from famsim.io.arrays import read_array
-    from famsim.io.bases import open_base, save_base
-    from famsim.io.query import query
-    from famsim.io.result_tables import (
-        household_figures,
-        household_table,
-        indicators,
-        measure_table,
-        summary_table,
-    )
-    from famsim.io.results import open_results
     from famsim.lifecourse.bare_branch import BareBranch
     from famsim.lifecourse.multistate import MultistateTable
+    from famsim.measures.uncertainty import Uncertainty
     from famsim.observers.life_course import ChildrenByFamily, MarriageSqueeze
     from famsim.observers.marker_accounting import MarkerAccounting
     from famsim.processes.ageing import Ageing
@@ -138,6 +128,17 @@ if TYPE_CHECKING:
     from famsim.report.run_report import write_results
     from famsim.report.sensitivity_report import sensitivity
     from famsim.report.workbook import write_workbook
+    from famsim.results.bases import open_base, save_base
+    from famsim.results.query import query
+    from famsim.results.runs import open_results
+    from famsim.results.tables import (
+        household_figures,
+        household_table,
+        indicators,
+        measure_table,
+        summary_table,
+    )
+    from famsim.rosters.tabulation import Tabulation, tabulate
     from famsim.scenario.file import load_scenario
     from famsim.scenario.hooks import hookimpl
     from famsim.scenario.layouts import load_layout
@@ -148,15 +149,14 @@ if TYPE_CHECKING:
     from famsim.schedules.graduation import split_ages
     from famsim.schedules.home_leaving import HomeLeaving
     from famsim.schedules.life_table import life_table
-    from famsim.schedules.measures.uncertainty import Uncertainty
     from famsim.schedules.schedule import Counts, Probabilities, Rates, Values
+    from famsim.sources.arrays import read_array
+    from famsim.sources.un.country import CountryData
     from famsim.studies.backtest import backtest
     from famsim.studies.comparison import decompose_households
     from famsim.studies.ensemble import draw_scenario
     from famsim.studies.family_status import family_status_table
     from famsim.studies.regions import run_many, sum_regions
-    from famsim.synthesis.base import Synthesis, synthesize_base
-    from famsim.synthesis.country import CountryScenario, country_scenario
 else:
     # Names load on first use, so that `famsim --help` does not wait for numpy and xarray.
     def __getattr__(name: str) -> Any:

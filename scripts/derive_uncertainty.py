@@ -1,4 +1,4 @@
-"""Builds famsim/schedules/data/uncertainty.csv from the UN's series of all countries.
+"""Builds famsim/measures/data/uncertainty.csv from the UN's series of all countries.
 
 Each series' change over 20 years is regressed on its level and its earlier change. A random walk is
 then sized to have the same central 80% range as the errors.
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-TABLE = Path(__file__).parents[1] / "famsim/schedules/data/uncertainty.csv"
+TABLE = Path(__file__).parents[1] / "famsim/measures/data/uncertainty.csv"
 HORIZON, SEXES = 20, ("female", "male")
 STARTS = range(1964, 2000, 5)  # the last ends in 2019, before the pandemic
 

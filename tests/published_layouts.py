@@ -4,7 +4,7 @@ import shutil
 
 import pandas as pd
 
-from famsim.estimation.un.households import FIGURES
+from famsim.sources.un.households import FIGURES
 
 
 def write_un_folder(data, folder, code):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import famsim
-from famsim.schedules.measures.catalogue import GROUPS
+from famsim.measures.catalogue import GROUPS
 from scripts.command_reference import command_reference
 
 ROOT = Path(__file__).parents[1]

@@ -10,8 +10,8 @@ from pytest import approx
 
 import famsim
 from famsim.core.notes import listening
-from famsim.io.picking import Pick
-from famsim.io.schedule_files import read_schedule_table
+from famsim.files.picking import Pick
+from famsim.sources.schedule_files import read_schedule_table
 from tests.builders import couples, kids, people, population
 
 STEP = 0.002

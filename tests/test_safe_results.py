@@ -22,7 +22,7 @@ VERSION_1 = Path(__file__).parent / "version_1"
 # Writes a run's files, and is killed at the given call of the given function.
 KILLED = """
 import os, pathlib, sys
-from famsim.io.writing import write_files
+from famsim.files.writing import write_files
 owner, name = {"fsync": (os, "fsync"), "replace": (pathlib.Path, "replace")}[sys.argv[2]]
 real, calls = getattr(owner, name), iter(range(99))
 setattr(owner, name, lambda *a: os._exit(9) if next(calls) == int(sys.argv[3]) else real(*a))
@@ -44,7 +44,7 @@ def small():
 
 @pytest.mark.parametrize(("function", "call"), [("fsync", 1), *(("replace", n) for n in range(7))])
 def test_a_kill_in_mid_write_never_mixes_two_runs(tmp_path, function, call):
-    from famsim.io.writing import finish_interrupted, write_files
+    from famsim.files.writing import finish_interrupted, write_files
 
     names = ["tables/a", "tables/b", "results.nc"]
     write_files(tmp_path, {"mine.txt": b"mine", **dict.fromkeys(names, b"old")})

@@ -73,8 +73,8 @@ def bare_branch(
     output: FormatOption = Format.TEXT,
 ) -> None:
     """The years that a never-married man lives with both parents, with one, and alone."""
-    from famsim.estimation.life_table_file import LifeTableFile
-    from famsim.io.picking import Pick
+    from famsim.files.picking import Pick
+    from famsim.sources.life_table_file import LifeTableFile
 
     if sweep and losses:
         raise InputError("Give --sweep or --losses, not both.")

@@ -76,7 +76,7 @@ def child_table(
 ) -> None:
     """The years that children spend in each kind of family, from rates or from histories."""
     from famsim.estimation.child_rates import summarise
-    from famsim.estimation.transition_file import read_transition_rates
+    from famsim.sources.transition_file import read_transition_rates
 
     show = show or (Show.TABLE if output is Format.CSV and not bootstrap else Show.SUMMARY)
     shares = pairs("--at-birth", [*(at_birth or ()), *(more_shares or ())])

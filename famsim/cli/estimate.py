@@ -100,8 +100,8 @@ def read_and_list_invalid(
     encoding: str | None,
     decimal: str | None,
 ) -> "famsim.Histories":
-    from famsim.io.csv_text import to_csv
-    from famsim.io.writing import write_new
+    from famsim.files.csv_text import to_csv
+    from famsim.files.writing import write_new
 
     read = famsim.read_histories(file, layout, births, encoding=encoding, decimal=decimal)
     if invalid is not None:

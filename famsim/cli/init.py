@@ -27,7 +27,7 @@ def init(
     unmatched: UnmatchedOption = None,
 ) -> None:
     """Write a commented scenario that runs."""
-    from famsim.io.writing import write_new
+    from famsim.files.writing import write_new
     from famsim.scenario import templates
 
     if sum(each is not None for each in (base, extends, country)) > 1:

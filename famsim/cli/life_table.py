@@ -97,8 +97,8 @@ def life_table(
     """Build a period life table. Its last row stands for all older ages."""
     import pandas as pd
 
-    from famsim.estimation.life_table_file import LifeTableFile
-    from famsim.io.picking import Pick
+    from famsim.files.picking import Pick
+    from famsim.sources.life_table_file import LifeTableFile
 
     codes = codes_of(sex_codes, age_codes)
     pick = Pick(

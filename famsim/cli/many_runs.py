@@ -88,8 +88,8 @@ def sum_(
     name: Annotated[str, typer.Option(help="The title of the sum.")] = "All regions",
 ) -> None:
     """Add up regions that were projected apart."""
-    from famsim.io.folders import open_folder
     from famsim.report.ensemble_report import troubles, write_ensemble
+    from famsim.results.folders import open_folder
 
     _names([*regions, out])
     if (regions[0] / "ensemble.nc").is_file():

@@ -51,7 +51,7 @@ PluginOption = Annotated[
 
 
 def print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    from famsim.io.csv_text import as_text
+    from famsim.files.csv_text import as_text
 
     csv.writer(sys.stdout, lineterminator="\n").writerows(
         map(as_text, row) for row in (header, *rows)
@@ -61,7 +61,7 @@ def print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 def print_frame(table: "pd.DataFrame", output: Format, forms: Mapping[str, str]) -> None:
     """A table as CSV in full precision, or as text with each column in its form."""
     if output is Format.CSV:
-        from famsim.io.csv_text import to_csv
+        from famsim.files.csv_text import to_csv
 
         typer.echo(to_csv(table), nl=False)
         return

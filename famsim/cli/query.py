@@ -37,7 +37,7 @@ def query(
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Cross-tabulate a run's persons or households."""
-    from famsim.io.query import labels_of
+    from famsim.results.query import labels_of
 
     results = famsim.open_results(run)
     typed = pairs("--where", where)

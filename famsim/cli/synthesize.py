@@ -23,7 +23,7 @@ from famsim.core.notes import listening
 if TYPE_CHECKING:
     import pandas as pd
 
-    from famsim.io.picking import Pick
+    from famsim.files.picking import Pick
 
 UnmatchedOption = Annotated[
     Literal["single", "divorced"] | None,
@@ -56,9 +56,9 @@ def synthesize(
     """Build a synthetic base from published tables, and report its fit to each."""
     import attrs
 
-    from famsim.io.observations import read_figures
-    from famsim.io.picking import Pick
-    from famsim.io.schedule_files import read_schedule_table
+    from famsim.files.picking import Pick
+    from famsim.sources.observations import read_figures
+    from famsim.sources.schedule_files import read_schedule_table
 
     codes = codes_of(sex_codes, age_codes, status_codes)
     pick = Pick(codes=codes, encoding=encoding, decimal=decimal)
@@ -98,7 +98,7 @@ def synthesize(
 @contextmanager
 def advising_the_option() -> Iterator[None]:
     """A command's user can give --unmatched, which a script's cannot."""
-    from famsim.synthesis.marital import UnmatchedError
+    from famsim.calibration.marital import UnmatchedError
 
     try:
         yield
@@ -108,8 +108,8 @@ def advising_the_option() -> Iterator[None]:
 
 def _of_the_year(path: Path, pick: "Pick", year: int, counts: bool | None = None) -> Any:
     """A table without years is taken to be of this one."""
-    from famsim.io.arrays import to_array
-    from famsim.io.tidy import read_tidy
+    from famsim.sources.arrays import to_array
+    from famsim.sources.tidy import read_tidy
 
     return to_array(read_tidy(path, pick, usual_year=year), blank=True, counts=counts)
 

@@ -1,1 +1,1 @@
-"""From a person roster to a base population."""
+"""Schedules from histories and proportions."""

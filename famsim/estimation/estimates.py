@@ -12,7 +12,7 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
 from famsim.core.space import SEXES
-from famsim.io.writing import write_files
+from famsim.files.writing import write_files
 from famsim.schedules.graduation import smooth_rates
 from famsim.schedules.schedule import Rates
 

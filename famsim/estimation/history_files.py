@@ -15,9 +15,9 @@ from famsim.core.kernels import Array
 from famsim.core.notes import listening
 from famsim.estimation.histories import Histories
 from famsim.estimation.nsfg import read_nsfg
-from famsim.io import labels
-from famsim.io.table import Table
-from famsim.io.tables import read_table
+from famsim.files import labels
+from famsim.files.table import Table
+from famsim.files.tables import read_table
 
 _LAYOUTS = ("plain", "nsfg")
 _CALENDAR = re.compile(r"(\d{4})[-/](\d{1,2})(?:[-/](\d{1,2})(?:[ T]00:00(?::00)?)?)?")

@@ -12,9 +12,9 @@ from famsim.core.kernels import Array
 from famsim.core.notes import listening
 from famsim.core.space import ADULT_AGE, SEXES
 from famsim.estimation.estimates import Estimates, graduated, sample_scale
-from famsim.io import labels
-from famsim.io.table import Table
-from famsim.io.tables import read_table
+from famsim.files import labels
+from famsim.files.table import Table
+from famsim.files.tables import read_table
 
 _QUESTIONS = ("married", "divorced", "widowed", "birth")
 _ACS_QUESTIONS = dict(zip(_QUESTIONS, ("MARHM", "MARHD", "MARHW", "FER"), strict=True))

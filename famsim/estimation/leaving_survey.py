@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.errors import InputError
-from famsim.io import labels
-from famsim.io.arrays import to_array
-from famsim.io.picking import Pick
-from famsim.io.tables import read_table
-from famsim.io.tidy import read_tidy
+from famsim.files import labels
+from famsim.files.picking import Pick
+from famsim.files.tables import read_table
 from famsim.schedules.graduation import split_ages
 from famsim.schedules.home_leaving import HomeLeaving
+from famsim.sources.arrays import to_array
+from famsim.sources.tidy import read_tidy
 
 
 def read_leaving_survey(

@@ -12,10 +12,10 @@ from famsim.core.kernels import Array, ratio
 from famsim.core.notes import listening
 from famsim.core.space import ADULT_AGE, SEXES
 from famsim.estimation.estimates import Estimates
-from famsim.io.ages import in_order
-from famsim.io.picking import Pick
-from famsim.io.tidy import Tidy, read_tidy
+from famsim.files.ages import in_order
+from famsim.files.picking import Pick
 from famsim.schedules.graduation import roughness
+from famsim.sources.tidy import Tidy, read_tidy
 
 # The columns of part and whole, and the last age used. Past it the proportions show deaths,
 # of the single or of their parents, more than the event.

@@ -10,17 +10,17 @@ from famsim.core.kernels import Array, hazard_of, ratio
 from famsim.core.population import Population
 from famsim.core.space import DIVORCED, MALE, SEXES, SINGLE, WIDOWED
 from famsim.core.year import Year
-from famsim.observers.marker_accounting import ARRANGEMENTS
-from famsim.schedules.measures.cohort_tables import (
+from famsim.measures.cohort_tables import (
     START,
     FirstMarriages,
     Spells,
     entry_ages,
     widowings,
 )
-from famsim.schedules.measures.fertility import order_names
-from famsim.schedules.measures.timing import own_timing
-from famsim.schedules.measures.unions import usual_marriage_ages
+from famsim.measures.fertility import order_names
+from famsim.measures.timing import own_timing
+from famsim.measures.unions import usual_marriage_ages
+from famsim.observers.marker_accounting import ARRANGEMENTS
 
 _Named = Iterator[tuple[str, Array]]
 

@@ -10,9 +10,9 @@ import attrs
 import pandas as pd
 
 from famsim.core.errors import InputError, suggest
-from famsim.io.csv_text import to_plain_csv
-from famsim.io.selection import offer
-from famsim.io.writing import write_files
+from famsim.files.csv_text import to_plain_csv
+from famsim.files.writing import write_files
+from famsim.results.selection import offer
 
 # Okabe and Ito's colours, then Tol's, which people with colour blindness can tell apart.
 COLOURS = (

@@ -8,15 +8,15 @@ import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError
-from famsim.io import netcdf
-from famsim.io.csv_text import to_csv
-from famsim.io.folders import write_folder
-from famsim.io.result_tables import indicators
+from famsim.files.csv_text import to_csv
 from famsim.report.chart import COLOURS, Chart, amount, colour, words
 from famsim.report.headlines import HEADLINES, count, figure, headline_rows
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_report import cautions
+from famsim.results import netcdf
+from famsim.results.folders import write_folder
+from famsim.results.tables import indicators
 from famsim.scenario.provenance import synthetic_mark
 from famsim.studies.comparison import EFFECTS, decompose_households, differing_assumptions
 from famsim.studies.regions import gathered_remarks

@@ -3,8 +3,8 @@
 import pandas as pd
 import xarray as xr
 
-from famsim.io.result_tables import indicators
 from famsim.report.run_charts import MOST_RESIDENCES
+from famsim.results.tables import indicators
 
 # Each indicator's name, its unit in a chart, and its form in a table.
 HEADLINES = {

@@ -12,8 +12,8 @@ import attrs
 import pandas as pd
 
 from famsim.core.errors import InputError
-from famsim.io.csv_text import has_formulas, to_csv
-from famsim.io.writing import write_files
+from famsim.files.csv_text import has_formulas, to_csv
+from famsim.files.writing import write_files
 from famsim.report.chart import DIGITS, Chart, words
 
 REPORT = "report.html"

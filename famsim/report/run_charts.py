@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from famsim.io.query import query
-from famsim.io.result_tables import measure_table
 from famsim.report.chart import Chart, along, amount, chosen, colour, words
+from famsim.results.query import query
+from famsim.results.tables import measure_table
 
 # With these, a report stays small however many residences and years the run has.
 MOST_RESIDENCES, _MOST_POINTS, _PYRAMID_ROWS = 12, 1000, 20_000

@@ -11,14 +11,14 @@ import attrs
 import pandas as pd
 import xarray as xr
 
-from famsim.io.csv_text import to_csv
-from famsim.io.folders import check_folder, write_folder
-from famsim.io.results import TABLES
+from famsim.files.csv_text import to_csv
 from famsim.report.chart import Chart, words
 from famsim.report.headlines import headline_table, sentences, totals
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_charts import MOST_RESIDENCES, run_charts
+from famsim.results.folders import check_folder, write_folder
+from famsim.results.runs import TABLES
 from famsim.scenario.registry import discover
 
 _SECTIONS = {

@@ -8,13 +8,13 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from famsim.io.csv_text import to_csv
-from famsim.io.folders import check_folder, write_folder
+from famsim.files.csv_text import to_csv
 from famsim.report.chart import Chart, amount, colour, words
 from famsim.report.headlines import HEADLINES, shown_areas
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_report import cautions
+from famsim.results.folders import check_folder, write_folder
 from famsim.scenario.scenario import Scenario
 from famsim.studies.sensitivity import measure_sensitivity
 

@@ -11,11 +11,11 @@ import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError
-from famsim.io.query import query
-from famsim.io.result_tables import measure_table, summary_table
-from famsim.io.writing import write_files
+from famsim.files.writing import write_files
 from famsim.report.notes import notes_of
 from famsim.report.run_report import cautions
+from famsim.results.query import query
+from famsim.results.tables import measure_table, summary_table
 
 _MADE_BY, _MOST_ROWS = "famsim workbook", 1_048_575
 _NUCLEAR = ["couple_with_children", "lone_parent"]

@@ -13,12 +13,12 @@ from famsim.core.notes import Heard, listening
 from famsim.core.population import Population
 from famsim.core.process import Observer, Process
 from famsim.core.steps import Steps
+from famsim.measures.draft import Draft
+from famsim.measures.resolve import resolve
 from famsim.processes.coresidence import coresidence_share
 from famsim.processes.urbanisation import Urbanisation, is_urban
 from famsim.scenario.cautions import doubt_scenario
 from famsim.schedules.calendar import Calendar
-from famsim.schedules.measures.draft import Draft
-from famsim.schedules.measures.resolve import resolve
 
 if TYPE_CHECKING:
     from famsim.scenario.scenario import Scenario

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from famsim import estimation
+from famsim import rosters
 from famsim.core.process import Observer, Process
 from famsim.observers.indicators import Indicators
 from famsim.observers.life_course import ChildrenByFamily, MarriageSqueeze
@@ -37,5 +37,5 @@ def famsim_observers() -> Mapping[str, type[Observer]]:
 
 @hookimpl
 def famsim_layouts() -> Mapping[str, Path]:
-    folder = Path(estimation.__file__).parent / "layouts"
+    folder = Path(rosters.__file__).parent / "layouts"
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}

@@ -9,8 +9,8 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import warn
 from famsim.core.year import Year
-from famsim.schedules.measures.catalogue import GROUPS, Key
-from famsim.schedules.measures.values import Grid, Inherited
+from famsim.measures.catalogue import GROUPS, Key
+from famsim.measures.values import Grid, Inherited
 from famsim.schedules.ranges import span
 from famsim.schedules.schedule import Counts
 

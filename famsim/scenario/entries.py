@@ -11,18 +11,18 @@ from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.notes import Heard, listening
 from famsim.core.process import Observer, Process
 from famsim.core.year import Input
-from famsim.io.picking import Pick
-from famsim.io.schedule_files import read_schedule_table
-from famsim.io.settings import structure
-from famsim.io.trajectories import read_trajectories
-from famsim.io.units import UNITS
+from famsim.files.picking import Pick
+from famsim.files.settings import structure
+from famsim.files.units import UNITS
+from famsim.measures.catalogue import group_named, standard_schedule
+from famsim.measures.uncertainty import Uncertainty
 from famsim.scenario.assembly import readers
 from famsim.scenario.registry import Kind, discover
 from famsim.scenario.scenario import Scenario
-from famsim.schedules.measures.catalogue import group_named, standard_schedule
-from famsim.schedules.measures.uncertainty import Uncertainty
 from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import KINDS, Schedule, Values
+from famsim.sources.schedule_files import read_schedule_table
+from famsim.sources.trajectories import read_trajectories
 
 Part = TypeVar("Part", Process, Observer)
 

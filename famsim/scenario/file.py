@@ -11,9 +11,8 @@ from famsim.core.errors import InputError, Problems
 from famsim.core.notes import Heard, Level, listening
 from famsim.core.population import Population
 from famsim.core.space import StateSpace
-from famsim.io.bases import open_base
-from famsim.io.observations import read_figures
-from famsim.io.settings import read_toml, structure
+from famsim.files.settings import read_toml, structure
+from famsim.results.bases import open_base
 from famsim.scenario import entries
 from famsim.scenario.assembly import bind_schedules, readers
 from famsim.scenario.registry import locate
@@ -21,6 +20,7 @@ from famsim.scenario.remarks import of_schedules
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying
 from famsim.schedules.calendar import Calendar
+from famsim.sources.observations import read_figures
 
 # In this order, a file's own schedule is the standard of its own measures.
 _SECTIONS = {

@@ -2,7 +2,7 @@
 
 from os import PathLike
 
-from famsim.estimation.layout import Layout, read_layout
+from famsim.rosters.layout import Layout, read_layout
 from famsim.scenario.registry import locate
 
 

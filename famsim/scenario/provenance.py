@@ -12,8 +12,8 @@ import xarray as xr
 
 from famsim.core.population import SYNTHETIC
 from famsim.core.process import Observer, Process
-from famsim.schedules.measures.catalogue import Measures
-from famsim.schedules.measures.values import describe
+from famsim.measures.catalogue import Measures
+from famsim.measures.values import describe
 from famsim.schedules.schedule import Schedule
 
 if TYPE_CHECKING:

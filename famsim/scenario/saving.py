@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 
 from famsim.core.errors import InputError
-from famsim.io import netcdf
-from famsim.io.writing import write_files
+from famsim.files.writing import write_files
 from famsim.processes.standard import standard_steps
+from famsim.results import netcdf
 from famsim.scenario.remarks import of_schedules
 from famsim.scenario.scenario import Scenario
 

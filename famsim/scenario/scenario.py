@@ -17,9 +17,11 @@ from famsim.core.process import Observer, Process
 from famsim.core.projection import base_breaches, project
 from famsim.core.steps import Steps
 from famsim.core.year import OutOfReachError, Year
-from famsim.io import netcdf
+from famsim.measures.catalogue import GROUPS, Measures, group_named, standard_schedule
+from famsim.measures.uncertainty import Uncertainty
 from famsim.observers.realised import Realised
 from famsim.processes.standard import standard_steps
+from famsim.results import netcdf
 from famsim.scenario.assembly import assemble, assemble_what_fits, readers, try_each
 from famsim.scenario.builtin import standard_observers
 from famsim.scenario.cautions import net_emigrants_in, way_out
@@ -28,8 +30,6 @@ from famsim.scenario.provenance import (
     describe_run,
 )
 from famsim.scenario.remarks import of_results, tell
-from famsim.schedules.measures.catalogue import GROUPS, Measures, group_named, standard_schedule
-from famsim.schedules.measures.uncertainty import Uncertainty
 from famsim.schedules.schedule import Schedule
 
 

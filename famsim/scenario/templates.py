@@ -4,7 +4,7 @@ import json
 import os
 from pathlib import Path
 
-from famsim.io.bases import open_base
+from famsim.results.bases import open_base
 from famsim.scenario.file import load_scenario
 from famsim.scenario.registry import locate
 

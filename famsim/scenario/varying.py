@@ -11,12 +11,12 @@ import xarray as xr
 from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.kernels import Array
 from famsim.core.space import SEXES
+from famsim.measures.catalogue import GROUPS, Key, Measures
+from famsim.measures.uncertainty import Uncertainty
+from famsim.measures.values import UNCHANGED, Grid, Target
 from famsim.scenario.assembly import assemble
 from famsim.scenario.remarks import tell
 from famsim.scenario.scenario import Scenario
-from famsim.schedules.measures.catalogue import GROUPS, Key, Measures
-from famsim.schedules.measures.uncertainty import Uncertainty
-from famsim.schedules.measures.values import UNCHANGED, Grid, Target
 
 KEYS = {f"{name}.{key}": spec for name, group in GROUPS.items() for key, spec in group.keys.items()}
 _NEUTRAL = {"delay": 0.0, "beta": 1.0}

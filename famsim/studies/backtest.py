@@ -5,8 +5,8 @@ import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError, suggest
-from famsim.io.result_tables import household_figures
 from famsim.observers.household_measures import SHARES
+from famsim.results.tables import household_figures
 
 
 def headship_projection(results: xr.Dataset) -> xr.Dataset:

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from famsim.calibration.country import country_scenario
+from famsim.calibration.marital import UnmatchedError
 from famsim.core.errors import InputError
 from famsim.core.notes import Heard, listening
-from famsim.estimation.un.country import CountryData
-from famsim.estimation.un.households import FIGURES
+from famsim.sources.un.country import CountryData
+from famsim.sources.un.households import FIGURES
 from famsim.studies.backtest import backtest
 from famsim.studies.ensemble import run_draws
-from famsim.synthesis.country import country_scenario
-from famsim.synthesis.marital import UnmatchedError
 
 LEAST_YEARS = 8
 

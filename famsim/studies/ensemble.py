@@ -17,8 +17,8 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import listening
 from famsim.core.space import SEXES
-from famsim.io import netcdf
-from famsim.io.earlier import kept_files
+from famsim.results import netcdf
+from famsim.results.earlier import kept_files
 from famsim.scenario.provenance import content_hash, describe_run, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying

@@ -3,8 +3,8 @@
 import xarray as xr
 
 from famsim.core.projection import project
-from famsim.io.result_tables import indicators
 from famsim.observers.life_course import ChildrenByFamily
+from famsim.results.tables import indicators
 from famsim.scenario.assembly import assemble
 from famsim.scenario.remarks import of_results
 from famsim.scenario.scenario import Scenario

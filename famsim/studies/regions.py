@@ -10,8 +10,8 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.notes import note
-from famsim.io import netcdf
 from famsim.observers.household_measures import SHARES
+from famsim.results import netcdf
 from famsim.scenario.provenance import synthetic_mark, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.studies.ensemble import with_quantiles

@@ -10,7 +10,7 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import listening
-from famsim.io import netcdf
+from famsim.results import netcdf
 from famsim.scenario.provenance import describe_run, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying

@@ -1,0 +1,1 @@
+"""Synthetic bases and whole countries, fitted by running the engine."""

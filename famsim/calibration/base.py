@@ -1,0 +1,218 @@
+"""Builds the seven-way base from a population's margins."""
+
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from famsim.calibration import plausibility
+from famsim.calibration.household_fit import Figures, Target, fit_households, measure, targets_of
+from famsim.calibration.marital import MaritalMargin, pair_off
+from famsim.calibration.presimulation import presimulate
+from famsim.core.errors import InputError
+from famsim.core.invariants import check_invariants
+from famsim.core.keeping import gathering, notable
+from famsim.core.kernels import Array, ratio
+from famsim.core.notes import note
+from famsim.core.population import Population
+from famsim.core.space import (
+    ADULTS,
+    BY_AGE,
+    FEMALE,
+    MINORS,
+    NO_PARENT,
+    PRIVATE,
+    SEXES,
+    SINGLE,
+    TWO_PARENTS,
+    StateSpace,
+)
+from famsim.processes.collective import CollectiveHouseholds
+from famsim.processes.fertility import Births
+from famsim.processes.reconciliation import reconcile
+from famsim.scenario.scenario import Scenario
+from famsim.schedules.calendar import Calendar, prepare_year
+from famsim.schedules.schedule import Probabilities, Rates
+
+_RAKING_ROUNDS = 10
+
+
+@attrs.frozen(eq=False)
+class Synthesis:
+    """A synthetic base, and how well it meets the tables that it was built from."""
+
+    base: Population
+    fit: pd.DataFrame
+    """The columns margin, residence, published and base."""
+    notes: list[str]
+    """What was left out, assumed or found unlikely. The base keeps them too."""
+
+
+def synthesize_base(
+    year: int,
+    population: xr.DataArray,
+    marital: xr.DataArray,
+    fertility: xr.DataArray,
+    mortality: xr.DataArray,
+    households: Figures | None = None,
+    *,
+    collective: xr.DataArray | None = None,
+    top_parity: int = 5,
+    customs: Callable[[Scenario], Scenario] = lambda scenario: scenario,
+    source: str = "",
+    unmatched: str | None = None,
+) -> Synthesis:
+    """Simulate the past at these birth and death rates, then fit the result to the margins.
+
+    `population` is by single age and sex. `marital` is by sex, `m` and each group's first age, in
+    any unit. `collective` is a share by age. Each may be by residence, and the rates by year.
+    `customs` can change the scenario of the past, such as who stays with whose parents.
+    `unmatched` is the status, single or divorced, of the partnered who have no partner in the
+    population. Without it they count as divorced, and are refused if they are over a quarter.
+    """
+    with gathering() as heard:
+        space = _space_of(population, marital, collective, top_parity)
+        persons, margin, targets = _margins(space, population, marital, households or {})
+        rough = margin.rough_shares(persons.shape[-1]) * (persons[:, :, None] + 1e-9)
+        if unmatched is not None:
+            rough = pair_off(rough, space, unmatched=unmatched)[0]
+        simulated = presimulate(space, year, rough, fertility, mortality, customs)
+
+        shares = ratio(simulated.by_status, simulated.by_status.sum(2, keepdims=True), 1e-9)
+        by_status, moved = pair_off(margin.rake(shares, persons), space, unmatched=unmatched)
+        for text in moved:
+            note(text)
+        base = _fitted(simulated, by_status, collective, fertility, targets)
+        plausibility.check_fit(targets, measure(base, targets), space)
+    base = attrs.evolve(
+        base, source=source or "Published tables.", synthetic=True, notes=tuple(heard)
+    ).starting(year)
+    check_invariants(base)
+    return Synthesis(base, _fit_table(base, persons, margin, targets), notable(heard))
+
+
+def _margins(
+    space: StateSpace, population: xr.DataArray, marital: xr.DataArray, households: Figures
+) -> tuple[Array, MaritalMargin, list[Target]]:
+    persons = space.unlabel(population, BY_AGE, "The population")
+    if not (np.isfinite(persons) & (persons >= 0)).all():
+        raise InputError("The population needs a number, not negative, for every age and sex.")
+    if (one_sex := (persons[..., ADULTS].sum(-1) <= 0).any(1)).any():
+        residence = space.residences[one_sex.argmax()]
+        raise InputError(
+            f"The population needs adults of both sexes in every residence, and '{residence}' "
+            "lacks them. Join it to another, or leave it out."
+        )
+    margin, targets = MaritalMargin.of(marital, space), targets_of(households, space.residences)
+    plausibility.check_population(persons, space)
+    plausibility.check_marital_table(marital, space)
+    plausibility.check_marital_shares(margin)
+    plausibility.check_households(targets, persons, space)
+    if len(space.residences) > 1 and "residence" not in marital.dims:
+        note("Marital status is not by residence, so it is the same in each.")
+    if not targets:
+        note("There is no household figure, so living arrangements are wholly assumed.")
+    return persons, margin, targets
+
+
+def _fitted(
+    simulated: Population,
+    by_status: Array,
+    collective: xr.DataArray | None,
+    fertility: xr.DataArray,
+    targets: list[Target],
+) -> Population:
+    year = simulated.year
+    raked = simulated.with_counts(_make_up(simulated) * by_status[:, :, :, None, None]).starting(
+        year
+    )
+    if collective is not None:
+        step = CollectiveHouseholds()
+        raked = step.apply(
+            raked, prepare_year(raked, step, collective_share=Probabilities(collective))
+        )
+    fitted = fit_households(raked, _mothers(raked, fertility), targets)
+    return reconcile(fitted.with_counts(_with_parity(fitted.family, raked.counts)))
+
+
+def _space_of(
+    population: xr.DataArray,
+    marital: xr.DataArray,
+    collective: xr.DataArray | None,
+    top_parity: int,
+) -> StateSpace:
+    if not {"age", "sex"} <= set(population.dims):
+        raise InputError(f"The population must be by age and sex, not {population.dims}.")
+    by_residence = "residence" in population.dims
+    cohabit = "m" in marital.dims and marital.where(marital["m"] == "cohabiting").sum() > 0
+    return StateSpace(
+        int(population["age"].max()),
+        top_parity,
+        population["residence"].values.tolist() if by_residence else ("all",),
+        cohabiting=bool(cohabit),
+        collective=collective is not None,
+    )
+
+
+def _make_up(simulated: Population) -> Array:
+    """The shares by `p`, `k` and `c` within each status and age, even where none was simulated."""
+    counts = simulated.counts + 1e-9 * simulated.counts.sum(3, keepdims=True)
+    counts[0, :, :, :, NO_PARENT, 0, ADULTS] += 1e-100
+    counts[0, :, :, SINGLE, TWO_PARENTS, 0, MINORS] += 1e-100
+    return ratio(counts, counts.sum((0, 4, 5), keepdims=True))
+
+
+def _mothers(population: Population, fertility: xr.DataArray) -> Array:
+    """[residence, child's age, mother's age]: today's women, at the birth rates of the time."""
+    ages = np.arange(population.space.top_age + 1)
+    calendar = Calendar({"fertility": Rates(fertility)}, [Births(half=1)], population.space)
+    rates = calendar.series(
+        "fertility", population.year - ages - 0.5
+    )  # [child's age, residence, age]
+    then = np.maximum(ages - ages[:, None], 0)
+    # A birth came, on average, half a year before the mother's age less the child's.
+    by_age = [np.take_along_axis(rates, np.maximum(then - lag, 0)[:, None], -1) for lag in (0, 1)]
+    women = population.family[:, FEMALE, :, PRIVATE].sum((1, 2, 3))
+    weights = (by_age[0] + by_age[1]).swapaxes(0, 1) * women[:, None]
+    return ratio(weights, weights.sum(-1, keepdims=True))
+
+
+def _with_parity(family: Array, simulated: Array) -> Array:
+    """Parities as simulated, given the children now at home."""
+    seed = (
+        simulated.sum(4, keepdims=True)
+        + 1e-100 * np.eye(len(simulated))[:, None, None, None, None, :, None]
+    )
+    wanted = simulated.sum((3, 4, 5), keepdims=True)
+    for _ in range(_RAKING_ROUNDS):
+        counts = family * (seed / seed.sum(0))
+        seed = seed * ratio(wanted, counts.sum((3, 4, 5), keepdims=True), 1.0).clip(0.5, 2)
+    return np.asarray(counts)
+
+
+def _fit_table(
+    base: Population, persons: Array, margin: MaritalMargin, targets: list[Target]
+) -> pd.DataFrame:
+    """For tables by age, the row is that of the cell farthest from its figure."""
+    space, rows = base.space, []
+    gaps = np.nan_to_num(np.abs(margin.by_group(base.by_status) - margin.shares))
+    for at, residence in enumerate(space.residences):
+        own = base.by_status[at].sum(1)
+        sex, age = np.unravel_index(np.abs(own - persons[at]).argmax(), own.shape)
+        rows.append(("population", residence, persons[at].sum(), own.sum()))
+        rows.append(
+            (f"population: {SEXES[sex]}, {age}", residence, persons[at, sex, age], own[sex, age])
+        )
+        for sex, label in enumerate(SEXES):
+            status, group = np.unravel_index(gaps[at, sex].argmax(), gaps.shape[2:])
+            cell = at, sex, status, group
+            name = f"{space.memory_labels['m'][status]}: {label}, from {margin.starts[group]}"
+            rows.append(
+                (name, residence, margin.shares[cell], margin.by_group(base.by_status)[cell])
+            )
+    areas = (*space.residences, "total")
+    found = zip(targets, measure(base, targets), strict=True)
+    rows += [(target.measure, areas[target.area], target.value, value) for target, value in found]
+    return pd.DataFrame(rows, columns=["margin", "residence", "published", "base"])

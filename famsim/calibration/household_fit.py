@@ -1,0 +1,106 @@
+"""Finds the levers that best give a population its published household figures."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import attrs
+import numpy as np
+
+from famsim.calibration.levers import LEVERS, pull
+from famsim.core.errors import InputError, suggest
+from famsim.core.kernels import Array
+from famsim.core.population import Population
+from famsim.observers.household_measures import (
+    ELDERLY_AGE,
+    HOUSEHOLD_MEASURES,
+    SHARES,
+    household_measures,
+)
+from famsim.observers.marker_accounting import MarkerAccounting
+from famsim.schedules.calendar import prepare_year
+
+Figures: TypeAlias = Mapping[str, float | Mapping[str, float]]
+
+# The misses that weigh as much as moving a lever by its standard deviation. Sizes are defined
+# alike everywhere; types are not, so they count for less.
+_SIZE_MISS, _TYPE_MISS, _TOTAL_MISS = 0.001, 0.003, 0.001
+_STEP = 1e-4
+
+
+@attrs.frozen
+class Target:
+    measure: str
+    area: int
+    """A residence's position, or -1 for all together."""
+    value: float
+
+    @property
+    def usual_miss(self) -> float:
+        if self.measure not in SHARES:
+            return _TOTAL_MISS * self.value
+        return _SIZE_MISS if self.measure.startswith("size") else _TYPE_MISS
+
+
+def targets_of(figures: Figures, residences: tuple[str, ...]) -> list[Target]:
+    targets, areas = [], [*residences, "total"]
+    for measure, given in figures.items():
+        if measure not in HOUSEHOLD_MEASURES:
+            raise InputError(
+                f"There is no household figure '{measure}'. {suggest(measure, HOUSEHOLD_MEASURES)}"
+            )
+        for area, value in (given if isinstance(given, Mapping) else {"total": given}).items():
+            if area not in areas:
+                raise InputError(f"`{measure}` has the residence '{area}'. {suggest(area, areas)}")
+            low, high = (0, 1) if measure in SHARES else (1, 20 if measure == "mean_size" else 1e10)
+            if not low <= value <= high:
+                hint = " It is a share: divide percentages by 100." * (measure in SHARES)
+                hint += " Give persons per household, such as 3.5." * (measure == "mean_size")
+                raise InputError(f"`{measure}` is {value:g}, outside {low} to {high:g}.{hint}")
+            targets.append(Target(measure, areas.index(area) if area != "total" else -1, value))
+    return targets
+
+
+def measure(population: Population, targets: list[Target]) -> Array:
+    """The population's own value of each target."""
+    accounting = MarkerAccounting()
+    counts = accounting.observe(population, prepare_year(population, accounting))
+    parts = (
+        np.asarray(counts["households"]),
+        np.asarray(counts["household_persons"]).sum((1, 2)),
+        np.asarray(counts["living_arrangements"])[:, :, ELDERLY_AGE:].sum((1, 2)),
+    )
+    found = household_measures(*(np.concatenate([each, each.sum(0)[None]]) for each in parts))
+    return np.nan_to_num([found[target.measure][target.area] for target in targets])
+
+
+def fit_households(simulated: Population, mothers: Array, targets: list[Target]) -> Population:
+    """The best population. Residences share their levers unless a figure is by residence."""
+    from scipy.optimize import least_squares
+
+    residences, spread = len(simulated.space.residences), np.array(list(LEVERS.values()))
+    groups = residences if any(target.area >= 0 for target in targets) else 1
+    wanted, usual = (np.array([getattr(t, n) for t in targets]) for n in ("value", "usual_miss"))
+
+    def levers(scores: Array) -> dict[str, Array]:
+        by_residence = np.broadcast_to(scores.reshape(groups, -1), (residences, len(spread)))
+        return dict(zip(LEVERS, (by_residence * spread).T, strict=True))
+
+    def misses(scores: Array) -> Array:
+        found = measure(pull(simulated, mothers, levers(scores)), targets)
+        return np.append((found - wanted) / usual, scores)
+
+    def slopes(scores: Array) -> Array:
+        """One run moves a lever in every residence, if no figure joins them."""
+        here, area = misses(scores), np.array([target.area for target in targets])
+        apart = groups > 1 and (area >= 0).all()
+        moves = np.tile(np.eye(len(spread)), groups) if apart else np.eye(len(scores))
+        change = np.array([misses(scores + _STEP * move) - here for move in moves]).T / _STEP
+        of_targets = change[: len(targets)]
+        if apart:
+            of_targets = np.hstack([of_targets * (area == at)[:, None] for at in range(groups)])
+        return np.vstack([of_targets, np.eye(len(scores))])
+
+    scores = np.zeros(groups * len(spread))
+    if targets:
+        scores = least_squares(misses, scores, slopes, (-4, 4), ftol=1e-3, max_nfev=30).x
+    return pull(simulated, mothers, levers(scores))

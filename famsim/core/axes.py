@@ -1,0 +1,174 @@
+"""Names for the axes of the inner arrays.
+
+An inner array is a plain numpy array that always has the seven axes of the state, with length 1
+where it does not vary. So any two combine by name, and a line reads like its equation:
+
+    deaths = persons * chance_of_death
+    dead_wives = total(deaths[at(sex=FEMALE, m=partnered)], by="residence")
+
+Further axes, such as a run's years, go in front.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from types import EllipsisType
+from typing import TypeAlias
+
+import numpy as np
+
+from famsim.core.kernels import Array
+
+# Only births depend on parity, so it is outermost and every other factor broadcasts over it
+# for free. Every rate depends on age, so it is innermost and numpy's inner loop is long.
+AXES = ("p", "residence", "sex", "m", "k", "c", "age")
+BY_AGE = ("residence", "sex", "age")
+BY_SEX = ("residence", "sex")
+BY_STATUS = ("residence", "sex", "m", "age")
+BY_HOME = ("residence", "sex", "m", "k", "age")
+BY_FAMILY = ("residence", "sex", "m", "k", "c", "age")
+
+Names: TypeAlias = str | tuple[str, ...]
+Index: TypeAlias = tuple[EllipsisType | slice, ...]
+
+_FROM_THE_END = {name: position - len(AXES) for position, name in enumerate(AXES)}
+_EVERYTHING = [..., *[slice(None)] * len(AXES)]
+# Above this size a product with ones sums faster than numpy's own reduction does.
+_SMALL = 600
+
+
+def at(**where: int | slice) -> Index:
+    """An index by name, as in `persons[at(sex=FEMALE, k=AT_HOME)]`. It keeps every axis."""
+    index = _EVERYTHING.copy()
+    for name, part in where.items():
+        index[_FROM_THE_END[name]] = (
+            part if isinstance(part, slice) else slice(part, part + 1 or None)
+        )
+    return tuple(index)  # type: ignore[arg-type]
+
+
+def total(values: Array, *, by: Names | None = None, over: Names | None = None) -> Array:
+    """The sum `over` some axes, or over all but those that it is `by`."""
+    axes, steps, shape = _plan(values.shape, by, over)
+    if values.size <= _SMALL or not steps:
+        return np.add.reduce(values, axes, keepdims=True)  # type: ignore[no-any-return]
+    for before, ones, after in steps:
+        if after == 1:
+            values = values.reshape(before, len(ones)) @ ones
+        else:
+            values = ones @ values.reshape(before, len(ones), after)
+    return values.reshape(shape)
+
+
+def mean(values: Array, *, over: Names) -> Array:
+    summed = total(values, over=over)
+    return summed * (summed.size / values.size)
+
+
+def least(values: Array, *, over: Names) -> Array:
+    return np.minimum.reduce(values, _positions(over), keepdims=True)  # type: ignore[no-any-return]
+
+
+def greatest(values: Array, *, over: Names) -> Array:
+    return np.maximum.reduce(values, _positions(over), keepdims=True)  # type: ignore[no-any-return]
+
+
+def length(values: Array, axis: str) -> int:
+    return int(values.shape[_FROM_THE_END[axis]])
+
+
+def along(axis: str, values: Array | Sequence[float]) -> Array:
+    """An inner array from one value for each label of an axis."""
+    shape = [1] * len(AXES)
+    shape[_FROM_THE_END[axis]] = -1
+    return np.asarray(values).reshape(shape)
+
+
+def join(axis: str, *parts: Array) -> Array:
+    """The parts one after another along an axis, as in `join("sex", women, men)`."""
+    return np.concatenate(parts, _FROM_THE_END[axis])
+
+
+def other_sex(values: Array) -> Array:
+    """Men's values in the women's place, and women's in the men's."""
+    return values[at(sex=slice(None, None, -1))]
+
+
+def step_up(values: Array, axis: str) -> Array:
+    """Everyone moves up one class along `axis`; the last class is open and keeps its own."""
+    moved = np.empty(values.shape)
+    source, target = (each.swapaxes(_FROM_THE_END[axis], 0) for each in (values, moved))
+    target[0] = 0.0
+    target[1:] = source[:-1]
+    target[-1] += source[-1]
+    return moved
+
+
+def across_ages(values: Array, table: Array) -> Array:
+    """From one person's ages to another's, by a `table[from, to]` of weights."""
+    product = values.reshape(-1, len(table)) @ table
+    return product.reshape(*values.shape[:-1], -1)  # type: ignore[no-any-return]
+
+
+def transfer(values: Array, chances: Array, axis: str) -> Array:
+    """Move `values` between the labels of `axis`. `chances[to]` is by the label that they leave."""
+    if axis == "c" and length(chances, "age") == 1:
+        return np.moveaxis(chances[..., 0], 0, -2) @ values
+    every_axis = list(range(len(AXES)))
+    other_axes = [each for each in every_axis if AXES[each] != axis]
+    moved = np.zeros(values.shape)
+    # Most labels can be reached from few others, and the rest are skipped.
+    possible = compact(total(chances, by=axis), (axis,)) != 0
+    for to, sources in enumerate(possible):
+        if len(reached_from := np.flatnonzero(sources)):
+            origin = at(**{axis: slice(reached_from[0], reached_from[-1] + 1)})
+            arrivals = moved[at(**{axis: to})].squeeze(_FROM_THE_END[axis])
+            np.einsum(
+                chances[to][origin],
+                every_axis,
+                values[origin],
+                every_axis,
+                other_axes,
+                out=arrivals,
+            )
+    return moved
+
+
+def spread(values: Array, dims: Sequence[str]) -> Array:
+    """An inner array from one whose last axes are `dims` alone, in the order of `AXES`."""
+    front = values.ndim - len(dims)
+    lengths = dict(zip(dims, values.shape[front:], strict=True))
+    return values.reshape(*values.shape[:front], *(lengths.get(name, 1) for name in AXES))
+
+
+def compact(values: Array, dims: Sequence[str]) -> Array:
+    """The reverse of `spread`. It fails if the values vary along another axis."""
+    lengths = (values.shape[_FROM_THE_END[dim]] for dim in dims)
+    return values.reshape((*values.shape[: -len(AXES)], *lengths))
+
+
+@lru_cache(maxsize=256)
+def _positions(names: Names) -> tuple[int, ...]:
+    return tuple(_FROM_THE_END[name] for name in ((names,) if isinstance(names, str) else names))
+
+
+@lru_cache(maxsize=4096)
+def _plan(
+    shape: tuple[int, ...], by: Names | None, over: Names | None
+) -> tuple[tuple[int, ...], list[tuple[int, Array, int]], tuple[int, ...]]:
+    """The axes to sum, a step for each run of adjacent ones, and the shape that is left."""
+    if over is None:
+        kept = _positions(by or ())
+        axes = tuple(axis for axis in _FROM_THE_END.values() if axis not in kept)
+    else:
+        axes = _positions(over)
+    left, steps = list(shape), []
+    while longer := [axis for axis in range(-len(AXES), 0) if axis in axes and left[axis] > 1]:
+        last = first = longer[-1]
+        while first > -len(AXES) and (first - 1 in axes or left[first - 1] == 1):
+            first -= 1
+        run = slice(first, last + 1 or None)
+        before, summed = math.prod(left[:first]), math.prod(left[run])
+        steps.append((before, np.ones(summed), math.prod(left) // (before * summed or 1)))
+        left[run] = [1] * len(left[run])
+    return axes, steps, tuple(left)

@@ -1,0 +1,1 @@
+"""Storing, opening and querying bases and runs."""

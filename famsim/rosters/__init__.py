@@ -1,0 +1,1 @@
+"""Layouts, linking, and tabulating a base from a person roster."""

@@ -1,0 +1,186 @@
+"""From a roster to a base population, with the model count beside the direct count."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.core.invariants import check_invariants
+from famsim.core.kernels import Array, ratio, residence_totals
+from famsim.core.notes import account, listening, note
+from famsim.core.population import Population
+from famsim.core.profile import HOUSEHOLD_TYPES
+from famsim.core.space import COHABITING, MARRIED, MEMORY_DIMS, StateSpace
+from famsim.files.headers import key_of
+from famsim.observers.marker_accounting import MarkerAccounting
+from famsim.processes.reconciliation import reconcile
+from famsim.rosters.ages import choose_top_age
+from famsim.rosters.families import Families, build_families
+from famsim.rosters.layout import Layout
+from famsim.rosters.profile_fit import cross_total, fit_profile
+from famsim.rosters.roster import Roster, read_roster
+from famsim.schedules.calendar import prepare_year
+
+_TOP_SIZE = 7
+_GENERATIONS = {
+    "one_couple": slice(2, 3),
+    "two_generation": slice(3, 6),
+    "three_generation": slice(6, 12),
+}
+
+
+@attrs.frozen(eq=False)
+class Tabulation:
+    """A base, and the evidence of how well it stands for its roster."""
+
+    base: Population
+    notes: pd.DataFrame
+    """What was linked by rule, imputed, moved or left unplaced: rows, and weighted persons."""
+    _direct: "pd.Series[float]"
+
+    def compare(self, base: Population | None = None) -> pd.DataFrame:
+        """The model count of this base, or of another, beside the roster's direct count."""
+        base = base or self.base
+        accounting = MarkerAccounting(_TOP_SIZE)
+        counts = accounting.observe(base, prepare_year(base, accounting))
+        check_invariants(base, households=counts)
+        households, persons = (np.asarray(counts[n]) for n in ("households", "household_persons"))
+        model = _measures(households.sum(0), persons.sum())
+        return pd.DataFrame({"model": model, "direct": self._direct}).rename_axis("measure")
+
+
+def tabulate(
+    roster: str | PathLike[str],
+    layout: Layout,
+    year: int,
+    *,
+    top_age: int | None = None,
+    top_parity: int = 5,
+    cohabiting: bool | None = None,
+    age_sex: xr.DataArray | None = None,
+    use_pointers: bool = True,
+    drop_broken_pointers: bool = False,
+    where: Mapping[str, Any] | None = None,
+    weight_scale: float | None = None,
+    ddi: str | PathLike[str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Tabulation:
+    """Link a roster's persons into families and count them over the seven dims.
+
+    The top age defaults to the layout's, or 110. Cohabiting is a status if anyone has it;
+    with `cohabiting=False` those persons count as married. `age_sex`, a population by single
+    age and sex such as a census, corrects the roster for the people whom a survey misses.
+
+    Of a file with several years, `year` is read. `where` keeps the rows that have a cell, or one
+    of a list of cells, in each of its columns. It, `weight_scale`, `sheet`, `encoding` and
+    `decimal` override the layout's keys. `ddi` is the codebook of a fixed-width file, if that is
+    not beside the file.
+    """
+    path = Path(roster)
+    layout = _overridden(
+        layout,
+        where or {},
+        weight_scale=weight_scale,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    with listening() as heard:
+        _say_if_unchecked(layout)
+        codebook = None if ddi is None else Path(ddi)
+        persons = read_roster(path, layout, year, use_pointers, drop_broken_pointers, codebook)
+        pa.default_memory_pool().release_unused()  # the file's text, which Arrow would hold on to
+        top_age = choose_top_age(path, layout, persons, top_age)
+        # The smallest space that it may need is refused, if too large, before the work of linking.
+        space = StateSpace(
+            top_age, top_parity, persons.residences, bool(cohabiting), persons.has_collective
+        )
+        try:
+            families = build_families(persons, age_sex)
+        except InputError as error:
+            raise InputError(f"{roster}: {error}") from None
+        cohabits = (families.persons["m"] == COHABITING).to_numpy()
+        if cohabiting is False:
+            families.persons.loc[cohabits, "m"] = MARRIED
+            persons.notes.add("moved", "cohabiting, to married", cohabits)
+        elif cohabits.any():
+            space = attrs.evolve(space, cohabiting=True)
+        base = _count_base(families, space, year, layout.source or path.name)
+        base = _with_parents_for_all(base, families, persons)
+    base = attrs.evolve(base, notes=(*heard, *persons.notes.sentences(path.name)))
+    return Tabulation(base, persons.notes.to_frame(), _direct_count(families.households))
+
+
+def _overridden(layout: Layout, where: Mapping[str, Any], **settings: Any) -> Layout:
+    """The layout, with the arguments that were given in place of its keys."""
+    named = set(map(key_of, where))
+    kept = {name: cells for name, cells in layout.where.items() if key_of(name) not in named}
+    for name, cells in where.items():
+        kept[name] = tuple(cells) if isinstance(cells, list | tuple | set | range) else (cells,)
+    given = {key: value for key, value in settings.items() if value is not None}
+    return attrs.evolve(layout, where=kept, **given)
+
+
+def _say_if_unchecked(layout: Layout) -> None:
+    name = f"The layout {layout.path.name}" if layout.path else "The layout"
+    if layout.unchecked:
+        note(f"{name} has parts that were not checked against a codebook: {layout.unchecked}")
+    elif not layout.checked:
+        account(f"{name} is unchecked: no key `checked` names a codebook that its codes follow.")
+
+
+def _with_parents_for_all(base: Population, families: Families, roster: Roster) -> Population:
+    unparented = residence_totals(base.children_at_home) > 0
+    unparented &= residence_totals(base.children_of_parents) == 0
+    if not unparented.any():
+        return base
+    who = families.persons["dependant"] & unparented[families.persons["residence"]]
+    roster.notes.add("moved", "no parents in the residence: given to adults", who.to_numpy())
+    return reconcile(base)
+
+
+def _count_base(families: Families, space: StateSpace, year: int, source: str) -> Population:
+    persons, top = families.persons, space.top_parity
+
+    def mean_of_open_class(rows: pd.DataFrame, dim: str) -> float:
+        rows = rows[rows[dim] >= top]
+        mean = ratio((rows[dim] * rows["weight"]).sum(), rows["weight"].sum(), default=top)
+        return float(np.clip(mean, top, top + 10))
+
+    base = Population.from_array(
+        space.label(cross_total(persons, list(MEMORY_DIMS), space.shape()), MEMORY_DIMS),
+        year,
+        mean_top_parity=mean_of_open_class(persons[persons["leads"]], "p"),
+        mean_top_children=mean_of_open_class(persons[persons["leads"]], "c"),
+        source=source,
+    )
+    return fit_profile(families, base)
+
+
+def _direct_count(households: pd.DataFrame) -> "pd.Series[float]":
+    """Households as the roster shows them, each with its head's weight as published."""
+    households = households.assign(weight=households["heads_weight"])
+    counts = cross_total(households, ["type", "size"], (len(HOUSEHOLD_TYPES), _TOP_SIZE + 1))
+    return _measures(counts[:, 1:], (households["size"] * households["weight"]).sum())
+
+
+def _measures(households: Array, persons: float) -> "pd.Series[float]":
+    """The rows of the paper's Tables 3 and 4, from `households[type, size]`."""
+    sizes = [*(f"size_{size}" for size in range(1, _TOP_SIZE)), f"size_{_TOP_SIZE}plus"]
+    return pd.Series(
+        {
+            "households": households.sum(),
+            "mean_size": float(ratio(persons, households.sum(), default=np.nan)),
+            **dict(zip(sizes, households.sum(0), strict=True)),
+            **{name: households[types].sum() for name, types in _GENERATIONS.items()},
+        }
+    )

@@ -1,0 +1,1 @@
+"""What publishers' files mean, as labelled arrays."""

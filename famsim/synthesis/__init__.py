@@ -1,1 +1,0 @@
-"""A base, and a whole scenario, from published tables alone."""
