@@ -1,8 +1,6 @@
 """An ensemble with its tables and fan charts."""
 
 import json
-from collections.abc import Callable
-from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -15,38 +13,14 @@ from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_report import cautions
 from famsim.results.folders import check_folder, write_folder
-from famsim.scenario.scenario import Scenario
-from famsim.studies.checkpoint import clear_checkpoint
-from famsim.studies.ensemble import failure_table, run_draws
 
 _FILES = ("tables/quantiles.csv", "tables/draws.csv", "tables/failures.csv", REPORT)
 _BANDS = {0.025: "low_95", 0.1: "low_80", 0.5: "median", 0.9: "high_80", 0.975: "high_95"}
 
 
-def ensemble(
-    scenario: Scenario,
-    draws: int,
-    seed: int,
-    out: str | PathLike[str] | None = None,
-    *,
-    until: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Callable[[int], None] = lambda finished: None,
-) -> xr.Dataset:
-    """The indicators of many draws, and their quantiles. `progress` hears how many are finished.
-
-    With `out`, each draw is kept there as it ends, and the same call resumes an interrupted one.
-    Finished draws that this ensemble does not use are kept there too.
-    """
-    folder = None if out is None else Path(out)
-    if folder is not None:
-        check_folder(folder, "ensemble", _FILES)
-    drawn = run_draws(scenario, draws, seed, until, workers, scheduler, folder, progress)
-    if folder is not None:
-        write_ensemble(drawn, folder)
-        clear_checkpoint(folder, draws)
-    return drawn
+def check_ensemble_folder(folder: Path) -> None:
+    """Refuse, before the draws, a folder that `write_ensemble` would refuse after them."""
+    check_folder(folder, "ensemble", _FILES)
 
 
 def write_ensemble(drawn: xr.Dataset, folder: Path) -> None:
@@ -61,6 +35,16 @@ def write_ensemble(drawn: xr.Dataset, folder: Path) -> None:
     )
     contents = [*(to_csv(table).encode() for table in tables), _page(drawn)]
     write_folder(folder, "ensemble", drawn, dict(zip(_FILES, contents, strict=True)))
+
+
+def failure_table(ensemble: xr.Dataset) -> pd.DataFrame:
+    """Each failed draw with its error, and a row for each value that was drawn for it."""
+    failed = ensemble.isel(draw=ensemble["error"].values != "")
+    if "inputs" not in failed:
+        return failed["error"].to_dataframe().reset_index()
+    table = failed[["inputs", "error"]].to_dataframe(list(failed["inputs"].dims))
+    table = table.dropna().reset_index()
+    return table.set_axis(["draw", "measure", "year", "residence", "sex", "value", "error"], axis=1)
 
 
 def ensemble_charts(drawn: xr.Dataset) -> dict[str, Chart]:

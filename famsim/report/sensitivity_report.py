@@ -1,8 +1,6 @@
 """A sensitivity study with its tables and tornado chart."""
 
 import json
-from collections.abc import Callable, Sequence
-from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -15,39 +13,22 @@ from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_report import cautions
 from famsim.results.folders import check_folder, write_folder
-from famsim.scenario.scenario import Scenario
-from famsim.studies.sensitivity import measure_sensitivity
 
 _ELASTICITIES, _SOBOL = "tables/elasticities.csv", "tables/sobol.csv"
 _NAMES = {measure: name for measure, (name, _, _) in HEADLINES.items()}
 
 
-def sensitivity(
-    scenario: Scenario,
-    measures: Sequence[str] = (),
-    out: str | PathLike[str] | None = None,
-    *,
-    step: float = 0.05,
-    sobol: int = 0,
-    seed: int = 0,
-    until: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Callable[[int, int], None] = lambda finished, runs: None,
-) -> xr.Dataset:
-    """The last year's elasticities to each measure, and Sobol indices from `sobol` samples."""
-    if out is not None:
-        check_folder(Path(out), "sensitivity", [_ELASTICITIES, _SOBOL, REPORT])
-    study = measure_sensitivity(
-        scenario, measures, step, sobol, seed, until, workers, scheduler, progress
-    )
-    if out is not None:
-        files = {_ELASTICITIES: to_csv(elasticity_table(study)).encode(), REPORT: _page(study)}
-        if sobol:
-            indices = study["sobol"].to_dataset("statistic").to_dataframe().reset_index()
-            files[_SOBOL] = to_csv(indices.rename(columns={"factor": "assumption"})).encode()
-        write_folder(Path(out), "sensitivity", study, files, [_SOBOL])
-    return study
+def check_sensitivity_folder(folder: Path) -> None:
+    """Refuse, before the runs, a folder that `write_sensitivity` would refuse after them."""
+    check_folder(folder, "sensitivity", [_ELASTICITIES, _SOBOL, REPORT])
+
+
+def write_sensitivity(study: xr.Dataset, folder: Path) -> None:
+    files = {_ELASTICITIES: to_csv(elasticity_table(study)).encode(), REPORT: _page(study)}
+    if "sobol" in study:
+        indices = study["sobol"].to_dataset("statistic").to_dataframe().reset_index()
+        files[_SOBOL] = to_csv(indices.rename(columns={"factor": "assumption"})).encode()
+    write_folder(folder, "sensitivity", study, files, [_SOBOL])
 
 
 def elasticity_table(study: xr.Dataset) -> pd.DataFrame:

@@ -1,8 +1,10 @@
-"""What differs between runs, and why a run's households change."""
+"""Runs side by side: what differs between them, and why a run's households change."""
 
 import json
 from collections.abc import Iterator, Mapping
 from itertools import permutations
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,54 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
+from famsim.report.chart import COLOURS
+from famsim.report.comparison_report import write_comparison
+from famsim.results import netcdf
+from famsim.results.tables import indicators
+from famsim.scenario.provenance import synthetic_mark
+from famsim.studies.regions import gathered_remarks
 
 EFFECTS = ("population_size", "age_structure", "living_arrangements")
+
+
+def compare(
+    runs: Mapping[str, xr.Dataset],
+    out: str | PathLike[str] | None = None,
+    *,
+    start: int | None = None,
+    end: int | None = None,
+) -> xr.Dataset:
+    """The runs' indicators, and the parts of their change in households. `out` gets a report.
+
+    The two years default to the first and last that all the runs have.
+    """
+    if not 1 <= len(runs) <= len(COLOURS):
+        raise InputError(f"Compare from 1 to {len(COLOURS)} runs; more cannot be told apart.")
+    first = max(int(each["year"].min()) for each in runs.values())
+    last = min(int(each["year"].max()) for each in runs.values())
+    if first > last:
+        raise InputError("The runs have no year in common.")
+    start, end = first if start is None else start, last if end is None else end
+    if not first <= start <= end <= last:
+        raise InputError(
+            f"`start` is {start} and `end` is {end}. They must be in order, and within the years "
+            f"that all the runs have: {first} to {last}."
+        )
+    effects = {name: decompose_households(each, start, end) for name, each in runs.items()}
+    parts = pd.concat(effects, names=["run"]).reset_index("run")
+    stacked = xr.concat(
+        list(map(indicators, runs.values())), pd.Index(runs, name="run"), join="outer"
+    )
+    change = parts.set_index(["run", "residence"])[list(EFFECTS)].to_xarray().to_dataarray("effect")
+    comparison = xr.Dataset({"indicators": stacked, "change": change.reindex(run=list(runs))})
+    synthetic = synthetic_mark(each.attrs for each in runs.values())
+    comparison = netcdf.mark(comparison, "comparison").assign_attrs(
+        start=start, end=end, **synthetic, **gathered_remarks((n, r.attrs) for n, r in runs.items())
+    )
+    if out is not None:
+        differing = differing_assumptions(runs).reset_index(allow_duplicates=True)
+        write_comparison(runs, comparison, parts, differing, Path(out))
+    return comparison
 
 
 def decompose_households(

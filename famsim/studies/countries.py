@@ -11,7 +11,7 @@ from famsim.core.notes import Heard, listening
 from famsim.sources.un.country import CountryData
 from famsim.sources.un.households import FIGURES
 from famsim.studies.backtest import backtest
-from famsim.studies.ensemble import run_draws
+from famsim.studies.ensemble import ensemble
 
 LEAST_YEARS = 8
 
@@ -59,7 +59,7 @@ def _backtest(data: CountryData, draws: int, unmatched: str | None) -> pd.DataFr
     scenario = built.scenario
     observed = later.melt("year", list(FIGURES), "measure").dropna()
     last = int(later["year"].max())
-    drawn = run_draws(scenario, draws, 0, last, workers=1) if draws else None
+    drawn = ensemble(scenario, draws, 0, until=last, workers=1) if draws else None
     if drawn is not None and (errors := set(drawn["error"].values) - {""}):
         raise InputError(f"{data.name}: a draw failed. {min(errors)}")
     table = backtest(scenario.run(last), observed, drawn).drop(columns="residence")

@@ -4,12 +4,12 @@ import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from importlib.metadata import version
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from famsim.core import limits
@@ -17,12 +17,13 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import listening
 from famsim.core.space import SEXES
+from famsim.report.ensemble_report import check_ensemble_folder, write_ensemble
 from famsim.results import netcdf
 from famsim.results.earlier import kept_files
 from famsim.scenario.provenance import content_hash, describe_run, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying
-from famsim.studies.checkpoint import open_checkpoint
+from famsim.studies.checkpoint import clear_checkpoint, open_checkpoint
 from famsim.studies.indicator_run import remarks, run_indicators
 from famsim.studies.runner import run_all
 
@@ -30,22 +31,70 @@ QUANTILES = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
 
 
 def draw_scenario(scenario: Scenario, seed: int, draw: int) -> Scenario:
-    """One draw of an ensemble, to run in full or to look into. Draws count from 1."""
+    """One draw of an ensemble, to run in full or to look into.
+
+    Args:
+        scenario: A scenario with some uncertainty.
+        seed: The ensemble's seed.
+        draw: The draw's number, counted from 1.
+
+    Returns:
+        The scenario with that draw's measures in place of its own.
+    """
     _check(scenario, draw, seed)
     varying = Varying.of(scenario, scenario.uncertainty)
     drawn = varying.with_paths(varying.draw(seed, draw))
     return attrs.evolve(drawn, snapshots=scenario.snapshots, name=f"{scenario.name}, draw {draw}")
 
 
-def run_draws(
+def ensemble(
     scenario: Scenario,
     draws: int,
     seed: int,
+    out: str | PathLike[str] | None = None,
+    *,
     until: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    folder: Path | None = None,
     progress: Callable[[int], None] = lambda finished: None,
+) -> xr.Dataset:
+    """Run a scenario many times, each with its uncertain measures drawn anew.
+
+    Args:
+        scenario: A scenario with some uncertainty.
+        draws: How many runs.
+        seed: The same seed gives the same draws, however many workers run them.
+        out: A folder for `ensemble.nc`, the tables and the report. Each draw is kept there as it
+            ends, so the same call resumes an interrupted one. Finished draws that this ensemble
+            does not use are kept there too.
+        until: The last year, if not the scenario's.
+        workers: How many processes share the draws; by default one for each processor.
+        scheduler: The address of a Dask scheduler, to run the draws there instead.
+        progress: Called with the number of draws that are finished.
+
+    Returns:
+        Each draw's `indicators`, `inputs` and `error`, their `quantiles`, and the indicators of
+        the run without shocks as `central`.
+    """
+    folder = None if out is None else Path(out)
+    if folder is not None:
+        check_ensemble_folder(folder)
+    drawn = _run_draws(scenario, draws, seed, until, workers, scheduler, folder, progress)
+    if folder is not None:
+        write_ensemble(drawn, folder)
+        clear_checkpoint(folder, draws)
+    return drawn
+
+
+def _run_draws(
+    scenario: Scenario,
+    draws: int,
+    seed: int,
+    until: int | None,
+    workers: int | None,
+    scheduler: str | None,
+    folder: Path | None,
+    progress: Callable[[int], None],
 ) -> xr.Dataset:
     """Draws that `folder` already has, finished or not as an ensemble, are not run again."""
     _check(scenario, draws, seed)
@@ -76,7 +125,7 @@ def run_draws(
                 checkpoint.keep(outcome.key, *outcome.value)
                 take(outcome.key, *outcome.value)
             progress(draws - len(waiting))
-    ensemble = xr.Dataset(
+    drawn = xr.Dataset(
         {
             "indicators": (("draw", *central.dims), values),
             "central": central.drop_attrs(),
@@ -87,26 +136,16 @@ def run_draws(
         {"draw": np.arange(1, draws + 1)},
         about | remarks(varying.scenario, central.attrs["warnings"]),
     )
-    return netcdf.mark(with_quantiles(ensemble), "ensemble")
+    return netcdf.mark(with_quantiles(drawn), "ensemble")
 
 
-def with_quantiles(ensemble: xr.Dataset) -> xr.Dataset:
-    sound = ensemble["indicators"].values[ensemble["error"].values == ""]
+def with_quantiles(drawn: xr.Dataset) -> xr.Dataset:
+    sound = drawn["indicators"].values[drawn["error"].values == ""]
     if not len(sound):
-        raise InputError(f"Every draw failed. The first: {ensemble['error'].values[0]}")
+        raise InputError(f"Every draw failed. The first: {drawn['error'].values[0]}")
     quantiles = np.moveaxis(np.quantile(sound, QUANTILES, axis=0), 0, -1)
-    named = ensemble.assign_coords(quantile=list(QUANTILES))
+    named = drawn.assign_coords(quantile=list(QUANTILES))
     return named.assign(quantiles=(("year", "residence", "measure", "quantile"), quantiles))
-
-
-def failure_table(ensemble: xr.Dataset) -> pd.DataFrame:
-    """Each failed draw with its error, and a row for each value that was drawn for it."""
-    failed = ensemble.isel(draw=ensemble["error"].values != "")
-    if "inputs" not in failed:
-        return failed["error"].to_dataframe().reset_index()
-    table = failed[["inputs", "error"]].to_dataframe(list(failed["inputs"].dims))
-    table = table.dropna().reset_index()
-    return table.set_axis(["draw", "measure", "year", "residence", "sex", "value", "error"], axis=1)
 
 
 def _check(scenario: Scenario, draws: int, seed: int) -> None:

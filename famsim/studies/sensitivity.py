@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import listening
+from famsim.report.sensitivity_report import check_sensitivity_folder, write_sensitivity
 from famsim.results import netcdf
 from famsim.scenario.provenance import describe_run, to_json
 from famsim.scenario.scenario import Scenario
@@ -26,16 +29,55 @@ _SOBOL = {
 }
 
 
-def measure_sensitivity(
+def sensitivity(
     scenario: Scenario,
     measures: Sequence[str] = (),
+    out: str | PathLike[str] | None = None,
+    *,
     step: float = 0.05,
-    samples: int = 0,
+    sobol: int = 0,
     seed: int = 0,
     until: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] = lambda finished, runs: None,
+) -> xr.Dataset:
+    """Find how the last year's indicators respond to each assumption.
+
+    Args:
+        scenario: The scenario to vary.
+        measures: What to vary, such as `fertility.tfr`; by default all that the scenario sets.
+        out: A folder for `sensitivity.nc`, the tables and the report.
+        step: The share by which each measure moves, down and up.
+        sobol: The number of samples for Sobol indices, a power of 2; or 0 for none.
+        seed: The seed of those samples.
+        until: The last year, if not the scenario's.
+        workers: How many processes share the runs; by default one for each processor.
+        scheduler: The address of a Dask scheduler, to run them there instead.
+        progress: Called with the number of runs that are finished, and the number in all.
+
+    Returns:
+        The `central` indicators, their `outcomes` as each measure moves alone, the `elasticity`
+        of each to each, and the `sobol` indices if they were asked for.
+    """
+    if out is not None:
+        check_sensitivity_folder(Path(out))
+    study = _study(scenario, measures, step, sobol, seed, until, workers, scheduler, progress)
+    if out is not None:
+        write_sensitivity(study, Path(out))
+    return study
+
+
+def _study(
+    scenario: Scenario,
+    measures: Sequence[str],
+    step: float,
+    samples: int,
+    seed: int,
+    until: int | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Callable[[int, int], None],
 ) -> xr.Dataset:
     """The last year's indicators as each measure moves alone, and Sobol indices from `samples`."""
     if not 0 < step < 1:
