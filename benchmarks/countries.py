@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 import famsim
-from famsim.sources.un.country import list_countries
+from famsim.sources.un.places import list_countries
 from famsim.studies.runner import run_all
 from tests.audit import audit
 

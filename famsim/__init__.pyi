@@ -19,8 +19,6 @@ from .core.year import Input as Input
 from .core.year import Year as Year
 from .estimation.child_rates import ChildLives as ChildLives
 from .estimation.estimates import Estimates as Estimates
-from .estimation.histories import Histories as Histories
-from .estimation.history_files import read_histories as read_histories
 from .estimation.history_rates import estimate_from_histories as estimate_from_histories
 from .estimation.last_year import estimate_from_last_year as estimate_from_last_year
 from .estimation.proportions import estimate_from_proportions as estimate_from_proportions
@@ -75,7 +73,9 @@ from .schedules.schedule import Counts as Counts
 from .schedules.schedule import Probabilities as Probabilities
 from .schedules.schedule import Rates as Rates
 from .schedules.schedule import Values as Values
-from .sources.arrays import read_array as read_array
+from .sources.histories import Histories as Histories
+from .sources.reading import read_array as read_array
+from .sources.surveys import read_histories as read_histories
 from .sources.un.country import CountryData as CountryData
 from .studies.backtest import backtest as backtest
 from .studies.comparison import compare as compare

@@ -11,7 +11,7 @@ from pytest import approx
 import famsim
 from famsim.core.notes import listening
 from famsim.files.picking import Pick
-from famsim.sources.schedule_files import read_schedule_table
+from famsim.sources.plain.schedules import read_schedule_table
 from tests.builders import couples, kids, people, population
 
 STEP = 0.002

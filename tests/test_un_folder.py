@@ -9,7 +9,7 @@ from pytest import approx
 import famsim
 from famsim.calibration.country import _urban_share
 from famsim.core.notes import listening
-from famsim.sources.un.country import list_countries
+from famsim.sources.un.places import list_countries
 from tests import un_folders as un
 
 JULY = "WPP2024_PopulationBySingleAgeSex_Medium_1950-2023.csv.gz"

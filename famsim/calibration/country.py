@@ -1,7 +1,5 @@
 """A scenario for any country, from the UN's tables alone."""
 
-from itertools import count
-
 import attrs
 import numpy as np
 import pandas as pd
@@ -10,6 +8,13 @@ import xarray as xr
 from famsim.calibration.base import Synthesis, synthesize_base
 from famsim.calibration.marital import MaritalMargin, UnmatchedError, pair_off
 from famsim.calibration.presimulation import birth_risks
+from famsim.calibration.un_choices import (
+    all_married,
+    household_targets,
+    last_year,
+    nearest_marital_status,
+    urban_share,
+)
 from famsim.calibration.un_levels import say_if_short, with_un_levels
 from famsim.core.errors import InputError
 from famsim.core.keeping import gathering, notable
@@ -24,15 +29,13 @@ from famsim.scenario.scenario import Scenario
 from famsim.scenario.steady import steady_home_rates
 from famsim.schedules.schedule import Probabilities, Rates, Schedule
 from famsim.sources.un.country import CountryData
-from famsim.sources.un.files import NoTableError
 from famsim.sources.un.households import FIGURES
-from famsim.sources.un.joining import runs_of
 
-YEARS = 50
-# How far from the base year an observation may be.
-_MARITAL_REACH, _HOUSEHOLD_REACH = 25, 12
-_FEW_COHABITING = 0.02
 _UNCERTAIN = ("fertility.tfr", "mortality.life_expectancy")
+_ASSUMED = (
+    "Assumed: living with parents, and with others, stays as in the base at each age.",
+    "Assumed: rates of repartnering, births by parity, and that children stay with the mother.",
+)
 
 
 @attrs.frozen(eq=False)
@@ -71,11 +74,11 @@ def _build(
     by_residence: bool,
     unmatched: str | None,
 ) -> tuple[Scenario, Synthesis]:
-    until = _last_year(data, year)
+    until = last_year(data, year)
     notes: list[str] = []
-    marital_year, marital = _marital_status(data, year, notes)
+    marital_year, marital = nearest_marital_status(data, year, notes)
     figures, persons = (
-        _households(data, year, households, notes),
+        household_targets(data, year, households, notes),
         data.population.sel(year=year, drop=True),
     )
     if "size_1" in figures:
@@ -110,7 +113,7 @@ def _build(
         **steady_home_rates(scenario),
         coresidence_share=Probabilities(held, source="The base's share, assumed constant."),
     )
-    if by_residence and (urban := _urban_share(data, notes)) is not None:
+    if by_residence and (urban := urban_share(data, notes)) is not None:
         scenario = _rural_and_urban(scenario, urban)
     usual = {name: Uncertainty.historical(name) for name in _UNCERTAIN}
     later = (
@@ -123,97 +126,6 @@ def _build(
         note(text)
     observed = later if len(later) else None
     return attrs.evolve(scenario, observed=observed, uncertainty=usual), synthesis
-
-
-def _last_year(data: CountryData, year: int) -> int:
-    """Migration is worked out from the population, which must be there for every year."""
-    years = data.population["year"].values.tolist()
-    if year not in years or year + 1 not in years:
-        has_gaps = len(years) < 2 or years[-1] - years[0] >= len(years)
-        known = runs_of(years) if has_gaps else f"{years[0]} to {years[-2]}"
-        wanted = f"{year} and {year + 1}" if has_gaps else year
-        raise InputError(f"The UN's population of {data.name} is for {known}, not {wanted}.")
-    lacking = next(each for each in count(year) if each not in years)
-    until = min(year + YEARS, max(lacking - 2, year + 1))
-    if until < year + YEARS:
-        note(f"The scenario ends in {until}, as the table of population lacks {lacking}.")
-    return until
-
-
-_ASSUMED = (
-    "Assumed: living with parents, and with others, stays as in the base at each age.",
-    "Assumed: rates of repartnering, births by parity, and that children stay with the mother.",
-)
-
-
-def _marital_status(data: CountryData, year: int, notes: list[str]) -> tuple[int, xr.DataArray]:
-    """A table that reaches old age is worth one that is five years nearer."""
-    tables = data.marital_status
-    chosen = min(
-        tables,
-        key=lambda when: (
-            abs(when - year) + 5 * bool(tables[when].sel(age=55, method="nearest").isnull().any())
-        ),
-    )
-    if abs(chosen - year) > _MARITAL_REACH:
-        raise InputError(
-            f"{data.name}'s nearest table of marital status, of {chosen}, is too far from {year}."
-        )
-    notes.append(
-        f"Marital status is that of {chosen}"
-        + (", borrowed for the base year." if chosen != year else ".")
-    )
-    shares = tables[chosen]
-    together = shares.sel(m=["married", "cohabiting"]).sum(["sex", "age"])
-    if together[1] > _FEW_COHABITING * together.sum():
-        return chosen, shares
-    if together[1] > 0:
-        notes.append(f"Cohabiting is under {_FEW_COHABITING:.0%} of unions, and counts as married.")
-    return chosen, _all_married(shares)
-
-
-def _all_married(shares: xr.DataArray) -> xr.DataArray:
-    joined = shares + shares.sel(m="cohabiting", drop=True) * (shares["m"] == "married")
-    return joined.drop_sel(m="cohabiting")
-
-
-def _households(
-    data: CountryData, year: int, row: "pd.Series[float] | None", notes: list[str]
-) -> dict[str, float]:
-    if row is None:
-        own = data.households()
-        distance = (own["year"] - year).abs() + own[list(FIGURES)].isna().sum(axis=1)
-        near = own[(own["year"] - year).abs() <= _HOUSEHOLD_REACH]
-        row = near.iloc[distance[near.index].argmin()] if len(near) else None
-    if row is not None:
-        borrowed = ", borrowed for the base year" * bool(row["year"] != year)
-        notes.append(f"Household figures are those of {row['year']} ({row['source']}){borrowed}.")
-        return {name: float(row[name]) for name in FIGURES if pd.notna(row[name])}
-    neighbours = data.households(of_region=True)
-    neighbours = neighbours[(neighbours["year"] - year).abs() <= _HOUSEHOLD_REACH]
-    # Sizes follow from a country's own births, so only customs are borrowed.
-    medians = neighbours[["size_1", "three_generation"]].astype(float).median().dropna()
-    if len(medians):
-        notes.append(
-            f"Borrowed, for want of its own: the region's median {' and '.join(medians.index)}."
-        )
-    return {str(name): float(value) for name, value in medians.items()}
-
-
-def _urban_share(data: CountryData, notes: list[str]) -> xr.DataArray | None:
-    try:
-        shares = data.urban_share
-    except NoTableError as lack:
-        notes.append(f"There is one residence, as the urban share is unknown. {lack}")
-        return None
-    if not 0.01 < shares.min() <= shares.max() < 0.99:
-        notes.append(
-            "There is one residence, as in some years nearly none or all are urban: the share "
-            f"runs from {float(shares.min()):.1%} to {float(shares.max()):.1%}."
-        )
-        return None
-    notes.append("Assumed: rural and urban people differ in nothing but their numbers.")
-    return shares
 
 
 def _rural_and_urban(scenario: Scenario, urban: xr.DataArray) -> Scenario:
@@ -251,7 +163,7 @@ def _unions(
     if latest < max(seen, base.year) + 5:
         return dict(now)
     shares = data.marital_status[latest]
-    margin = MaritalMargin.of(shares if base.space.cohabiting else _all_married(shares), base.space)
+    margin = MaritalMargin.of(shares if base.space.cohabiting else all_married(shares), base.space)
     persons = base.by_status.sum(2)
     by_status = margin.rake(base.by_status / (persons[:, :, None] + 1e-9), persons)
     if unmatched is not None:

@@ -73,7 +73,7 @@ def backtest(
 def _of_scenario(
     name: str, observed: Path | None, draws: int, workers: int | None, scheduler: str | None
 ) -> "pd.DataFrame":
-    from famsim.sources.observations import read_figures
+    from famsim.sources.plain.observations import read_figures
 
     scenario = famsim.load_scenario(name)
     figures = scenario.observed if observed is None else read_figures(observed, dated=True)
@@ -106,7 +106,7 @@ def _of_countries(
 
     from famsim.cli.progress import progress_bar
     from famsim.core.population import SYNTHETIC
-    from famsim.sources.un.country import list_countries
+    from famsim.sources.un.places import list_countries
     from famsim.studies.countries import backtest_country, summarise
     from famsim.studies.runner import run_all
 

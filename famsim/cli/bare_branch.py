@@ -74,7 +74,7 @@ def bare_branch(
 ) -> None:
     """The years that a never-married man lives with both parents, with one, and alone."""
     from famsim.files.picking import Pick
-    from famsim.sources.life_table_file import LifeTableFile
+    from famsim.sources.plain.life_tables import LifeTableFile
 
     if sweep and losses:
         raise InputError("Give --sweep or --losses, not both.")

@@ -75,8 +75,8 @@ def child_table(
     output: FormatOption = Format.TEXT,
 ) -> None:
     """The years that children spend in each kind of family, from rates or from histories."""
-    from famsim.estimation.child_rates import summarise
-    from famsim.sources.transition_file import read_transition_rates
+    from famsim.lifecourse.multistate import summarise
+    from famsim.sources.plain.transition_rates import read_transition_rates
 
     show = show or (Show.TABLE if output is Format.CSV and not bootstrap else Show.SUMMARY)
     shares = pairs("--at-birth", [*(at_birth or ()), *(more_shares or ())])

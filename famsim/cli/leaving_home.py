@@ -59,7 +59,7 @@ def leaving_home(
     """Leaving the parental home after marriage, from four measures or from a survey."""
     import pandas as pd
 
-    from famsim.estimation.leaving_survey import read_leaving_survey, read_marriage_ages
+    from famsim.sources.plain.leaving_survey import read_leaving_survey, read_marriage_ages
 
     heaps = (5, 10, 15) if smooth_heaps else ()
     if fit and (survey is None or marriage_ages is not None):

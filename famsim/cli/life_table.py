@@ -98,7 +98,7 @@ def life_table(
     import pandas as pd
 
     from famsim.files.picking import Pick
-    from famsim.sources.life_table_file import LifeTableFile
+    from famsim.sources.plain.life_tables import LifeTableFile
 
     codes = codes_of(sex_codes, age_codes)
     pick = Pick(

@@ -57,8 +57,8 @@ def synthesize(
     import attrs
 
     from famsim.files.picking import Pick
-    from famsim.sources.observations import read_figures
-    from famsim.sources.schedule_files import read_schedule_table
+    from famsim.sources.plain.observations import read_figures
+    from famsim.sources.plain.schedules import read_schedule_table
 
     codes = codes_of(sex_codes, age_codes, status_codes)
     pick = Pick(codes=codes, encoding=encoding, decimal=decimal)
@@ -108,8 +108,8 @@ def advising_the_option() -> Iterator[None]:
 
 def _of_the_year(path: Path, pick: "Pick", year: int, counts: bool | None = None) -> Any:
     """A table without years is taken to be of this one."""
-    from famsim.sources.arrays import to_array
-    from famsim.sources.tidy import read_tidy
+    from famsim.files.arrays import to_array
+    from famsim.sources.reading import read_tidy
 
     return to_array(read_tidy(path, pick, usual_year=year), blank=True, counts=counts)
 

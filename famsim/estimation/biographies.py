@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from famsim.estimation.histories import ROUNDING, Histories
 from famsim.lifecourse.splicing import ALONE, AWAY, COHABITING, DIED, MARRIED, WITH_PARTNER
+from famsim.sources.histories import ROUNDING, Histories
 
 
 @attrs.define

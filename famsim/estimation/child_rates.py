@@ -11,10 +11,10 @@ from scipy import sparse
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 from famsim.estimation.biographies import rebuild
-from famsim.estimation.histories import ROUNDING, Histories
 from famsim.lifecourse import splicing
-from famsim.lifecourse.multistate import DEAD, Method, MultistateTable
+from famsim.lifecourse.multistate import DEAD, Method, MultistateTable, summarise
 from famsim.lifecourse.splicing import STATUSES, Proration, Reports
+from famsim.sources.histories import ROUNDING, Histories
 
 _N = len(STATUSES)
 
@@ -181,13 +181,3 @@ class ChildLives:
                 random.multinomial(count - 1, np.full(count, 1 / count)) * count / (count - 1)
             )
         return np.asarray(times[unit])
-
-
-def summarise(table: MultistateTable) -> pd.DataFrame:
-    """By state: the share at the start, the years in it, and the chance of ever being in it."""
-    columns = {
-        "at_birth": table.start,
-        "years": table.person_years.values.sum(0),
-        "ever": [table.ever_in(state).values[-1] for state in table.states],
-    }
-    return pd.DataFrame(columns, pd.Index(table.states, name="state"))

@@ -5,21 +5,15 @@ from os import PathLike
 from pathlib import Path
 
 import attrs
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError
-from famsim.core.kernels import Array, ratio
 from famsim.core.space import SEXES
 from famsim.files.writing import write_files
-from famsim.schedules.graduation import smooth_rates
 from famsim.schedules.schedule import Rates
 
 _LISTING, _HEADER = "schedules.toml", "# Written by famsim estimate."
-# With fewer events than this, a group has a level of its own but borrows the age pattern.
-_FEW_EVENTS = 25
-_HIGHEST_RATE = 2.0
 
 
 @attrs.frozen(eq=False)
@@ -82,35 +76,3 @@ class Estimates:
                     "Move it, or choose another folder."
                 )
         write_files(folder, files)
-
-
-def sample_scale(weights: Array) -> float:
-    """The factor that turns weighted counts into those of an equally precise simple sample."""
-    return float(weights.sum() / (weights**2).sum())
-
-
-def graduated(events: xr.DataArray, exposure: xr.DataArray, scale: float) -> xr.Dataset:
-    """The counts at the ages with exposure, and smooth rates.
-
-    One curve is fitted to all groups together, and then each group's ratio to it.
-    """
-    counts = xr.Dataset({"events": events, "exposure": exposure}).transpose(..., "age")
-    groups = [dim for dim in counts["events"].dims if dim != "age"]
-    seen = counts["age"][counts["exposure"].sum(groups) > 0]
-    counts = counts.sel(age=slice(seen.min(), seen.max()))
-    ages = counts["age"].values
-    happened, exposed = (scale * counts[name].values.reshape(-1, len(ages)) for name in counts)
-    pooled = smooth_rates(ages, happened.sum(0), exposed.sum(0))
-    rates = np.tile(pooled, (len(happened), 1))
-    for row, (own, expected) in enumerate(zip(happened, exposed * pooled, strict=True)):
-        if len(happened) == 1:
-            break
-        if own.sum() < _FEW_EVENTS:
-            rates[row] *= ratio(own.sum() + 1, expected.sum() + 1)
-            continue
-        # Beyond the ages where nearly all of the group is, its ratio is held level.
-        passed = np.cumsum(expected) / expected.sum()
-        core = np.clip(np.arange(len(ages)), *np.searchsorted(passed, [0.002, 0.998]))
-        rates[row] *= smooth_rates(ages, own, expected)[core]
-    smooth = np.minimum(rates, _HIGHEST_RATE).reshape(counts["events"].shape)
-    return counts.assign(rate=(counts["events"].dims, smooth))

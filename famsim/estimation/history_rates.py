@@ -9,8 +9,9 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.space import ADULT_AGE, SEXES, STATUSES
-from famsim.estimation.estimates import Estimates, graduated, sample_scale
-from famsim.estimation.histories import Histories, completed_years
+from famsim.estimation.estimates import Estimates
+from famsim.estimation.smoothing import graduated, sample_scale
+from famsim.sources.histories import Histories, completed_years
 
 _AGES, _TOP_PARITY, _OLDEST_MOTHER = 121, 3, 49
 _UNPARTNERED = ("single", "widowed", "divorced")

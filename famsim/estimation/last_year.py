@@ -3,23 +3,16 @@
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from famsim.core.errors import InputError, suggest
-from famsim.core.kernels import Array
+from famsim.core.errors import InputError
 from famsim.core.notes import listening
-from famsim.core.space import ADULT_AGE, SEXES
-from famsim.estimation.estimates import Estimates, graduated, sample_scale
-from famsim.files import labels
-from famsim.files.table import Table
-from famsim.files.tables import read_table
+from famsim.core.space import ADULT_AGE
+from famsim.estimation.estimates import Estimates
+from famsim.estimation.smoothing import graduated, sample_scale
+from famsim.sources.surveys import read_last_year
 
-_QUESTIONS = ("married", "divorced", "widowed", "birth")
-_ACS_QUESTIONS = dict(zip(_QUESTIONS, ("MARHM", "MARHD", "MARHW", "FER"), strict=True))
-_ACS_COLUMNS = ("AGEP", "SEX", "MAR", "PWGTP", "MARHT", *_ACS_QUESTIONS.values())
-_ACS_STATUSES = {1: "married", 2: "widowed", 3: "divorced", 4: "married", 5: "single"}
 _OLDEST, _OLDEST_MOTHER = 84, 50
 
 
@@ -32,15 +25,8 @@ def estimate_from_last_year(
     decimal: str | None = None,
 ) -> Estimates:
     """Smoothed rates of first marriage, remarriage, divorce and birth. `layout` may be `acs`."""
-    readers = {"plain": _read_plain, "acs": _read_acs}
-    if layout not in readers:
-        raise InputError(
-            f"There is no layout '{layout}' for these questions. {suggest(layout, readers)}"
-        )
     with listening() as heard:
-        columns = _ACS_COLUMNS if layout == "acs" else ()
-        table = read_table(Path(path), columns, encoding=encoding, decimal=decimal)
-        persons = readers[layout](table)
+        table, persons = read_last_year(Path(path), layout, encoding, decimal)
         is_used = persons["age"].between(ADULT_AGE, _OLDEST) & (persons["weight"] > 0)
         weight = persons["weight"][~is_used].sum()
         why = f"not aged {ADULT_AGE} to {_OLDEST}, or without weight; sum of weights {weight:,.10g}"
@@ -91,52 +77,3 @@ def estimate_from_last_year(
     if not estimates.schedules:
         raise InputError(f"{path}: nobody married, divorced or gave birth in the last year.")
     return estimates
-
-
-def _read_plain(table: Table) -> pd.DataFrame:
-    persons = pd.DataFrame(
-        {
-            "age": table.whole_numbers("age"),
-            "sex": labels.sexes(table),
-            "marital": labels.statuses(table, "marital"),
-            "weight": labels.weights(table),
-        }
-    )
-    if (cohabits := (persons["marital"] == "cohabiting").to_numpy()).any():
-        table.refuse(cohabits, "marital", "does not tell who can marry. Give the legal status.")
-    for question in _QUESTIONS:
-        column, answers = f"{question}_last_year", np.full(len(table), np.nan)
-        if column in table:
-            said = table.text(column) != ""
-            answers[said] = labels.answers(table.where(said), column)
-        persons[question] = answers
-    persons["times_married"] = 0.0
-    if (married := (persons["married"] == 1).to_numpy()).any():
-        table.require("times_married", "It tells first marriages from later ones.")
-        persons.loc[married, "times_married"] = table.where(married).whole_numbers("times_married")
-    return persons.astype({"age": int})
-
-
-def _read_acs(table: Table) -> pd.DataFrame:
-    """The separated are still married, as the survey counts divorces by law."""
-    return pd.DataFrame(
-        {
-            "age": table.whole_numbers("AGEP").astype(int),
-            "sex": _decoded(table, "SEX", dict(enumerate(SEXES[::-1], 1))),
-            "marital": _decoded(table, "MAR", _ACS_STATUSES),
-            "weight": table.amounts("PWGTP"),
-            "times_married": table.whole_numbers("MARHT", blank=True),
-            **{
-                question: _decoded(table, column, {0: np.nan, 1: 1.0, 2: 0.0})
-                for question, column in _ACS_QUESTIONS.items()
-            },
-        }
-    )
-
-
-def _decoded(table: Table, column: str, meanings: dict[int, str] | dict[int, float]) -> Array:
-    """A blank is the code 0."""
-    codes = np.nan_to_num(table.whole_numbers(column, blank=True))
-    if (unknown := ~np.isin(codes, list(meanings))).any():
-        table.refuse(unknown, column, "is not one of the survey's codes. Check the layout.")
-    return pd.Series(codes).map(meanings).to_numpy()

@@ -17,8 +17,8 @@ from famsim.core.errors import InputError
 from famsim.core.notes import note
 from famsim.files.decimals import Decimals
 from famsim.files.headers import distinct_names, key_of
-from famsim.files.sheets import Row, Sheet, find_table, is_footnote
-from famsim.files.table import Table, table_of
+from famsim.files.sheets import Sheet, find_table, is_footnote, table_of
+from famsim.files.table import Row, Table
 from famsim.files.text import HOW_TO_NAME, decode, describe_guess, is_unicode
 
 _SPACES = " "

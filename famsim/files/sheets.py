@@ -3,19 +3,17 @@
 import re
 from collections.abc import Collection
 from pathlib import Path
-from typing import TypeAlias
 
 import attrs
+import numpy as np
+import pyarrow as pa
 
 from famsim.core.errors import InputError
 from famsim.files.age_labels import parse_age
-from famsim.files.headers import continues_header, heads_columns, key_of, stack
+from famsim.files.decimals import Decimals
+from famsim.files.headers import continues_header, distinct_names, heads_columns, key_of, stack
 from famsim.files.numbers import is_number
-
-__all__ = ["Row", "Sheet", "find_table", "is_footnote", "key_of", "rows_in_words"]
-
-Row: TypeAlias = tuple[int, list[str]]
-"""A line's number, and its cells."""
+from famsim.files.table import Frame, Row, Table
 
 TITLE_ROWS = 60
 _MOST_HEADER_ROWS = 4
@@ -66,6 +64,37 @@ def find_table(path: Path, rows: list[Row], columns: Collection[str] = ()) -> Sh
         title_lines=first,
         header_parts=parts if last > first else [],
         left_out={what: found for what, found in left_out.items() if found},
+    )
+
+
+def table_of(
+    path: Path, sheet: Sheet, columns: Collection[str], points_are_decimal: bool, form: str
+) -> Table:
+    """Only `columns` get their cells, if any are named."""
+    wanted, cells, header, parts = {key_of(name) for name in columns}, {}, [], {}
+    for at, name in enumerate(distinct_names(sheet.header)):
+        written = sheet.header[at]
+        if written and name != written and key_of(written) in wanted:
+            raise InputError(f"{path}: two columns are named '{written}'. Rename one.")
+        is_kept = not wanted or key_of(name) in wanted
+        if is_kept or not written:
+            column = [row[at] if at < len(row) else "" for _, row in sheet.rows]
+            if not written and not "".join(column).strip():
+                continue
+        header.append(name)
+        if is_kept:
+            cells[key_of(name)] = pa.array(column, pa.string())
+        if sheet.header_parts:
+            parts[key_of(name)] = sheet.header_parts[at]
+    return Table(
+        path,
+        tuple(header),
+        np.array([line for line, _ in sheet.rows]),
+        Decimals.of(cells, points_are_decimal),
+        cells,
+        sheet.title,
+        header_parts=parts,
+        frame=Frame(form, sheet.title_lines, sheet.left_out),
     )
 
 

@@ -1,8 +1,8 @@
 """A table whose cells are text, and which keeps each row's line for error messages."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NoReturn, Self
+from typing import Any, NoReturn, Self, TypeAlias
 
 import attrs
 import numpy as np
@@ -13,22 +13,14 @@ from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 from famsim.core.notes import account, note
 from famsim.files.decimals import Decimals
-from famsim.files.headers import distinct_names, key_of, name_as_written
+from famsim.files.headers import key_of, name_as_written
+from famsim.files.number_columns import parse_column
 from famsim.files.numbers import (
-    MARK_NAMES,
-    MISSING,
     PLAIN,
-    could_be_either,
-    is_number,
-    marks_shown,
-    parse_number,
 )
-from famsim.files.sheets import Row, Sheet
 
-_SAY_WHICH_MARK = (
-    "Say which mark is the decimal one, with --decimal point or --decimal comma (`decimal` in a "
-    "scenario or layout), or save the file with decimal points and no thousands separators."
-)
+Row: TypeAlias = tuple[int, list[str]]
+"""A line's number, and its cells."""
 
 
 @attrs.frozen
@@ -229,66 +221,4 @@ class Table:
         def refuse(cell: str, fault: str) -> NoReturn:
             self.refuse(positions == cells.index(cell), column, fault)
 
-        shown = {} if self.decimals.declared else marks_shown(cells)
-        if len(shown) > 1:
-            first, second = shown.values()
-            refuse(second, f"has another decimal mark than '{first}' above it. Use one.")
-        mark = next(iter(shown), self.decimals.mark_for(any("," in cell for cell in cells)))
-        numbers, doubtful = [], ""
-        for cell in cells:
-            is_missing = blank and cell.casefold() in MISSING
-            number = np.nan if is_missing else parse_number(cell, mark or ".")
-            if number is None and is_number(cell):
-                refuse(cell, f"is not a number with a decimal {MARK_NAMES[mark]}. Check `decimal`.")
-            if number is None:
-                refuse(cell, "is not a number. Give a plain number.")
-            if not doubtful and could_be_either(cell):
-                doubtful = cell
-            numbers.append(number)
-        if doubtful and not mark:
-            refuse(doubtful, f"may be a decimal or a number of thousands. {_SAY_WHICH_MARK}")
-        if doubtful and mark not in doubtful:
-            value = numbers[cells.index(doubtful)]
-            account(f"{self.path.name}: in '{column}', '{doubtful}' is read as {value:g}.")
-        elif shown and mark != self.decimals.chosen:
-            account(f"{self.path.name}: '{column}' has decimal {MARK_NAMES[mark]}s.")
-        signs = [cell for cell in cells if cell.endswith("%")]
-        bare = [
-            cell
-            for cell, number in zip(cells, numbers, strict=True)
-            if signs and abs(number) > 1 and not cell.endswith("%")
-        ]
-        if bare:
-            refuse(bare[0], f"has no per cent sign, unlike '{signs[0]}'. Give all in one way.")
-        return np.array(numbers, dtype=float)
-
-
-def table_of(
-    path: Path, sheet: Sheet, columns: Collection[str], points_are_decimal: bool, form: str
-) -> Table:
-    """Only `columns` get their cells, if any are named."""
-    wanted, cells, header, parts = {key_of(name) for name in columns}, {}, [], {}
-    for at, name in enumerate(distinct_names(sheet.header)):
-        written = sheet.header[at]
-        if written and name != written and key_of(written) in wanted:
-            raise InputError(f"{path}: two columns are named '{written}'. Rename one.")
-        is_kept = not wanted or key_of(name) in wanted
-        if is_kept or not written:
-            column = [row[at] if at < len(row) else "" for _, row in sheet.rows]
-            if not written and not "".join(column).strip():
-                continue
-        header.append(name)
-        if is_kept:
-            cells[key_of(name)] = pa.array(column, pa.string())
-        if sheet.header_parts:
-            parts[key_of(name)] = sheet.header_parts[at]
-    return Table(
-        path,
-        tuple(header),
-        np.array([line for line, _ in sheet.rows]),
-        Decimals.of(cells, points_are_decimal),
-        cells,
-        sheet.title,
-        header_parts=parts,
-        frame=Frame(form, sheet.title_lines, sheet.left_out),
-    )
+        return parse_column(cells, self.decimals, blank, self.path.name, column, refuse)

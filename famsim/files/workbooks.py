@@ -16,8 +16,8 @@ from famsim.core.kernels import Array
 from famsim.core.notes import note
 from famsim.files.binary_tables import cell_text, check_size
 from famsim.files.numbers import is_number
-from famsim.files.sheets import Row, find_table
-from famsim.files.table import Table, table_of
+from famsim.files.sheets import find_table, table_of
+from famsim.files.table import Row, Table
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet

@@ -161,3 +161,13 @@ class MultistateTable:
             lived.append(survivors[-1] @ years)
             survivors.append(survivors[-1] @ chances)
         return np.array(survivors), np.array(lived)
+
+
+def summarise(table: MultistateTable) -> pd.DataFrame:
+    """By state: the share at the start, the years in it, and the chance of ever being in it."""
+    columns = {
+        "at_birth": table.start,
+        "years": table.person_years.values.sum(0),
+        "ever": [table.ever_in(state).values[-1] for state in table.states],
+    }
+    return pd.DataFrame(columns, pd.Index(table.states, name="state"))

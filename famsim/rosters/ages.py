@@ -1,7 +1,6 @@
 """Reads a roster's ages, as reported or from dates of birth, and its parities."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -17,9 +16,7 @@ from famsim.rosters.columns import HIGHEST
 from famsim.rosters.layout import Layout
 from famsim.rosters.notes import Notes
 from famsim.rosters.pointers import identify
-
-if TYPE_CHECKING:
-    from famsim.rosters.roster import Roster
+from famsim.rosters.roster import Roster
 
 _MID_YEAR = 6
 # So many months of birth are not all among the first four by chance.
@@ -69,7 +66,7 @@ def read_counts(table: Table, layout: Layout, variable: str, notes: Notes) -> Ar
     return counts
 
 
-def choose_top_age(path: Path, layout: Layout, roster: "Roster", asked: int | None) -> int:
+def choose_top_age(path: Path, layout: Layout, roster: Roster, asked: int | None) -> int:
     """The open age group, which cannot be above the age at which the file's ages end."""
     highest = layout.top_age
     if roster.oldest in layout.lower_top_ages:

@@ -1,7 +1,5 @@
 """Households that may not be one: those with two heads, and those of a village's size."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
@@ -12,9 +10,7 @@ from famsim.files.table import Table
 from famsim.rosters.layout import Layout
 from famsim.rosters.notes import Notes
 from famsim.rosters.pointers import NOT_KNOWN, combine
-
-if TYPE_CHECKING:
-    from famsim.rosters.roster import Roster
+from famsim.rosters.roster import Roster
 
 _WIDEST_GAP = 20
 # A larger share of households with two heads is no slip of the pen.
@@ -29,7 +25,7 @@ def split_at_heads(household: Array, is_head: Array, notes: Notes) -> Array:
     return combine(household, heads_so_far.clip(1))
 
 
-def join_heads(roster: "Roster") -> None:
+def join_heads(roster: Roster) -> None:
     """Where a household's two heads are a couple, the second becomes the spouse."""
     heads = _heads(roster)
     heads = heads[np.bincount(roster.household[heads])[roster.household[heads]] == 2]
@@ -47,7 +43,7 @@ def join_heads(roster: "Roster") -> None:
     roster.notes.add("linked", "second head, as the first head's partner", joined)
 
 
-def check_heads(table: Table, layout: Layout, roster: "Roster") -> None:
+def check_heads(table: Table, layout: Layout, roster: Roster) -> None:
     """Warn of second heads, or refuse many that no person numbers show to be housemates."""
     heads, column = _heads(roster), layout.columns.relationship
     household = roster.household
@@ -78,7 +74,7 @@ def check_heads(table: Table, layout: Layout, roster: "Roster") -> None:
     )
 
 
-def check_sizes(table: Table, layout: Layout, roster: "Roster") -> None:
+def check_sizes(table: Table, layout: Layout, roster: Roster) -> None:
     sizes = np.bincount(roster.household, ~roster.collective)
     if sizes.max() <= _LARGE:
         return
@@ -92,5 +88,5 @@ def check_sizes(table: Table, layout: Layout, roster: "Roster") -> None:
     warn(f"{table.path.name}: {table.row_word} {table.lines[largest.argmax()]} begins {fault}")
 
 
-def _heads(roster: "Roster") -> Array:
+def _heads(roster: Roster) -> Array:
     return np.flatnonzero((roster.relationship == "head") & ~roster.collective)

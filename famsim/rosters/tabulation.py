@@ -25,7 +25,8 @@ from famsim.rosters.ages import choose_top_age
 from famsim.rosters.families import Families, build_families
 from famsim.rosters.layout import Layout
 from famsim.rosters.profile_fit import cross_total, fit_profile
-from famsim.rosters.roster import Roster, read_roster
+from famsim.rosters.reading import read_roster
+from famsim.rosters.roster import Roster
 from famsim.schedules.calendar import prepare_year
 
 _TOP_SIZE = 7

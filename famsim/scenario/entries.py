@@ -21,8 +21,8 @@ from famsim.scenario.registry import Kind, discover
 from famsim.scenario.scenario import Scenario
 from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import KINDS, Schedule, Values
-from famsim.sources.schedule_files import read_schedule_table
-from famsim.sources.trajectories import read_trajectories
+from famsim.sources.plain.schedules import read_schedule_table
+from famsim.sources.plain.trajectories import read_trajectories
 
 Part = TypeVar("Part", Process, Observer)
 

@@ -20,7 +20,7 @@ from famsim.scenario.remarks import of_schedules
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying
 from famsim.schedules.calendar import Calendar
-from famsim.sources.observations import read_figures
+from famsim.sources.plain.observations import read_figures
 
 # In this order, a file's own schedule is the standard of its own measures.
 _SECTIONS = {

@@ -6,9 +6,9 @@ import numpy as np
 
 from famsim.core.notes import account
 from famsim.files.headers import key_of, name_as_written
+from famsim.files.published import Published, with_decimal_points
 from famsim.files.table import Table
 
-NAME = "Eurostat"
 _VALUE = "OBS_VALUE"
 _PACKED = re.compile(r"(.+)\\(time|time_period)", re.IGNORECASE)
 _FLAGGED = re.compile(r"(.*?[\d:])\s+([a-z@|]+)", re.IGNORECASE)
@@ -26,13 +26,21 @@ _STATUSES = {
 }
 
 
-def is_eurostat(table: Table) -> bool:
+def recognise(table: Table) -> Published | None:
+    if not _is_eurostat(table):
+        return None
+    plain, value = _as_plain_table(with_decimal_points(table))
+    # Its open class starts after the last age that has a value, so blanks above it must go.
+    return Published(plain, value, units_are_known=False, blanks_are_absent=True)
+
+
+def _is_eurostat(table: Table) -> bool:
     names = {key_of(name_as_written(name).partition(":")[0]) for name in table.header}
     is_old_csv = {"time", "geo", "value"} <= names
     return is_old_csv or key_of(_VALUE) in names or bool(_PACKED.fullmatch(table.header[0]))
 
 
-def as_plain_table(table: Table) -> tuple[Table, str]:
+def _as_plain_table(table: Table) -> tuple[Table, str]:
     """One column for each dim, with its codes alone; and the name of the column of values."""
     if packed := _PACKED.fullmatch(table.header[0]):
         table = _unpacked(table, packed[1].split(","))

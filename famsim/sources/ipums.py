@@ -45,6 +45,15 @@ def is_fixed_width(path: Path, columns: Collection[str], ddi: Path | None = None
     return not has_header and (ddi is not None or has_codebook or bool(_RECORD.fullmatch(line)))
 
 
+def refuse_hierarchical(table: Table) -> None:
+    """In a delimited extract, the households' records would be counted as persons."""
+    if "RECTYPE" in table and {"H", "P"} <= set(table.distinct("RECTYPE")[1]):
+        raise InputError(
+            f"{table.path}: it has rows for households as well as for persons (RECTYPE H and P). "
+            "Order a rectangular extract, or a fixed-width one with its DDI."
+        )
+
+
 def read_fixed_width(path: Path, columns: Collection[str], ddi: Path | None = None) -> Table:
     """A row for each person, with these columns, and the implied decimals put in."""
     is_named, ddi = ddi is not None, ddi or _beside(path)

@@ -6,15 +6,16 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.notes import account, note
 from famsim.core.space import SEXES
+from famsim.core.wording import runs_of
 from famsim.files import labels
+from famsim.files.arrays import to_array
 from famsim.files.headers import key_of
 from famsim.files.picking import Pick
 from famsim.files.table import Table
-from famsim.sources.arrays import to_array
-from famsim.sources.tidy import read_tidy
+from famsim.sources.reading import read_tidy
 from famsim.sources.un import columns
 from famsim.sources.un.files import Found, names_of
-from famsim.sources.un.joining import join, runs_of
+from famsim.sources.un.joining import join
 
 _VALUES = {"death_rates": columns.DEATH_RATE, "birth_rates": ("asfr",)}
 # No population has a yearly rate above these at any age.

@@ -6,12 +6,13 @@ import xarray as xr
 
 from famsim.core.kernels import Array
 from famsim.core.notes import account, note
+from famsim.core.wording import runs_of
 from famsim.files.headers import key_of
 from famsim.files.picking import read_periods
 from famsim.files.table import Table
 from famsim.sources.un import columns
 from famsim.sources.un.files import Found, names_of
-from famsim.sources.un.joining import join, runs_of
+from famsim.sources.un.joining import join
 
 # Wide enough for any year of any country, war and famine included.
 _POSSIBLE = {

@@ -18,9 +18,7 @@ from famsim.sources.un.by_age import read_by_age
 from famsim.sources.un.by_year import read_indicators, read_urban_share
 from famsim.sources.un.files import KINDS, Found, NoTableError, UnFolder
 from famsim.sources.un.marriage import read_marital
-from famsim.sources.un.places import find_place, list_countries
-
-__all__ = ["CountryData", "list_countries"]
+from famsim.sources.un.places import find_place
 
 _Value = TypeVar("_Value")
 _OF_PROSPECTS = ("population", "net_migration", "indicators", "death_rates", "birth_rates")

@@ -1,7 +1,7 @@
 """Joins the parts of a table that the UN splits by period or by sex."""
 
-from collections.abc import Iterable, Mapping
-from itertools import combinations, groupby
+from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
 import xarray as xr
@@ -36,12 +36,3 @@ def conflict(one: Found, other: Found, fault: str) -> InputError:
         f"{one.source.name} and {other.source.name} {fault}, and nothing tells which to use. "
         "Take one out of the folder."
     )
-
-
-def runs_of(years: Iterable[int]) -> str:
-    """Such as 1950-1952, 1960."""
-    runs = [
-        [year for _, year in run]
-        for _, run in groupby(enumerate(sorted(set(years))), lambda each: each[1] - each[0])
-    ]
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -10,10 +10,11 @@ import xarray as xr
 
 from famsim.core.notes import note
 from famsim.core.space import SEXES, STATUSES
+from famsim.core.wording import runs_of
 from famsim.files import labels
 from famsim.files.age_labels import Span, parse_age
 from famsim.sources.un.files import Found, names_of
-from famsim.sources.un.joining import conflict, runs_of
+from famsim.sources.un.joining import conflict
 from famsim.sources.un.marriage_layouts import marital_sources, real_ages
 
 _BySpan: TypeAlias = dict[Span, "pd.Series[float]"]

@@ -17,8 +17,8 @@ from famsim.core.errors import InputError
 from famsim.core.notes import Heard, listening
 from famsim.files.binary_tables import check_size
 from famsim.files.delimited import read_delimited
+from famsim.files.reading import account_for, read_table
 from famsim.files.table import Table
-from famsim.files.tables import account_for, read_table
 from famsim.files.workbooks import read_workbook
 from famsim.sources.un.columns import TELLING
 

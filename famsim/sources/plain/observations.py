@@ -9,8 +9,8 @@ from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 from famsim.core.notes import account, warn
 from famsim.files.headers import key_of
+from famsim.files.reading import read_table
 from famsim.files.table import Table
-from famsim.files.tables import read_table
 from famsim.files.units import UNITS, bare_name, stated_units
 from famsim.observers.household_measures import HOUSEHOLD_MEASURES, SHARES
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from famsim.files.ages import in_order, read_ages
-from famsim.files.tables import read_table
+from famsim.files.reading import read_table
 from famsim.files.units import with_stated_unit
 
 _HIGHEST_RATE = 50

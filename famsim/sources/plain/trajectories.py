@@ -10,7 +10,7 @@ from famsim.core import limits
 from famsim.core.errors import InputError
 from famsim.files import labels
 from famsim.files.headers import key_of
-from famsim.files.tables import read_table
+from famsim.files.reading import read_table
 from famsim.files.units import with_stated_unit
 
 

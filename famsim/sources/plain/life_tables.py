@@ -13,12 +13,13 @@ from famsim.core.kernels import Array, ratio
 from famsim.core.notes import note
 from famsim.files.ages import Ages, in_order
 from famsim.files.picking import Pick
+from famsim.files.tidy import Tidy
 from famsim.files.units import UNITS
 from famsim.schedules.life_table import life_table
 from famsim.schedules.remarks import concerning
-from famsim.sources.life_table_columns import columns_in, given_ax
-from famsim.sources.life_table_units import judge_units
-from famsim.sources.tidy import Tidy, read_tidy
+from famsim.sources.plain.life_table_columns import columns_in, given_ax
+from famsim.sources.plain.life_table_units import judge_units
+from famsim.sources.reading import read_tidy
 
 _SOURCES = {"deaths": ("deaths", "population"), "mx": ("mx",), "qx": ("qx",), "lx": ("lx",)}
 

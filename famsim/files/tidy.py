@@ -1,7 +1,6 @@
 """Any table, long or wide, as one row for each cell, with its dims named and its totals gone."""
 
 from collections.abc import Collection
-from pathlib import Path
 
 import attrs
 import numpy as np
@@ -16,13 +15,12 @@ from famsim.files.margins import Margins, keys_of, with_age_kinds
 from famsim.files.numbers import MISSING
 from famsim.files.picking import Pick, pick_rows, read_periods
 from famsim.files.places import place_keys
+from famsim.files.published import Published
 from famsim.files.table import Table
-from famsim.files.tables import read_table
 from famsim.files.units import account_for_unit, with_header_units, with_table_unit
 from famsim.files.wide import numeric_columns, other_columns, to_long
-from famsim.sources import eurostat
-from famsim.sources.publishers import recognise
 
+# As CDC WONDER names its columns of ages.
 _WONDER_AGES = (
     *("single-year ages", "five-year age groups", "ten-year age groups", "age groups"),
     *("age of mother", "age of mother 9", "age of mother 10"),
@@ -60,7 +58,6 @@ class Tidy:
     period: Array
     """By row, the number of years that it covers."""
     margins: Margins
-    publisher: str = ""
     ages: Ages | None = None
     """By row, if age is a dim. Totals and unknown ages are no longer among the rows."""
 
@@ -84,21 +81,16 @@ class Tidy:
         return self.table.unit_of(column)
 
 
-def read_tidy(
-    path: Path, pick: Pick, table: Table | None = None, usual_year: int | None = None
-) -> Tidy:
+def tidied(published: Published, pick: Pick, usual_year: int | None = None) -> Tidy:
     """`usual_year` is picked if the table has years and `pick` names none."""
-    if table is None:
-        table = read_table(path, sheet=pick.sheet, encoding=pick.encoding, decimal=pick.decimal)
-    published = recognise(table)
+    path = published.table.path
     table = pick_rows(with_header_units(published.table, published.units), pick.country, pick.where)
     dims = _dims_of(table, pick.column)
     table, value = to_long(table, dims, pick.column, published.value)
     numeric = numeric_columns(table, other_columns(table, dims))
-    if pick.unit or not published.publisher or published.publisher == eurostat.NAME:
+    if pick.unit or not published.units_are_known:
         table = with_table_unit(table, numeric if value is None else [value], pick.unit, numeric)
-    if published.publisher == eurostat.NAME and value is not None:
-        # Its open class starts after the last age that has a value.
+    if published.blanks_are_absent and value is not None:
         is_blank = np.isin(table.text(value), list(MISSING))
         table = table.leaving_out(is_blank & ~is_blank.all(), "they have no value")
     table = _with_totals_spelt_out(table, dims)
@@ -113,7 +105,7 @@ def read_tidy(
         raise InputError(f"{path}: every row is a total, or of unknown age, sex or status.")
     cells = margins.table.where(is_cell)
     ages = ages and ages.where(is_cell)
-    return Tidy(cells, dims, value, period[is_cell], margins, published.publisher, ages)
+    return Tidy(cells, dims, value, period[is_cell], margins, ages)
 
 
 def _dims_of(table: Table, value: str | None) -> dict[str, str]:

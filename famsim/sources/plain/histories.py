@@ -1,53 +1,22 @@
-"""Reads histories in famsim's plain layout, or as a survey publishes them."""
+"""Reads histories that have a row for each event."""
 
 import re
 from datetime import date
-from functools import partial
-from os import PathLike
-from pathlib import Path
 
-import attrs
 import numpy as np
 import pandas as pd
 
-from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
-from famsim.core.notes import listening
-from famsim.estimation.histories import Histories
-from famsim.estimation.nsfg import read_nsfg
 from famsim.files import labels
 from famsim.files.table import Table
-from famsim.files.tables import read_table
+from famsim.sources.histories import Histories
 
-_LAYOUTS = ("plain", "nsfg")
 _CALENDAR = re.compile(r"(\d{4})[-/](\d{1,2})(?:[-/](\d{1,2})(?:[ T]00:00(?::00)?)?)?")
 _DECIMAL = re.compile(r"(?:1[89]|2[01])\d\d(?:[.,]\d+)?")
 _SYNONYMS = {"divorce": "separation"}
 
 
-def read_histories(
-    path: str | PathLike[str],
-    layout: str = "plain",
-    births: str | PathLike[str] | None = None,
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> Histories:
-    """For the layout `nsfg`, `path` is the women's file and `births` the pregnancies'."""
-    if layout not in _LAYOUTS:
-        raise InputError(
-            f"There is no layout '{layout}' for histories. {suggest(layout, _LAYOUTS)}"
-        )
-    if (layout == "nsfg") != (births is not None):
-        raise InputError("The file of births goes with the layout 'nsfg', which needs it.")
-    read = partial(read_table, encoding=encoding, decimal=decimal)
-    with listening() as heard:
-        table = read(Path(path))
-        histories = _plain(table) if births is None else read_nsfg(table, read(Path(births)))
-    return attrs.evolve(histories, notes=(*heard, *histories.notes))
-
-
-def _plain(table: Table) -> Histories:
+def read_plain_histories(table: Table) -> Histories:
     person = table.text("person")
     if (person == "").any():
         table.refuse(person == "", "person", "names nobody. Repeat the person on every row.")

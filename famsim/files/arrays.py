@@ -1,8 +1,6 @@
-"""A file's values as a labelled array."""
+"""A tidy table's values as a labelled array."""
 
-from collections.abc import Callable, Mapping
-from os import PathLike
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,39 +10,12 @@ import xarray as xr
 from famsim.core import limits
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
-from famsim.core.notes import listening
 from famsim.files.ages import Ages, in_order
 from famsim.files.headers import UNNAMED, key_of
-from famsim.files.picking import Pick
 from famsim.files.table import Table
-from famsim.sources.tidy import DIMS, STATUS_AS_WRITTEN, Tidy, read_tidy
+from famsim.files.tidy import DIMS, STATUS_AS_WRITTEN, Tidy
 
 Check = Callable[[Table, str, Array], None]
-
-
-def read_array(
-    path: str | PathLike[str],
-    column: str | None = None,
-    *,
-    country: str | None = None,
-    year: int | None = None,
-    where: Mapping[str, Any] | None = None,
-    sheet: str | None = None,
-    unit: str | None = None,
-    codes: Mapping[str, dict[str, Any]] | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> xr.DataArray:
-    """One series of a file, in persons or per person. Cells that the file lacks are NaN.
-
-    `age` is each group's first age. `age_end` is the age after it: infinite if the group is open,
-    and NaN if it is the last and the file does not say. The attribute `notes` has a line for
-    everything that was read, left out or shared out.
-    """
-    picks = column, country, year, dict(where or {}), sheet, unit, dict(codes or {})
-    with listening() as heard:
-        array = to_array(read_tidy(Path(path), Pick(*picks, encoding, decimal)), blank=True)
-    return array.assign_attrs(notes="\n".join(heard))
 
 
 def to_array(

@@ -9,16 +9,17 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, hazard_of
 from famsim.core.year import Form
+from famsim.files.arrays import to_array
 from famsim.files.picking import Pick
 from famsim.files.table import Table
+from famsim.files.tidy import Tidy
 from famsim.schedules.mortality_models import life_expectancy
 from famsim.schedules.ranges import OLD_AGE, POSSIBLE_LIFE_EXPECTANCY, TOO_HIGH, refuse_impossible
 from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import Counts, Probabilities, Schedule
 from famsim.schedules.single_ages import by_single_age, deaths_by_single_age
-from famsim.sources.arrays import to_array
-from famsim.sources.life_table_columns import given_ax
-from famsim.sources.tidy import Tidy, read_tidy
+from famsim.sources.plain.life_table_columns import given_ax
+from famsim.sources.reading import read_tidy
 
 
 def read_schedule_table(

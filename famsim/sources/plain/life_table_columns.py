@@ -8,7 +8,7 @@ import numpy as np
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
 from famsim.core.notes import listening
-from famsim.sources.tidy import Tidy
+from famsim.files.tidy import Tidy
 
 COLUMNS = {
     "deaths": ("deaths",),

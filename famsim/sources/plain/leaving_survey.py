@@ -8,12 +8,12 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.files import labels
+from famsim.files.arrays import to_array
 from famsim.files.picking import Pick
-from famsim.files.tables import read_table
+from famsim.files.reading import read_table
 from famsim.schedules.graduation import split_ages
 from famsim.schedules.home_leaving import HomeLeaving
-from famsim.sources.arrays import to_array
-from famsim.sources.tidy import read_tidy
+from famsim.sources.reading import read_tidy
 
 
 def read_leaving_survey(

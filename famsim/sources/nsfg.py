@@ -8,8 +8,8 @@ import pandas as pd
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
-from famsim.estimation.histories import Histories
 from famsim.files.table import Table
+from famsim.sources.histories import Histories
 
 _MISSING, _MOST_UNIONS, _MOST_BABIES = 9997, 12, 3
 _LIVE_BIRTH, _WIDOWHOOD, _YES, _NO = 1, 3, 1, 5

@@ -1,0 +1,135 @@
+"""Reads a person roster through a layout."""
+
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from famsim.core.kernels import Array
+from famsim.files.reading import read_table
+from famsim.files.table import Table
+from famsim.rosters.ages import read_ages, read_counts
+from famsim.rosters.heads import check_heads, check_sizes, join_heads, split_at_heads
+from famsim.rosters.layout import Layout
+from famsim.rosters.notes import Notes
+from famsim.rosters.pointers import NOBODY, Pointers, first_rows, identify
+from famsim.rosters.presence import fitted, with_columns_present
+from famsim.rosters.read_weights import read_weights
+from famsim.rosters.roster import Roster
+from famsim.rosters.samples import SAMPLE_NAMES, pick_sample
+from famsim.sources.ipums import is_fixed_width, read_fixed_width, refuse_hierarchical
+
+
+def read_roster(
+    path: Path,
+    layout: Layout,
+    year: int,
+    use_pointers: bool = True,
+    drop_broken_pointers: bool = False,
+    ddi: Path | None = None,
+) -> Roster:
+    table = _read_persons(path, layout, ddi)
+    table, survey_year = pick_sample(table, fitted(table, layout), year)
+    layout = with_columns_present(table, fitted(table, layout), use_pointers)
+    columns = layout.columns
+    weight = read_weights(table, layout)
+    notes = Notes(weight)
+
+    def decode(variable: str, default: str) -> pd.Categorical:
+        column = getattr(columns, variable)
+        if not column:
+            return _labelled([default], np.zeros(len(table), np.int8))
+        return _decode(table, layout, variable, column)
+
+    relationship, marital = decode("relationship", "unknown"), decode("marital", "")
+    sex, residence = decode("sex", ""), decode("residence", "all")
+    collective = (decode("collective", "no") == "yes") | (relationship == "collective")
+    age, oldest = read_ages(table, layout, survey_year, notes)
+    household = identify(table, columns.household)
+    if layout.second_heads == "new_household":
+        household = split_at_heads(household, (relationship == "head") & ~collective, notes)
+    _check_one_residence(table, columns.residence, household, residence)
+    links = Pointers(table, layout, household, notes, drop_broken_pointers)
+    partners = [links.resolve(name, columns.partner_flag) for name in columns.partner or [""]]
+    partner = np.max(partners, axis=0)
+
+    marital[(marital == "unknown") & (age < layout.marital_from_age)] = "single"
+    marital[marital == "separated"] = "divorced"
+    in_union = decode("cohabiting", "no") == "yes"
+    apart = in_union & (partner == NOBODY) & marital.isin(("single", "widowed"))
+    notes.add("moved", "in a union with someone elsewhere, to the legal status", apart)
+    marital[in_union & ~apart] = "cohabiting"
+
+    labels = layout.codes["residence"] if columns.residence else ["all"]
+    roster = Roster(
+        household=household,
+        weight=weight,
+        age=age,
+        sex=sex,
+        marital=marital,
+        relationship=relationship,
+        parity=read_counts(table, layout, "parity", notes),
+        residence=residence,
+        collective=collective,
+        mother=links.resolve(columns.mother, columns.mother_flag),
+        father=links.resolve(columns.father, columns.father_flag),
+        partner=partner,
+        residences=tuple(label for label in labels if label != "unknown"),
+        has_collective=bool(
+            columns.collective or "collective" in layout.codes.get("relationship", {})
+        ),
+        oldest=oldest,
+        notes=notes,
+    )
+    check_sizes(table, layout, roster)
+    if columns.relationship:
+        join_heads(roster)
+        check_heads(table, layout, roster)
+    return roster
+
+
+def _read_persons(path: Path, layout: Layout, ddi: Path | None) -> Table:
+    names = [*layout.names, *layout.where, *SAMPLE_NAMES, "RECTYPE"]
+    if is_fixed_width(path, names, ddi):
+        return read_fixed_width(path, names, ddi)
+    table = read_table(path, names, layout.sheet, encoding=layout.encoding, decimal=layout.decimal)
+    if "rectype" not in map(str.casefold, layout.where):
+        refuse_hierarchical(table)
+    return table
+
+
+def _decode(table: Table, layout: Layout, variable: str, column: str) -> pd.Categorical:
+    positions, cells = table.distinct(column)
+    meanings = [
+        layout.meaning(variable, cell) or layout.meaning(variable, table.label_of(column, cell))
+        for cell in cells
+    ]
+    if None in meanings:
+        table.refuse(
+            positions == meanings.index(None),
+            column,
+            "is not a code of the layout. Correct it, or add it to "
+            f"{layout.place(f'codes.{variable}')}.{layout.purpose}",
+        )
+    return _labelled(list(map(str, meanings)), positions)
+
+
+def _labelled(meanings: list[str], positions: Array) -> pd.Categorical:
+    """The labels that tabulating may assign are always among the categories."""
+    categories = sorted({*meanings, "single", "divorced", "cohabiting", "spouse"})
+    labels: Any = pd.Categorical(meanings, categories)
+    return cast("pd.Categorical", labels.take(positions))
+
+
+def _check_one_residence(
+    table: Table, column: str, household: Array, residence: pd.Categorical
+) -> None:
+    differs = residence.codes != residence.codes[first_rows(household)][household]
+    if differs.any():
+        table.refuse(
+            differs,
+            column,
+            "differs from the residence of this household's first row. Correct it, or check "
+            "that the layout's `household` columns identify a household.",
+        )

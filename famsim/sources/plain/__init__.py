@@ -1,0 +1,1 @@
+"""The tables that users make themselves, in the layouts that famsim's manual gives."""

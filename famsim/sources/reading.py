@@ -1,0 +1,68 @@
+"""Reads a table of figures by the conventions of whoever published it."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from famsim.core.notes import listening
+from famsim.files.arrays import to_array
+from famsim.files.picking import Pick
+from famsim.files.published import Published
+from famsim.files.reading import read_table
+from famsim.files.table import Table
+from famsim.files.tidy import Tidy, tidied
+from famsim.sources import china_yearbook, eurostat, hmd, wonder
+from famsim.sources.un import downloads
+
+# Each gives None for a table that is not its publisher's. The first to know a table reads it.
+_RECOGNISERS = (
+    downloads.recognise,
+    eurostat.recognise,
+    wonder.recognise,
+    china_yearbook.recognise,
+    hmd.recognise,
+)
+
+
+def read_array(
+    path: str | PathLike[str],
+    column: str | None = None,
+    *,
+    country: str | None = None,
+    year: int | None = None,
+    where: Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    unit: str | None = None,
+    codes: Mapping[str, dict[str, Any]] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> xr.DataArray:
+    """One series of a file, in persons or per person. Cells that the file lacks are NaN.
+
+    `age` is each group's first age. `age_end` is the age after it: infinite if the group is open,
+    and NaN if it is the last and the file does not say. The attribute `notes` has a line for
+    everything that was read, left out or shared out.
+    """
+    picks = column, country, year, dict(where or {}), sheet, unit, dict(codes or {})
+    with listening() as heard:
+        array = to_array(read_tidy(Path(path), Pick(*picks, encoding, decimal)), blank=True)
+    return array.assign_attrs(notes="\n".join(heard))
+
+
+def read_tidy(
+    path: Path, pick: Pick, table: Table | None = None, usual_year: int | None = None
+) -> Tidy:
+    """`usual_year` is picked if the table has years and `pick` names none."""
+    if table is None:
+        table = read_table(path, sheet=pick.sheet, encoding=pick.encoding, decimal=pick.decimal)
+    return tidied(_recognised(table), pick, usual_year)
+
+
+def _recognised(table: Table) -> Published:
+    for recognise in _RECOGNISERS:
+        if published := recognise(table):
+            return published
+    return Published(table, units_are_known=False)
