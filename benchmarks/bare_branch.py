@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 import famsim
+from famsim.core.notes import listening
 
 STAGES = ["both_parents", "one_parent", "alone"]
 PRINTED = {
@@ -51,5 +52,6 @@ if __name__ == "__main__":
     family = stand_in(Path(sys.argv[1]))
     print(family.stages.round(2).to_string())
     for name in PRINTED:
-        own, printed = beside_printed(family, name)
+        with listening(quietly=True):  # the stages above have said who outlives the top age
+            own, printed = beside_printed(family, name)
         print(name, (own - printed).abs().max().round(2).to_dict())

@@ -89,3 +89,11 @@ def test_parents_past_the_top_age_are_refused():
     table = famsim.life_table(range(61), mx=[0.01] * 61)
     with pytest.raises(famsim.InputError, match="under the top age 60"):
         famsim.BareBranch(table, table, start_age=40, top_age=60)
+
+
+def test_a_sweep_says_once_how_many_parents_outlive_the_top_age(caplog):
+    table = famsim.life_table(AGES, mx=np.full(len(AGES), 0.05))
+    famsim.BareBranch(table, table, top_age=90).sweep("start_age")
+    (said,) = (message for message in caplog.messages if "outlive" in message)
+    # The oldest father is 36 + 24, with 30 years to go.
+    assert f"Up to {np.exp(-0.05 * 30):.1%} of the parents" in said

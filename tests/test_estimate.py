@@ -101,7 +101,7 @@ def test_invalid_histories_are_reported_by_respondent(tmp_path, cli):
     problems = pd.read_csv(tmp_path / "bad.csv", index_col="person")["problem"]
     assert (code, set(problems.index)) == (0, set(events) - {"sound"})
     assert problems["bigamous"] == "unions overlap"
-    assert "1 of 5 respondents are left out: an event is of an unknown kind (odd)" in notes
+    assert "1 of 5 respondents is left out: an event is of an unknown kind (odd)" in notes
 
 
 def test_the_nsfgs_estimates_drop_into_a_scenario(data, tmp_path, cli):

@@ -228,7 +228,7 @@ def test_notes_are_inherited_and_saved_but_go_with_a_replaced_schedule(plan, tmp
     for scenario in (child, famsim.load_scenario(tmp_path / "saved.toml")):
         notes = scenario.run().attrs["notes"]
         assert notes.startswith("Of the base.\n")
-        assert "f.csv: Its first group, under 15" in notes
+        assert "f.csv: its first group, under 15" in notes
         assert "d.csv" not in notes
     assert not heard.warnings
 

@@ -1,11 +1,13 @@
 """Samples, heads, ages and weights, in rosters with a user's own layout."""
 
 import re
+from types import ModuleType
 
 import pytest
 from pytest import approx
 
 import famsim
+from famsim.scenario.registry import LOCAL_PLUGINS
 from tests import rosters
 from tests.builders import total
 from tests.rosters import HEADER, LAYOUT, by_age, counted, said
@@ -40,8 +42,8 @@ def test_the_year_picks_its_rows_and_the_base_keeps_the_account(tabulate, tmp_pa
     famsim.save_base(tabulation.base, tmp_path / "base.nc")
     kept = "\n".join(famsim.open_base(tmp_path / "base.nc").notes)
     assert "2 of 4 rows, which stand for 20 persons, are left out" in kept
-    assert "linked: to a partner by rule (2 row(s), 14 persons)" in kept
-    assert "layout.toml is unchecked" in kept
+    assert "linked: to a partner by rule (2 rows, 14 persons)" in kept
+    assert "unchecked" not in kept  # the user wrote this layout
     assert str(tmp_path) not in kept
 
 
@@ -72,7 +74,7 @@ def test_a_year_of_birth_is_not_taken_for_a_samples(tabulate):
 
 def test_picking_part_of_a_household_is_told(tabulate):
     tabulation = tabulate(TWO_YEARS[:3], where={"sex": "f"})
-    assert "1 household(s) also have rows that 'sex' leaves out" in said(tabulation)
+    assert "1 household has rows that 'sex' leaves out" in said(tabulation)
 
 
 def test_a_couple_of_heads_is_a_couple(tabulate):
@@ -95,7 +97,7 @@ def test_the_advice_on_second_heads_works(tabulate, choice, households):
 def test_a_second_head_with_a_person_number_is_warned_of(tabulate):
     rows = [f"{row},{at or 'n'}" for at, row in enumerate(SHARED_NUMBER)]
     tabulation = tabulate(rows, with_columns('person = "n"'))
-    assert "1 household(s) have a second head, first at line 5" in said(tabulation)
+    assert "1 household has a second head, first at line 5" in said(tabulation)
 
 
 @pytest.mark.parametrize(("cell", "age"), [("-1", 0), ("<1", 0), ("85+", 85)])
@@ -182,3 +184,16 @@ def test_the_encoding_and_decimal_mark_can_be_named(cli, tmp_path):
     assert "households,1.25,1.25" in cli(*command)[1]
     assert "households,1250,1250" in cli(*command, "--decimal", "point")[1]
     assert cli(*command, "--encoding", "cp1251")[0] == 2
+
+
+def test_a_plugins_layout_without_a_codebook_is_called_unchecked(tabulate, tmp_path, monkeypatch):
+    (tmp_path / "theirs.toml").write_text(LAYOUT)
+    offers = famsim.hookimpl(lambda: {"theirs": tmp_path / "theirs.toml"})
+    plugin = ModuleType("survey")
+    plugin.famsim_layouts = offers
+    monkeypatch.setitem(LOCAL_PLUGINS, "survey", plugin)
+    assert "theirs.toml is unchecked" in said(tabulate(TWO_YEARS[:3], "theirs", 2019))
+
+
+def test_one_row_is_counted_in_the_singular(tabulate):
+    assert "1 row is counted, as 1 person by" in said(tabulate([HEADER, "1,head,f,30,s,1"]))

@@ -5,6 +5,7 @@ import typer
 from famsim.cli.output import PluginOption, ScenarioArgument
 from famsim.core.errors import Problems
 from famsim.core.notes import listening
+from famsim.core.wording import counted
 
 
 def check(scenario: ScenarioArgument, plugin: PluginOption = None) -> None:
@@ -16,5 +17,7 @@ def check(scenario: ScenarioArgument, plugin: PluginOption = None) -> None:
         Problems(check_scenario(scenario)).refuse()
     heard.repeat()
     count = len(heard.warnings)
-    verdict = f"it can run, but see the {count} warning(s)" if count else "no problems found"
+    verdict = (
+        f"it can run, but see the {counted(count, 'warning')}" if count else "no problems found"
+    )
     typer.echo(f"{scenario}: {verdict}.")

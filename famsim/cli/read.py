@@ -21,6 +21,7 @@ from famsim.cli.picking import (
     pairs,
 )
 from famsim.core.notes import note
+from famsim.core.wording import counted
 
 
 def read(
@@ -56,7 +57,8 @@ def read(
         values = values.assign_coords(age=[_label(*span) for span in spans]).drop_vars("age_end")
     table = values.to_series().dropna().rename("value").reset_index()
     if blank := values.size - len(table):
-        note(f"{file.name}: {blank:,} of {values.size:,} cells have no value, and are not shown.")
+        cells = counted(blank, "cell", "are")
+        note(f"{file.name}: of {values.size:,}, {cells} without a value, and so not shown.")
     print_frame(table, output, {"value": ",.10g"})
 
 

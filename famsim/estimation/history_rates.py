@@ -9,6 +9,7 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.space import ADULT_AGE, SEXES, STATUSES
+from famsim.core.wording import counted
 from famsim.estimation.estimates import Estimates
 from famsim.estimation.smoothing import graduated, sample_scale
 from famsim.sources.histories import Histories, completed_years
@@ -78,7 +79,8 @@ def _spells(
     events, persons = histories.events, histories.persons
     undated = events.loc[events["date"].isna(), "person"].unique()
     if len(undated):
-        notes.append(f"{len(undated)} respondents are left out: a birth's date is missing.")
+        who = counted(len(undated), "respondent", "are")
+        notes.append(f"{who} left out: a birth's date is missing.")
     interviews = pd.DataFrame(
         {"person": persons.index, "event": "", "date": persons["interviewed"]}
     )

@@ -15,6 +15,7 @@ from pyarrow import csv as arrow_csv
 
 from famsim.core.errors import InputError
 from famsim.core.notes import note
+from famsim.core.wording import counted
 from famsim.files.decimals import Decimals
 from famsim.files.headers import distinct_names, key_of
 from famsim.files.sheets import Sheet, find_table, is_footnote, table_of
@@ -47,8 +48,9 @@ def _table(
     for line, cells in sheet.rows:
         if len(cells) < named or "".join(cells[len(sheet.header) :]).strip():
             raise InputError(
-                f"{path}, line {line}: {len(cells)} cell(s) under a header of {len(sheet.header)} "
-                f"(line {sheet.header_line}). Every row must have each column, and no more."
+                f"{path}, line {line}: {counted(len(cells), 'cell')} under a header of "
+                f"{len(sheet.header)} (line {sheet.header_line}). "
+                "Every row must have each column, and no more."
             )
     return table_of(path, sheet, columns, delimiter == ",", encoding)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from famsim.core.errors import InputError
 from famsim.core.notes import account, note
+from famsim.core.wording import counted
 from famsim.files import binary_tables
 from famsim.files.delimited import read_delimited
 from famsim.files.numbers import MARK_NAMES
@@ -41,11 +42,11 @@ def read_table(
 def account_for(table: Table) -> None:
     """Say what was read, and which rows of the file were not."""
     frame, name = table.frame, table.path.name
-    facts = [f"{len(table):,} row{'s' * (len(table) != 1)} read", frame.form]
+    facts = [f"{counted(len(table), 'row')} read", frame.form]
     if mark := table.decimals.chosen:
         facts.append(f"decimal {MARK_NAMES[mark]}s")
     if frame.title_lines:
-        facts.append(f"under a title of {frame.title_lines} line{'s' * (frame.title_lines > 1)}")
+        facts.append(f"under a title of {counted(frame.title_lines, 'line')}")
     account(f"{name}: {facts[0]} ({', '.join(facts[1:])}).")
     for what, rows in frame.left_out.items():
         where = attrs.evolve(table, lines=np.array([line for line, _ in rows]))

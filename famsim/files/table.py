@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 from famsim.core.notes import account, note
+from famsim.core.wording import counted
 from famsim.files.decimals import Decimals
 from famsim.files.headers import key_of, name_as_written
 from famsim.files.number_columns import parse_column
@@ -212,7 +213,7 @@ class Table:
         row, count, key = int(rows.argmax()), int(rows.sum()), self.key(column)
         value = self.cells[key][row].as_py().strip()
         cell = f"'{value}'" if value else "an empty cell"
-        more = f" ({count - 1} more row(s) have the same fault.)" if count > 1 else ""
+        more = f" ({counted(count - 1, 'more row', 'have')} the same fault.)" if count > 1 else ""
         place = f"{self.row_word} {self.lines[row]}"
         name = self.origins[key][row] if key in self.origins else column
         raise InputError(f"{self.path}, {place}, column '{name}': {cell} {fault}{more}")

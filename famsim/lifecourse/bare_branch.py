@@ -86,7 +86,10 @@ class BareBranch:
         Those suppose that he outlives each parent, and that both die by the top age. The
         `unconditional` ones do not.
         """
-        self._mention_the_very_old()
+        _mention_the_very_old([self])
+        return self._stages()
+
+    def _stages(self) -> "pd.Series[float]":
         father, mother = (np.cumsum(each) / each.sum() for each in self._losses)  # eqs. 5 and 6
         # Eqs. 8 and 12, integrated by parts. Eq. 12 runs until the later of the parents' limits.
         both = self._integral(1 - self._first_loss(father, mother))
@@ -130,12 +133,14 @@ class BareBranch:
         values: Iterable[float] | None = None,
     ) -> pd.DataFrame:
         """`stages` as one age varies. The mother's follows the father's, keeping their gap."""
-        rows = {}
+        families = {}
         for value in SWEEPS[name] if values is None else values:
             changes = {name: value}
             if name == "father_age":
                 changes["mother_age"] = value + self.mother_age - self.father_age
-            rows[value] = attrs.evolve(self, **changes).stages  # type: ignore[arg-type]
+            families[value] = attrs.evolve(self, **changes)  # type: ignore[arg-type]
+        _mention_the_very_old(families.values())
+        rows = {value: family._stages() for value, family in families.items()}
         return pd.DataFrame(rows).T.rename_axis(name).reset_index()
 
     @property
@@ -144,16 +149,14 @@ class BareBranch:
         top = max(last, _USUAL_TOP_AGE) if self.top_age is None else self.top_age
         return float(min(top, _OLDEST))
 
-    def _mention_the_very_old(self) -> None:
-        outliving = max(
+    @property
+    def _outliving(self) -> float:
+        """The share of the fathers who outlive the top age, or of the mothers if that is more."""
+        shares = (
             lives.survival(np.array(self._top)) / lives.survival(np.array(self.start_age + gap))
             for lives, gap in zip(self._lives, self._gaps, strict=True)
         )
-        if outliving > _FEW:
-            note(
-                f"Up to {outliving:.1%} of the parents outlive the top age {self._top:g}, and "
-                "are left out of the stages. A higher top age takes them in."
-            )
+        return max(map(float, shares))
 
     @property
     def _gaps(self) -> tuple[float, float]:
@@ -212,3 +215,13 @@ class BareBranch:
         alive = men.survival(ages)
         lived = np.trapezoid(alive, ages) + alive[-1] / men.hazards[-1]
         return float(ratio(lived, alive[0]))
+
+
+def _mention_the_very_old(families: Iterable[BareBranch]) -> None:
+    """Once for them all, with the figure of the family that leaves out the most."""
+    worst = max(families, key=lambda family: family._outliving, default=None)
+    if worst is not None and worst._outliving > _FEW:
+        note(
+            f"Up to {worst._outliving:.1%} of the parents outlive the top age {worst._top:g}, and "
+            "are left out of the stages. A higher top age takes them in."
+        )

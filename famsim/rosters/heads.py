@@ -6,6 +6,7 @@ import pandas as pd
 from famsim.core.kernels import Array
 from famsim.core.notes import warn
 from famsim.core.space import ADULT_AGE
+from famsim.core.wording import counted
 from famsim.files.table import Table
 from famsim.rosters.layout import Layout
 from famsim.rosters.notes import Notes
@@ -69,7 +70,7 @@ def check_heads(table: Table, layout: Layout, roster: Roster) -> None:
     if not layout.columns.person and shared > _STRAY_SHARE * (household.max() + 1):
         table.refuse(second, column, f"is a second head in this household. {mend}")
     warn(
-        f"{table.path.name}: {shared:,} household(s) have a second head, first at "
+        f"{table.path.name}: {counted(shared, 'household', 'have')} a second head, first at "
         f"{table.row_word} {table.lines[second.argmax()]}, and each is counted as one. {mend}"
     )
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 import attrs
 
 from famsim.core.errors import InputError, suggest
+from famsim.core.notes import account, note
 from famsim.files.settings import read_toml, structure
 from famsim.rosters.codes import Codes, by_meaning
 from famsim.rosters.columns import HIGHEST, MEANINGS, Columns
@@ -67,6 +68,16 @@ class Layout:
     """The file that it came from."""
     places: dict[str, str] = attrs.field(factory=dict, eq=False)
     """The full names of the tables that came from `if_column`."""
+    is_offered: bool = attrs.field(default=False, eq=False)
+    """Whether famsim or a plugin offers it by name, so that the user did not write it."""
+
+    def say_if_unchecked(self) -> None:
+        """Users know how far to trust their own layouts, but must be told of another's."""
+        name = f"The layout {self.path.name}" if self.path else "The layout"
+        if self.unchecked:
+            note(f"{name} has parts that were not checked against a codebook: {self.unchecked}")
+        elif self.is_offered and not self.checked:
+            account(f"{name} is unchecked: no key `checked` names a codebook for its codes.")
 
     def meaning(self, variable: str, cell: str) -> str | None:
         """What a cell's code stands for, if the layout says."""
@@ -126,12 +137,12 @@ class Layout:
         return {variable: Codes(table.items()) for variable, table in self.recodes.items()}
 
 
-def read_layout(path: Path) -> Layout:
+def read_layout(path: Path, is_offered: bool = False) -> Layout:
     settings = read_toml(path)
-    for key in settings.keys() & {"path", "places"}:
+    for key in settings.keys() & {"path", "places", "is_offered"}:
         raise InputError(f"{path}: there is no setting '{key}'. Remove it.")
     structure(settings.get("columns", {}), Columns, f"{path}, [columns]")
-    layout = attrs.evolve(structure(settings, Layout, str(path)), path=path)
+    layout = attrs.evolve(structure(settings, Layout, str(path)), path=path, is_offered=is_offered)
     for each in (layout, *map(layout.varied, layout.if_column)):
         _check_columns(each)
         for variable in each.codes:

@@ -6,6 +6,7 @@ import attrs
 import pandas as pd
 
 from famsim.core.kernels import Array
+from famsim.core.wording import counted
 
 Action: TypeAlias = Literal["linked", "imputed", "moved", "unplaced"]
 
@@ -27,6 +28,6 @@ class Notes:
     def sentences(self, file: str) -> list[str]:
         """The same account as text, to keep with the base."""
         return [
-            f"{file}, {action}: {what} ({rows:,} row(s), {persons:,.0f} persons)."
+            f"{file}, {action}: {what} ({counted(rows, 'row')}, {counted(persons, 'person')})."
             for action, what, rows, persons in self._rows
         ]

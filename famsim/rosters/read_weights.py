@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import account, note, warn
+from famsim.core.wording import counted
 from famsim.files.table import Table
 from famsim.rosters.layout import Layout
 
@@ -27,9 +28,11 @@ def read_weights(table: Table, layout: Layout) -> Array:
     weight = weight * scale
     how = f"by '{column}'" if column else "as the layout names no `weight`"
     how += f", times {scale:g}" * (scale != 1)
-    account(f"{name}: {len(table):,} rows are counted, as {weight.sum():,.0f} persons {how}.")
+    rows, persons = counted(len(table), "row", "are"), counted(weight.sum(), "person")
+    account(f"{name}: {rows} counted, as {persons} {how}.")
     if weightless := int((weight == 0).sum()):
-        note(f"{name}: {weightless:,} rows have a weight of 0, but count as household members.")
+        rows = counted(weightless, "row", "have")
+        note(f"{name}: {rows} a weight of 0. Such rows still count as household members.")
     return weight
 
 

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 from famsim.core.notes import note, warn
+from famsim.core.wording import counted
 from famsim.files.headers import key_of
 from famsim.files.table import Table
 from famsim.rosters.codes import Codes, canonical
@@ -86,8 +87,9 @@ def _keep_cells(
         household = _households(table, layout)
         if parted := len(np.intersect1d(household[kept], household[~kept])):
             warn(
-                f"{table.path.name}: {parted:,} household(s) also have rows that '{column}' "
-                "leaves out. Unless those are of another sample, the households are now smaller."
+                f"{table.path.name}: {counted(parted, 'household', 'have')} rows that '{column}' "
+                "leaves out, and others that it keeps. "
+                "Unless those are of another sample, the households are now smaller."
             )
     elif sum(fits) > 1:
         note(f"{table.path.name}: {sum(fits)} values of '{column}' are added together, as asked.")
@@ -123,9 +125,11 @@ def _keep(table: Table, layout: Layout, kept: Array, reason: str) -> Table:
     if kept.all():
         return table
     persons = persons_in(table, layout, ~kept)
+    dropped = int((~kept).sum())
+    stand, are = ("stands", "is") if dropped == 1 else ("stand", "are")
     note(
-        f"{table.path.name}: {(~kept).sum():,} of {len(table):,} rows, which stand for "
-        f"{persons:,.0f} persons, are left out because {reason}."
+        f"{table.path.name}: {dropped:,} of {len(table):,} rows, which {stand} for "
+        f"{counted(persons, 'person')}, {are} left out because {reason}."
     )
     return table.where(kept)
 

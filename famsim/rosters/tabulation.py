@@ -14,7 +14,7 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.invariants import check_invariants
 from famsim.core.kernels import Array, ratio, residence_totals
-from famsim.core.notes import account, listening, note
+from famsim.core.notes import listening
 from famsim.core.population import Population
 from famsim.core.profile import HOUSEHOLD_TYPES
 from famsim.core.space import COHABITING, MARRIED, MEMORY_DIMS, StateSpace
@@ -96,7 +96,7 @@ def tabulate(
         decimal=decimal,
     )
     with listening() as heard:
-        _say_if_unchecked(layout)
+        layout.say_if_unchecked()
         codebook = None if ddi is None else Path(ddi)
         persons = read_roster(path, layout, year, use_pointers, drop_broken_pointers, codebook)
         pa.default_memory_pool().release_unused()  # the file's text, which Arrow would hold on to
@@ -129,14 +129,6 @@ def _overridden(layout: Layout, where: Mapping[str, Any], **settings: Any) -> La
         kept[name] = tuple(cells) if isinstance(cells, list | tuple | set | range) else (cells,)
     given = {key: value for key, value in settings.items() if value is not None}
     return attrs.evolve(layout, where=kept, **given)
-
-
-def _say_if_unchecked(layout: Layout) -> None:
-    name = f"The layout {layout.path.name}" if layout.path else "The layout"
-    if layout.unchecked:
-        note(f"{name} has parts that were not checked against a codebook: {layout.unchecked}")
-    elif not layout.checked:
-        account(f"{name} is unchecked: no key `checked` names a codebook that its codes follow.")
 
 
 def _with_parents_for_all(base: Population, families: Families, roster: Roster) -> Population:

@@ -1,1 +1,1 @@
-"""What publishers' files mean, as labelled arrays."""
+"""What each publisher's files mean. `reading` and `surveys` choose the publisher."""

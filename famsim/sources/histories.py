@@ -73,7 +73,8 @@ class Histories:
         """The notes, and how many respondents were set aside for each problem."""
         total = len(self.persons) + len(self.invalid)
         return [*self.notes] + [
-            f"{len(rows)} of {total} respondents are left out: {problem} "
+            f"{len(rows)} of {total} respondents {'is' if len(rows) == 1 else 'are'} left out: "
+            f"{problem} "
             f"({', '.join(rows['person'][:3])}{', ...' * (len(rows) > 3)})."
             for problem, rows in self.invalid.groupby("problem", sort=False)
         ]

@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import account, note
+from famsim.core.wording import counted
 from famsim.files.decimals import Decimals
 from famsim.files.headers import key_of
 from famsim.files.table import Table
@@ -71,7 +72,8 @@ def read_fixed_width(path: Path, columns: Collection[str], ddi: Path | None = No
         persons = households = np.arange(len(records.starts))
         records.require_length(persons, max(each.end for each in variables), exactly=True)
     wanted, cells = set(map(key_of, columns)) - {key_of(_RECORD_TYPE)}, {}
-    account(f"{path.name}: {len(persons):,} persons' records were read as {ddi.name} describes.")
+    records = counted(len(persons), "person record", "were")
+    account(f"{path.name}: {records} read as {ddi.name} describes.")
     for variable in (each for each in variables if key_of(each.name) in wanted):
         rows = persons if "P" in variable.records else households
         cells[key_of(variable.name)] = records.cells(variable, rows)
@@ -126,9 +128,10 @@ class _Records:
             self.require_length(rows, max(ends, default=0))
         above = np.searchsorted(households, persons) - 1
         if vacant := len(households) - len(np.unique(above)):
-            note(f"{self._path.name}: {vacant:,} household(s) with no persons are left out.")
+            note(f"{self._path.name}: {counted(vacant, 'vacant household', 'are')} left out.")
         if others := len(everything) - len(persons) - len(households):
-            note(f"{self._path.name}: {others:,} record(s) of other types are left out.")
+            records = counted(others, "record", "are")
+            note(f"{self._path.name}: {records} left out, being neither H nor P.")
         return persons, households[above]
 
     def cells(self, variable: _Variable, rows: Array) -> pa.Array:

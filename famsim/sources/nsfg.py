@@ -8,6 +8,7 @@ import pandas as pd
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
+from famsim.core.wording import counted
 from famsim.files.table import Table
 from famsim.sources.histories import Histories
 
@@ -34,9 +35,8 @@ def read_nsfg(women: Table, pregnancies: Table) -> Histories:
         women.refuse(persons.index.duplicated(), "caseid", "is there twice. Keep one row for each.")
     events, problems, shortened = _union_events(_unions(women))
     births = _births(pregnancies, persons)
-    notes = (f"{shortened} unions that ran into the next were ended at its start.",) * bool(
-        shortened
-    )
+    cut_short = f"{counted(shortened, 'union', 'were')} ended at the start of the next."
+    notes = (cut_short,) if shortened else ()
     source = f"NCHS, National Survey of Family Growth ({women.path.name})"
     return Histories.checked(persons, pd.concat([events, births]), source, problems, notes)
 

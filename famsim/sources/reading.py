@@ -14,12 +14,11 @@ from famsim.files.published import Published
 from famsim.files.reading import read_table
 from famsim.files.table import Table
 from famsim.files.tidy import Tidy, tidied
-from famsim.sources import china_yearbook, eurostat, hmd, wonder
-from famsim.sources.un import downloads
+from famsim.sources import china_yearbook, eurostat, hmd, un_download, wonder
 
 # Each gives None for a table that is not its publisher's. The first to know a table reads it.
 _RECOGNISERS = (
-    downloads.recognise,
+    un_download.recognise,
     eurostat.recognise,
     wonder.recognise,
     china_yearbook.recognise,

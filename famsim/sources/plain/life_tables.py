@@ -11,6 +11,7 @@ import pandas as pd
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array, ratio
 from famsim.core.notes import note
+from famsim.core.wording import mid_sentence
 from famsim.files.ages import Ages, in_order
 from famsim.files.picking import Pick
 from famsim.files.tidy import Tidy
@@ -154,7 +155,7 @@ class LifeTableFile:
     def _build(self, sex: str, rows: _Rows, source: str, given: dict[str, Any]) -> pd.DataFrame:
         of_sex = f", {sex}" * ("sex" in rows.tidy.dims)
         known_sex = None if sex == "total" else sex
-        with concerning(f"{self.path.name}{of_sex}", f"{self.path}{of_sex}"):
+        with concerning(f"{self.path.name}{of_sex}", f"{self.path}{of_sex}"), mid_sentence():
             table = life_table(
                 rows.starts, sex=known_sex, age_end=rows.last_end, judge=False, **given
             )

@@ -8,6 +8,7 @@ import pandas as pd
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 from famsim.core.notes import account, warn
+from famsim.core.wording import counted
 from famsim.files.headers import key_of
 from famsim.files.reading import read_table
 from famsim.files.table import Table
@@ -49,7 +50,7 @@ def read_figures(
         raise InputError(f"{path}: it has no figures.")
     if (blank := figures["value"].isna()).any():
         listed = ", ".join(figures["measure"][blank].unique())
-        account(f"{path.name}: {blank.sum():,} blank figure(s) left out, of {listed}.")
+        account(f"{path.name}: {counted(blank.sum(), 'blank figure')} left out, of {listed}.")
     return figures.dropna()
 
 

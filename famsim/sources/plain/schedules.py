@@ -8,6 +8,7 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, hazard_of
+from famsim.core.wording import mid_sentence
 from famsim.core.year import Form
 from famsim.files.arrays import to_array
 from famsim.files.picking import Pick
@@ -63,7 +64,7 @@ def _read_one(
         return table
     last_age = int(table["age"][-1])
     ax = _ax(tidy, table, kind) if form == "mortality" else None
-    with concerning(path.name, str(path)):
+    with concerning(path.name, str(path)), mid_sentence():
         if form == "mortality":
             table = deaths_by_single_age(table, kind, ax)
             _refuse_brief_lives(table, kind, last_age)

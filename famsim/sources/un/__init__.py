@@ -1,1 +1,1 @@
-"""The tables of the United Nations Population Division."""
+"""A country's figures, from a folder of the United Nations Population Division's tables."""

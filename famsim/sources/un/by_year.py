@@ -6,7 +6,7 @@ import xarray as xr
 
 from famsim.core.kernels import Array
 from famsim.core.notes import account, note
-from famsim.core.wording import runs_of
+from famsim.core.wording import counted, runs_of
 from famsim.files.headers import key_of
 from famsim.files.picking import read_periods
 from famsim.files.table import Table
@@ -36,7 +36,8 @@ def read_indicators(series: list[Found], code: int) -> xr.Dataset | None:
     found = join(parts).to_dataset("indicator").to_dataframe()[list(columns.INDICATORS)]
     years = pd.RangeIndex(found.index.min(), found.index.max() + 1, name="year")
     if lacking := len(years) - len(found):
-        note(f"{names_of(parts)}: {lacking} year(s) without figures of their own are interpolated.")
+        filled = counted(lacking, "year", "are")
+        note(f"{names_of(parts)}: {filled} interpolated for want of figures.")
     return xr.Dataset.from_dataframe(found.reindex(years).interpolate())
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from famsim.core.notes import account, note, warn
+from famsim.core.wording import counted
 from famsim.files.table import Table
 from famsim.sources.un.by_year import has_percent_signs
 from famsim.sources.un.files import Found, codes_of
@@ -79,7 +80,9 @@ def _observations(file: str, table: Table) -> pd.DataFrame:
     rows = _without_impossible(file, rows)
     sized = rows.dropna(subset=["mean_size", "size_1"], how="all")
     if len(sized) < len(rows):
-        account(f"{file}: {len(rows) - len(sized)} row(s) without sizes are left out.")
+        account(
+            f"{file}: {counted(len(rows) - len(sized), 'row', 'are')} left out for want of sizes."
+        )
     return sized
 
 
