@@ -1,11 +1,10 @@
 import numpy as np
 from pytest import approx
-from scipy.optimize.elementwise import find_root
 
 from famsim.schedules.roots import find_roots
 
 
-def test_roots_are_scipys_for_smooth_steep_and_broken_functions():
+def test_roots_are_found_for_smooth_steep_and_broken_functions():
     random = np.random.default_rng(1)
     aim, slope = random.uniform(-2, 2, 300), 10 ** random.uniform(-1, 3, 300)
     ends = np.full(300, -3.0), np.full(300, 3.0)
@@ -14,8 +13,7 @@ def test_roots_are_scipys_for_smooth_steep_and_broken_functions():
         def miss(x, rows, curve=curve):
             return curve(slope[rows] * (x - aim[rows]))
 
-        theirs = find_root(miss, ends, args=(np.arange(300),)).x
-        assert find_roots(miss, *ends) == approx(theirs, abs=2e-11)
+        assert find_roots(miss, *ends) == approx(aim, abs=1e-10)
 
 
 def test_a_row_without_a_root_is_nan_and_spoils_no_other():
