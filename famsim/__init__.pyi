@@ -1,6 +1,7 @@
 # The public names, listed once. Type checkers read this file, and so does `__init__.py`, which
 # loads each name on first use. `X as X` is how a stub says that X is exported.
 
+from . import moves as moves
 from .calibration.base import Synthesis as Synthesis
 from .calibration.base import synthesize_base as synthesize_base
 from .calibration.country import CountryScenario as CountryScenario

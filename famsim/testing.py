@@ -1,5 +1,6 @@
 """For plugin authors: a tiny population, and a conformance test for any process."""
 
+import warnings
 from copy import deepcopy
 from itertools import product
 from typing import Any
@@ -13,6 +14,7 @@ from famsim.core.invariants import check_invariants, count_breaches, flow_breach
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import StateSpace
+from famsim.core.undoing import UndoingWatch
 from famsim.core.year import Input, Year
 from famsim.processes.reconciliation import reconcile
 from famsim.processes.standard import standard_steps
@@ -36,7 +38,17 @@ def tiny_population(
     collective: bool = True,
     top_parity: int = 3,
 ) -> Population:
-    """A synthetic population of 2000, aged up to 90, with someone in most kinds of state."""
+    """A synthetic population of the year 2000, with someone in most kinds of state.
+
+    Args:
+        residences: Their labels. Each is larger than the one before.
+        cohabiting: Whether it has that status.
+        collective: Whether it has collective households.
+        top_parity: The open class of `p` and `c`.
+
+    Returns:
+        A base of a few thousand persons aged up to 90, which keeps every invariant.
+    """
     zeros = StateSpace(90, top_parity, residences, cohabiting, collective).zeros()
     age, k, m, p, c = (zeros[dim] for dim in ("age", "k", "m", "p", "c"))
     partnered, adult = m.isin(["married", "cohabiting"]), age >= 18
@@ -55,15 +67,25 @@ def tiny_population(
 
 
 def check_process(process: Process, *, after: str | None = None, **schedules: Schedule) -> None:
-    """Raise `AssertionError` if the process breaks a rule, on any of four state spaces.
+    """Run a year with the process among the standard steps, on each of four state spaces.
 
-    It takes the place of the standard step that it subclasses, or comes `after` the one named
-    (by default mortality). Rates that `schedules` does not give are made up.
+    Args:
+        process: It takes the place of the standard step that it subclasses, if any.
+        after: Or it comes after this step; by default `mortality`.
+        schedules: By name. Rates that are not given are made up.
+
+    Raises:
+        AssertionError: If it breaks an invariant, changes its inputs in place, gives other
+            numbers when applied again, or fails where a state is absent.
+
+    Warns:
+        UserWarning: If later steps undo much of what it did.
     """
+    undone: list[str] = []
     for options, with_rates in product(_SPACES, (True, False)):
         base = tiny_population(**options)
         try:
-            _check_year(process, base, after, schedules, with_rates)
+            undone += _check_year(process, base, after, schedules, with_rates)
         except Exception as error:
             plain = isinstance(error, AssertionError | FamsimError)
             rates = "" if with_rates else ", with no made-up rates"
@@ -71,6 +93,8 @@ def check_process(process: Process, *, after: str | None = None, **schedules: Sc
                 f"{type(process).__name__} on {base.space}{rates}: "
                 f"{'' if plain else f'{type(error).__name__}: '}{error}"
             ) from error
+    if undone:
+        warnings.warn(undone[0], stacklevel=2)
 
 
 def _check_year(
@@ -79,7 +103,8 @@ def _check_year(
     after: str | None,
     given: dict[str, Schedule],
     with_rates: bool,
-) -> None:
+) -> list[str]:
+    """The warnings of a year that broke no rule."""
     steps = standard_steps()
     alike = [name for name, step in steps.items() if isinstance(process, type(step))]
     alike = [n for n in alike if getattr(steps[n], "half", 0) == getattr(process, "half", 0)]
@@ -93,12 +118,16 @@ def _check_year(
         raise AssertionError(f"no step declares the schedule '{unknown.pop()}' in its `inputs`.")
     fitting = {name: each for name, each in given.items() if _fits(name, each, base)}
     year = Calendar({**made_up, **fitting}, steps.values(), base.space)(base.year)
-    population = base
-    for step in steps.values():
+    population, watch = base, UndoingWatch()
+    for name, step in steps.items():
+        watch.before(name, step, population, year)
         population = (_apply_twice if step is process else type(step).apply)(step, population, year)
         for breach in (*count_breaches(population), *flow_breaches(population, base, year.flows)):
             raise AssertionError(f"it breaks {breach}")
+        watch.after(name, step, population, year)
     check_invariants(population, base, year.flows)
+    watch.end_year()
+    return watch.warnings
 
 
 def _apply_twice(process: Process, population: Population, year: Year) -> Population:

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import famsim
+from famsim.core.axes import AXES, BY_AGE, BY_STATUS, compact, join
 from famsim.core.kernels import hazard_of
 from famsim.processes import appendix_a, generations
 from famsim.processes.parent_risks import ParentRisks
@@ -13,10 +14,11 @@ from tests.builders import apply, at_ages, by, chance, couples, kids, people, po
 
 def matrix(formulas, qm, qf, d, leave, remarry=0.0, back=0.0, enter=0.0, release=0.0):
     """w[to, from], and by how much each column passed 1."""
-    parents = ParentRisks(*(np.full((1, 1), risk) for risk in (qm, qf, d, remarry)))
-    leaving, *others = (hazard_of(np.full((1, 1, 1, 1), p)) for p in (leave, back, enter, release))
-    moves = formulas(parents, appendix_a.OwnRates((leaving, leaving), *others))
-    w, excess = appendix_a.transition_matrix(moves, np.full((1, 1, 1, 1), 0.75))
+    one_cell = np.ones([1] * len(AXES))
+    parents = ParentRisks(*(one_cell * risk for risk in (qm, qf, d, remarry)))
+    leaving, *others = (hazard_of(one_cell * p) for p in (leave, back, enter, release))
+    chances = formulas(parents, appendix_a.OwnRates(join("k", leaving, leaving), *others))
+    w, excess = appendix_a.transition_matrix(chances, one_cell * 0.75)
     return w.squeeze(), excess.squeeze()
 
 
@@ -29,13 +31,13 @@ def test_corrected_formulas_equal_an_enumeration_of_independent_events():
         expected[home] += np.prod(
             [p if happens else 1 - p for p, happens in zip(risks, events, strict=True)]
         )
-    w, _ = matrix(appendix_a.corrected_moves, *risks)
+    w, _ = matrix(appendix_a.corrected_chances, *risks)
     assert w[:, 0] == approx(expected)
     assert w[0, 0] == approx(0.044, abs=5e-4)
 
 
 def test_printed_formulas_can_pass_one_and_are_then_scaled_down():
-    w, excess = matrix(appendix_a.printed_moves, 0.05, 0.07, 0.01, 0.95)
+    w, excess = matrix(appendix_a.printed_chances, 0.05, 0.07, 0.01, 0.95)
     assert excess[0] == approx(0.077, abs=5e-4)
     assert w[0, 0] == 0
     assert w.sum(0) == approx(1)
@@ -43,7 +45,7 @@ def test_printed_formulas_can_pass_one_and_are_then_scaled_down():
 
 def test_printed_formulas_are_the_papers():
     qm, qf, d, leave, r, h, v, u = 0.02, 0.04, 0.01, 0.1, 0.05, 0.08, 0.003, 0.2
-    w, _ = matrix(appendix_a.printed_moves, qm, qf, d, leave, r, h, v, u)
+    w, _ = matrix(appendix_a.printed_chances, qm, qf, d, leave, r, h, v, u)
     w12 = qm + qf + d - qm * qf - qm * d / 2 - qf * d / 2
     w13 = leave + qm * qf * (1 - 2 / 3 * leave)
     w23 = leave + 0.03 - leave * 0.03 / 2
@@ -67,15 +69,17 @@ def test_parents_risks_equal_the_sums_written_out(printed):
         couples(10, 40, gap=3), *(people(n, age, s, m=m, c=1) for s, m, age, n in lone)
     )
     risks = famsim.Flows(base.space).risks
+    death, parting = (compact(each, BY_AGE)[0] for each in (risks.death, risks.parting))
+    partnering = compact(risks.partnering, BY_STATUS)[0]
     ages, x, z, births = np.arange(91), 20, 3, range(15, 50)
     risks.fertility = np.exp(-(((ages - 27) / 7) ** 2))
-    risks.death[0] = [1e-4 * np.exp(0.08 * ages), 2e-4 * np.exp(0.08 * ages)]
-    risks.dissolution[0] = [0.5 / (10 + ages), 0.6 / (10 + ages)]
-    risks.partnering[0, :, 1], risks.partnering[0, :, 2] = 1 / (10 + ages), 3 / (10 + ages)
+    death[:] = [1e-4 * np.exp(0.08 * ages), 2e-4 * np.exp(0.08 * ages)]
+    parting[:] = [0.5 / (10 + ages), 0.6 / (10 + ages)]
+    partnering[:, 1], partnering[:, 2] = 1 / (10 + ages), 3 / (10 + ages)
 
     def mean(values, sex):
         shift, survival_shift = z * sex, 0 if printed else z * sex
-        alive = np.cumprod(1 - risks.death[0, sex])
+        alive = np.cumprod(1 - death[sex])
         f = [
             risks.fertility[i] * alive[x + i + survival_shift] / alive[i + survival_shift]
             for i in births
@@ -83,14 +87,12 @@ def test_parents_risks_equal_the_sums_written_out(printed):
         return np.average([values[x + i + shift] for i in births], weights=f)
 
     found = ParentRisks.estimate(base, risks, printed)
-    assert found.mother_dies[0, x] == approx(mean(risks.death[0, 0], 0))
-    assert found.father_dies[0, x] == approx(mean(risks.death[0, 1], 1))
-    assert found.parents_part[0, x] == approx(
-        sum(mean(risks.dissolution[0, s], s) for s in (0, 1)) / 2
-    )
-    widowed, divorced = risks.partnering[0, 0, 1:3]
+    assert found.mother_dies.flat[x] == approx(mean(death[0], 0))
+    assert found.father_dies.flat[x] == approx(mean(death[1], 1))
+    assert found.parents_part.flat[x] == approx(sum(mean(parting[s], s) for s in (0, 1)) / 2)
+    widowed, divorced = partnering[0, 1:3]
     w21 = (30 * mean(divorced, 0) + 10 * mean(widowed, 0) + 20 * mean(widowed, 1)) / 60
-    assert found.lone_parent_partners[0, x] == approx(w21)
+    assert found.lone_parent_partners.flat[x] == approx(w21)
 
 
 def exits(*counts):

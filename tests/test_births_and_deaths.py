@@ -72,7 +72,7 @@ def test_widowhood_is_that_of_two_independent_lives():
     assert total(after, m="married", sex="female") == approx(1000 * 0.9 * 0.8)
     assert total(after, m="widowed", sex="female", c=1) == approx(1000 * 0.9 * 0.2)
     assert total(after, m="widowed", sex="male", c=1) == approx(1000 * 0.1 * 0.8)
-    assert flows.homes.parents_lost == approx([1000 * 0.1 * 0.2])
+    assert flows.ties.parents_lost.ravel() == approx([1000 * 0.1 * 0.2])
 
 
 def test_wives_of_older_men_are_the_ones_widowed():

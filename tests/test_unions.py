@@ -65,7 +65,7 @@ def test_a_new_couple_shares_one_home_and_the_other_homes_lose_a_child():
     for sex in SEXES:
         homes = [total(after, sex=sex, k=k) for k in ("two_parents", "one_parent", "no_parent")]
         assert homes == approx([60, 10, 30])
-    assert flows.homes.leavers.sum() == approx(90 + 40)
+    assert flows.ties.leavers.sum() == approx(90 + 40)
 
 
 @pytest.mark.parametrize(

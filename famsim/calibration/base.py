@@ -11,21 +11,22 @@ from famsim.calibration import plausibility
 from famsim.calibration.household_fit import Figures, Target, fit_households, measure, targets_of
 from famsim.calibration.marital import MaritalMargin, pair_off
 from famsim.calibration.presimulation import presimulate
+from famsim.core.axes import BY_AGE, BY_STATUS, along, at, compact, least, length, total
 from famsim.core.errors import InputError
 from famsim.core.invariants import check_invariants
 from famsim.core.keeping import gathering, notable
 from famsim.core.kernels import Array, ratio
 from famsim.core.notes import note
 from famsim.core.population import Population
+from famsim.core.raking import Margin, rake
 from famsim.core.space import (
     ADULTS,
-    BY_AGE,
     FEMALE,
     MINORS,
+    NO_CHILD,
     NO_PARENT,
     PRIVATE,
     SEXES,
-    SINGLE,
     TWO_PARENTS,
     StateSpace,
 )
@@ -36,7 +37,7 @@ from famsim.scenario.scenario import Scenario
 from famsim.schedules.calendar import Calendar, prepare_year
 from famsim.schedules.schedule import Probabilities, Rates
 
-_RAKING_ROUNDS = 10
+_RAKING_ROUNDS = 9
 
 
 @attrs.frozen(eq=False)
@@ -75,13 +76,13 @@ def synthesize_base(
     with gathering() as heard:
         space = _space_of(population, marital, collective, top_parity)
         persons, margin, targets = _margins(space, population, marital, households or {})
-        rough = margin.rough_shares(persons.shape[-1]) * (persons[:, :, None] + 1e-9)
+        rough = margin.rough_shares(space.top_age + 1) * (persons + 1e-9)
         if unmatched is not None:
             rough = pair_off(rough, space, unmatched=unmatched)[0]
         simulated = presimulate(space, year, rough, fertility, mortality, customs)
 
-        shares = ratio(simulated.by_status, simulated.by_status.sum(2, keepdims=True), 1e-9)
-        by_status, moved = pair_off(margin.rake(shares, persons), space, unmatched=unmatched)
+        shares = ratio(simulated.by_status, simulated.by_age, 1e-9)
+        by_status, moved = pair_off(margin.fitted(shares, persons), space, unmatched=unmatched)
         for text in moved:
             note(text)
         base = _fitted(simulated, by_status, collective, fertility, targets)
@@ -96,10 +97,10 @@ def synthesize_base(
 def _margins(
     space: StateSpace, population: xr.DataArray, marital: xr.DataArray, households: Figures
 ) -> tuple[Array, MaritalMargin, list[Target]]:
-    persons = space.unlabel(population, BY_AGE, "The population")
+    persons = space.inner(population, BY_AGE, "The population")
     if not (np.isfinite(persons) & (persons >= 0)).all():
         raise InputError("The population needs a number, not negative, for every age and sex.")
-    if (one_sex := (persons[..., ADULTS].sum(-1) <= 0).any(1)).any():
+    if (one_sex := least(total(persons[at(age=ADULTS)], over="age"), over="sex") <= 0).any():
         residence = space.residences[one_sex.argmax()]
         raise InputError(
             f"The population needs adults of both sexes in every residence, and '{residence}' "
@@ -125,9 +126,7 @@ def _fitted(
     targets: list[Target],
 ) -> Population:
     year = simulated.year
-    raked = simulated.with_counts(_make_up(simulated) * by_status[:, :, :, None, None]).starting(
-        year
-    )
+    raked = simulated.with_counts(_make_up(simulated) * by_status).starting(year)
     if collective is not None:
         step = CollectiveHouseholds()
         raked = step.apply(
@@ -158,10 +157,11 @@ def _space_of(
 
 def _make_up(simulated: Population) -> Array:
     """The shares by `p`, `k` and `c` within each status and age, even where none was simulated."""
-    counts = simulated.counts + 1e-9 * simulated.counts.sum(3, keepdims=True)
-    counts[0, :, :, :, NO_PARENT, 0, ADULTS] += 1e-100
-    counts[0, :, :, SINGLE, TWO_PARENTS, 0, MINORS] += 1e-100
-    return ratio(counts, counts.sum((0, 4, 5), keepdims=True))
+    counts = simulated.counts + 1e-9 * total(simulated.counts, over="m")
+    childless = counts[at(p=0, c=NO_CHILD)]
+    childless[at(k=NO_PARENT, age=ADULTS)] += 1e-100
+    childless[at(m=simulated.space.statuses.single, k=TWO_PARENTS, age=MINORS)] += 1e-100
+    return ratio(counts, total(counts, by=BY_STATUS))
 
 
 def _mothers(population: Population, fertility: xr.DataArray) -> Array:
@@ -174,22 +174,30 @@ def _mothers(population: Population, fertility: xr.DataArray) -> Array:
     then = np.maximum(ages - ages[:, None], 0)
     # A birth came, on average, half a year before the mother's age less the child's.
     by_age = [np.take_along_axis(rates, np.maximum(then - lag, 0)[:, None], -1) for lag in (0, 1)]
-    women = population.family[:, FEMALE, :, PRIVATE].sum((1, 2, 3))
+    by_age_alone = ("residence", "age")
+    women = compact(
+        total(population.by_home[at(sex=FEMALE, k=PRIVATE)], by=by_age_alone), by_age_alone
+    )
     weights = (by_age[0] + by_age[1]).swapaxes(0, 1) * women[:, None]
     return ratio(weights, weights.sum(-1, keepdims=True))
 
 
 def _with_parity(family: Array, simulated: Array) -> Array:
     """Parities as simulated, given the children now at home."""
-    seed = (
-        simulated.sum(4, keepdims=True)
-        + 1e-100 * np.eye(len(simulated))[:, None, None, None, None, :, None]
+    classes = range(length(simulated, "p"))
+    all_at_home = along("p", classes) == along("c", classes)  # for a cell that nobody was in
+    seed = total(simulated, over="k") + 1e-100 * all_at_home
+    within_age = ("m", "k", "c")
+
+    def counts(seed: Array) -> Array:
+        return family * (seed / total(seed, over="p"))
+
+    by_age = Margin(
+        total(simulated, over=within_age),
+        lambda seed: total(counts(seed), over=within_age),
+        limits=(0.5, 2),
     )
-    wanted = simulated.sum((3, 4, 5), keepdims=True)
-    for _ in range(_RAKING_ROUNDS):
-        counts = family * (seed / seed.sum(0))
-        seed = seed * ratio(wanted, counts.sum((3, 4, 5), keepdims=True), 1.0).clip(0.5, 2)
-    return np.asarray(counts)
+    return counts(rake(seed, [by_age] * _RAKING_ROUNDS))
 
 
 def _fit_table(
@@ -197,21 +205,21 @@ def _fit_table(
 ) -> pd.DataFrame:
     """For tables by age, the row is that of the cell farthest from its figure."""
     space, rows = base.space, []
-    gaps = np.nan_to_num(np.abs(margin.by_group(base.by_status) - margin.shares))
-    for at, residence in enumerate(space.residences):
-        own = base.by_status[at].sum(1)
-        sex, age = np.unravel_index(np.abs(own - persons[at]).argmax(), own.shape)
-        rows.append(("population", residence, persons[at].sum(), own.sum()))
-        rows.append(
-            (f"population: {SEXES[sex]}, {age}", residence, persons[at, sex, age], own[sex, age])
-        )
+    published, reached = (compact(each, BY_AGE) for each in (persons, base.by_age))
+    shares, shares_reached = (
+        compact(each, BY_STATUS) for each in (margin.shares, margin.by_group(base.by_status))
+    )
+    gaps = np.nan_to_num(np.abs(shares_reached - shares))
+    for place, residence in enumerate(space.residences):
+        given, own = published[place], reached[place]
+        sex, age = np.unravel_index(np.abs(own - given).argmax(), own.shape)
+        rows.append(("population", residence, given.sum(), own.sum()))
+        rows.append((f"population: {SEXES[sex]}, {age}", residence, given[sex, age], own[sex, age]))
         for sex, label in enumerate(SEXES):
-            status, group = np.unravel_index(gaps[at, sex].argmax(), gaps.shape[2:])
-            cell = at, sex, status, group
-            name = f"{space.memory_labels['m'][status]}: {label}, from {margin.starts[group]}"
-            rows.append(
-                (name, residence, margin.shares[cell], margin.by_group(base.by_status)[cell])
-            )
+            status, group = np.unravel_index(gaps[place, sex].argmax(), gaps.shape[2:])
+            cell = place, sex, status, group
+            name = f"{space.statuses.names[status]}: {label}, from {margin.starts[group]}"
+            rows.append((name, residence, shares[cell], shares_reached[cell]))
     areas = (*space.residences, "total")
     found = zip(targets, measure(base, targets), strict=True)
     rows += [(target.measure, areas[target.area], target.value, value) for target, value in found]

@@ -16,11 +16,11 @@ from famsim.calibration.un_choices import (
     urban_share,
 )
 from famsim.calibration.un_levels import say_if_short, with_un_levels
+from famsim.core.axes import BY_STATUS
 from famsim.core.errors import InputError
 from famsim.core.keeping import gathering, notable
 from famsim.core.notes import note
 from famsim.core.population import Population
-from famsim.core.space import BY_STATUS
 from famsim.estimation.steady_unions import steady_union_rates, union_rates
 from famsim.measures.uncertainty import Uncertainty
 from famsim.processes.coresidence import coresidence_share
@@ -164,8 +164,7 @@ def _unions(
         return dict(now)
     shares = data.marital_status[latest]
     margin = MaritalMargin.of(shares if base.space.cohabiting else all_married(shares), base.space)
-    persons = base.by_status.sum(2)
-    by_status = margin.rake(base.by_status / (persons[:, :, None] + 1e-9), persons)
+    by_status = margin.fitted(base.by_status / (base.by_age + 1e-9), base.by_age)
     if unmatched is not None:
         by_status = pair_off(by_status, base.space, unmatched=unmatched)[0]
     then = union_rates(base.space.label(by_status, BY_STATUS))

@@ -9,20 +9,22 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from famsim.core.kernels import Array, ratio, residence_totals, scale_odds, scale_odds_to
-from famsim.core.kinship import partner_ages
+from famsim.core.allocation import scale_odds_to
+from famsim.core.axes import BY_STATUS, along, at, compact, join, length, spread, total
+from famsim.core.kernels import Array, not_negative, ratio, scale_odds
+from famsim.core.kinship import at_mans_age, at_womans_age
 from famsim.core.population import Population
 from famsim.core.profile import HouseholdProfile
 from famsim.core.space import (
     AT_HOME,
     FEMALE,
     MALE,
+    NO_CHILD,
     NO_PARENT,
     ONE_PARENT,
-    PARTNERED,
     PRIVATE,
     TWO_PARENTS,
-    UNPARTNERED,
+    WITH_CHILDREN,
 )
 
 # How far each is expected to move: one standard deviation.
@@ -55,122 +57,125 @@ def pull(simulated: Population, mothers: Array, levers: Mapping[str, Array]) -> 
 
     `mothers[residence, child's age, mother's age]` says whose the children are.
     """
-    family = _with_parents(simulated, levers)
-    ratio_r = 1 + 0.02 * np.exp(levers["with_carers"])
-    population = attrs.evolve(simulated, counts=family[None], children_ratio=ratio_r)
-    population = population.with_counts(_with_children(population, mothers, levers)[None])
+    levers = {name: along("residence", values) for name, values in levers.items()}
+    ratio_r = 1 + 0.02 * np.exp(levers["with_carers"].ravel())
+    population = attrs.evolve(
+        simulated, counts=_with_parents(simulated, levers), children_ratio=ratio_r
+    )
+    population = population.with_counts(_with_children(population, mothers, levers))
     family = _under_their_own_parents(population)
-    return attrs.evolve(population, counts=family[None], profile=_profile(simulated, levers))
+    return attrs.evolve(population, counts=family, profile=_profile(simulated, levers))
 
 
-def _cell(lever: Array, axes: int) -> Array:
-    return lever.reshape(-1, *[1] * axes)
+def _ramp(population: Population, ages: tuple[int, int], values: tuple[float, float]) -> Array:
+    """From one value to another between two ages."""
+    return np.asarray(np.interp(population.space.ages, ages, values))
 
 
 def _with_parents(population: Population, levers: Mapping[str, Array]) -> Array:
-    family = population.family.copy()
-    at_home, away = family[:, :, :, AT_HOME].sum(3), family[:, :, :, NO_PARENT]
-    odds = np.zeros(away.shape)  # [residence, sex, m, c, age]
+    family, statuses = population.family.copy(), population.space.statuses
+    at_home, away = total(family[at(k=AT_HOME)], over="k"), family[at(k=NO_PARENT)]
+    log_odds = np.zeros(away.shape)
+    of_lone, of_couples = log_odds[at(m=statuses.unpartnered)], log_odds[at(m=statuses.partnered)]
     # The youngest are at home nearly everywhere.
-    by_age = np.interp(np.arange(away.shape[-1]), (14, 21), (0, 1))
-    odds[:, :, UNPARTNERED, 0] = _cell(levers["single_at_home"], 3) * by_age
-    odds[:, :, UNPARTNERED, 1:] = _cell(
-        levers["lone_parents_at_home"] + levers["couples_at_home"] / 2, 4
-    )
-    odds[:, :, PARTNERED] = _cell(levers["couples_at_home"], 4)
+    of_lone[at(c=NO_CHILD)] = levers["single_at_home"] * _ramp(population, (14, 21), (0, 1))
+    of_lone[at(c=WITH_CHILDREN)] = levers["lone_parents_at_home"] + levers["couples_at_home"] / 2
     # In some countries couples start with parents; in others they take them in when old.
-    older = np.interp(np.arange(away.shape[-1]), (20, 45), (-1, 1))
-    odds[:, :, PARTNERED] += _cell(levers["older_couples_at_home"], 4) * older
-    odds[:, :, PARTNERED, 0] += _cell(levers["childless_couples_at_home"], 3)
-    home = (at_home + away) * scale_odds(ratio(at_home, at_home + away), np.exp(odds))
-    one = ratio(family[:, :, :, ONE_PARENT], at_home)
-    one[:, :, :, 1:] = scale_odds(
-        one[:, :, :, 1:], np.exp(_cell(levers["families_with_one_elder"], 4))
+    older = _ramp(population, (20, 45), (-1, 1))
+    of_couples += levers["couples_at_home"] + levers["older_couples_at_home"] * older
+    of_couples[at(c=NO_CHILD)] += levers["childless_couples_at_home"]
+
+    private = at_home + away
+    with_one = ratio(family[at(k=ONE_PARENT)], at_home)
+    of_families = at(c=WITH_CHILDREN)
+    with_one[of_families] = scale_odds(
+        with_one[of_families], np.exp(levers["families_with_one_elder"])
     )
-    family[:, :, :, NO_PARENT] = np.maximum(at_home + away - home, 0.0)
-    family[:, :, :, TWO_PARENTS], family[:, :, :, ONE_PARENT] = home * (1 - one), home * one
+    at_home = private * scale_odds(ratio(at_home, private), np.exp(log_odds))
+    family[at(k=NO_PARENT)] = not_negative(private - at_home)
+    family[at(k=AT_HOME)] = at_home * join("k", 1 - with_one, with_one)
     return family
 
 
 def _with_children(population: Population, mothers: Array, levers: Mapping[str, Array]) -> Array:
     """Tilt `c` until the mothers of each age have the children at home that are theirs."""
-    values, partners = population.child_classes.values[:, None], partner_ages(population)
-    children = population.children_at_home.sum(1) / population.children_ratio[:, None]
-    wanted = np.einsum("ra,rax->rx", children, mothers)
+    children, lone = population.child_classes.values, population.space.statuses.unpartnered
+    by_childs_age = total(population.children_at_home, over="k") / population.children_per_place
+    by_age = ("residence", "age")
+    wanted = spread(np.einsum("ra,rax->rx", compact(by_childs_age, by_age), mothers), by_age)
+
     family = population.family.copy()
-    seed = family[:, :, :, PRIVATE].copy()
-    persons = seed.sum(4)
-    for children_at_home in range(min(4, seed.shape[4])):
-        seed[:, :, :, :, children_at_home] *= np.exp(
-            _cell(levers[f"parents_of_{children_at_home}"], 4)
-        )
+    seed = family[at(k=PRIVATE)].copy()
+    persons = total(seed, over="c")
+    for number in range(min(4, length(seed, "c"))):
+        seed[at(c=number)] *= np.exp(levers[f"parents_of_{number}"])
     for sex, lever in ((FEMALE, "lone_mothers_children"), (MALE, "lone_fathers_children")):
-        seed[:, sex, UNPARTNERED] *= np.exp(_cell(levers[lever], 4) * np.minimum(values, 2))
-    elders = np.interp(np.arange(seed.shape[-1]), (50, 65), (0, 1))
-    seed[:, :, UNPARTNERED, :, 1:] *= np.exp(_cell(levers["lone_elders_children"], 5) * elders)
+        seed[at(sex=sex, m=lone)] *= np.exp(levers[lever] * np.minimum(children, 2))
+    is_elder = _ramp(population, (50, 65), (0, 1))
+    seed[at(m=lone, c=WITH_CHILDREN)] *= np.exp(levers["lone_elders_children"] * is_elder)
 
-    def at_mothers_age(each: Array) -> Array:
-        total: Array = (
-            each[:, FEMALE].sum((1, 2)) + each[:, MALE, UNPARTNERED].sum((1, 2)) @ partners.T
-        )
-        return total
+    def by_mothers_age(per_person: Array) -> Array:
+        of_women = total((persons * per_person)[at(sex=FEMALE)], by=by_age)
+        of_lone_men = total((persons * per_person)[at(sex=MALE, m=lone)], by=by_age)
+        return of_women + at_womans_age(of_lone_men, population)
 
-    tilt = np.zeros_like(wanted)
+    tilt = np.zeros(wanted.shape)
     for step in range(_NEWTON_STEPS + 4):
-        by_sex = np.stack([tilt, tilt @ partners], axis=1)[:, :, None, None, None]
-        chance = seed * np.exp(by_sex * values)
-        chance /= chance.sum(4, keepdims=True) + 1e-300
-        mean = (chance * values).sum(4)
-        miss = wanted - at_mothers_age(persons * mean)
-        slope = at_mothers_age(persons * ((chance * values**2).sum(4) - mean**2))
+        chance = seed * np.exp(join("sex", tilt, at_mans_age(tilt, population)) * children)
+        chance /= total(chance, over="c") + 1e-300
+        expected = total(chance * children, over="c")
+        variance = total(chance * children**2, over="c") - expected**2
+        miss, slope = wanted - by_mothers_age(expected), by_mothers_age(variance)
         if step < _NEWTON_STEPS:
             tilt = np.clip(tilt + ratio(miss, slope).clip(-0.7, 0.7), -3, 3)
         else:  # what the ages at their limits could not take is shared by all
-            tilt += ratio(miss.sum(1), slope.sum(1)).clip(-0.7, 0.7)[:, None]
-    family[:, :, :, PRIVATE] = chance * persons[:, :, :, :, None]
+            tilt += ratio(total(miss, over="age"), total(slope, over="age")).clip(-0.7, 0.7)
+    family[at(k=PRIVATE)] = chance * persons
     return family
 
 
 def _under_their_own_parents(population: Population) -> Array:
     """As many children with two parents as couples have at home."""
-    family, units = population.family.copy(), population.units
-    at_home = family[:, :, :, AT_HOME].sum(3)
-    two = ratio(family[:, :, :, TWO_PARENTS], at_home)
-    couples = residence_totals(population.children_of_parents[:, TWO_PARENTS])
-    two = scale_odds_to(two, units[:, :, :, AT_HOME].sum(3), _cell(couples, 4), (1, 2, 3, 4))[1]
-    family[:, :, :, TWO_PARENTS], family[:, :, :, ONE_PARENT] = at_home * two, at_home * (1 - two)
+    family = population.family.copy()
+    at_home = total(family[at(k=AT_HOME)], over="k")
+    with_two = ratio(family[at(k=TWO_PARENTS)], at_home)
+    of_couples = total(population.children_of_parents[at(k=TWO_PARENTS)], by="residence")
+    places, everywhere = population.once_a_couple(at_home), ("sex", "m", "c", "age")
+    _, with_two = scale_odds_to(of_couples, places, with_two, over=everywhere)
+    family[at(k=AT_HOME)] = at_home * join("k", with_two, 1 - with_two)
     return family
 
 
 def _profile(population: Population, levers: Mapping[str, Array]) -> HouseholdProfile:
     """The patterns by age, and each value at a lever of 0, are assumed."""
-    neutral = HouseholdProfile.neutral(population.space)
-    ages, cells = np.arange(neutral.lodging.shape[-1]), np.ones(neutral.lodging.shape)
+    space = population.space
+    neutral, every_cell = HouseholdProfile.neutral(space), space.inner_zeros(BY_STATUS)
 
     def chance(usual: Array | float, lever: Array) -> Array:
         return scale_odds(np.asarray(usual), np.exp(lever))
 
-    def geometric(first: int, going_on: Array) -> Array:
-        sizes = np.arange(_MOST_GUESTS + 1)
-        weights: Array = going_on[:, None] ** sizes * (sizes >= first)
+    def geometric(first: int) -> Array:
+        """[residence, size]."""
+        sizes, going_on = np.arange(_MOST_GUESTS + 1), chance(0.3, levers["party_size"])
+        weights = going_on.reshape(-1, 1) ** sizes * (sizes >= first)
         return ratio(weights, weights.sum(1, keepdims=True))
 
-    with_others = _cell(levers["lone_adults_with_others"], 3) + _cell(
-        levers["lone_elders_with_others"], 3
-    ) * np.interp(ages, (50, 65), (0, 1))
-    housed = cells * chance(np.interp(ages, (15, 25, 40, 65), (0.9, 0.6, 0.35, 0.3)), with_others)
-    sharing = housed * chance(0.35, _cell(levers["sharing"], 3))
-    young_families = np.interp(ages, (15, 30, 50), (0.06, 0.015, 0.005))
-    going_on = chance(0.3, levers["party_size"])
-    children = np.arange(neutral.hosting.shape[-1])
+    is_elder = _ramp(population, (50, 65), (0, 1))
+    with_others = levers["lone_adults_with_others"] + levers["lone_elders_with_others"] * is_elder
+    usually_housed = np.interp(space.ages, (15, 25, 40, 65), (0.9, 0.6, 0.35, 0.3))
+    housed = every_cell + chance(usually_housed, with_others)
+    sharing = housed * chance(0.35, levers["sharing"])
+    young_families = np.interp(space.ages, (15, 30, 50), (0.06, 0.015, 0.005))
+    doubled_up = every_cell + chance(young_families, levers["doubled_up"])
+    hosting = chance(0.1, levers["hosts_children"] * along("c", range(space.top_parity + 1)))
     return attrs.evolve(
         neutral,
-        lodging=housed - sharing,
-        sharing=sharing,
-        doubled_up=cells * chance(young_families, _cell(levers["doubled_up"], 3)),
-        joint_ratio=neutral.joint_ratio + 0.08 * np.exp(levers["joint_families"])[:, None],
-        hosting=neutral.hosting * chance(0.1, _cell(levers["hosts_children"], 2) * children),
-        guests=geometric(1, going_on),
-        other_sizes=geometric(2, going_on),
-        dependants_outside_families=chance(0.3, levers["sharing"]),
+        lodging=compact(housed - sharing, BY_STATUS),
+        sharing=compact(sharing, BY_STATUS),
+        doubled_up=compact(doubled_up, BY_STATUS),
+        joint_ratio=neutral.joint_ratio + 0.08 * np.exp(levers["joint_families"].reshape(-1, 1)),
+        hosting=neutral.hosting * compact(hosting, ("residence", "c"))[:, None],
+        guests=geometric(1),
+        other_sizes=geometric(2),
+        dependants_outside_families=chance(0.3, levers["sharing"]).ravel(),
     )

@@ -6,24 +6,30 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.errors import InputError, suggest
-from famsim.core.kernels import Array, allocate, ratio, share
-from famsim.core.space import (
-    ADULT_AGE,
-    DIVORCED,
-    FEMALE,
-    PARTNERED,
-    SEXES,
-    SINGLE,
-    STATUSES,
-    StateSpace,
+from famsim.core.allocation import allocate
+from famsim.core.axes import (
+    BY_SEX,
+    across_ages,
+    at,
+    compact,
+    join,
+    least,
+    length,
+    mean,
+    spread,
+    total,
 )
+from famsim.core.errors import InputError, suggest
+from famsim.core.kernels import Array, not_negative, ratio, share
+from famsim.core.raking import Margin, rake
+from famsim.core.space import ADULT_AGE, FEMALE, MINORS, SEXES, StateSpace
+from famsim.core.statuses import STATUSES, Statuses
 from famsim.schedules.graduation import split_totals
 
 _SMOOTH_ROUNDS, _EXACT_ROUNDS = 15, 15
 # Past this share of one sex's partnered having no partner, couples are not what the model holds.
 MOST_UNMATCHED = 0.25
-UNMATCHED = {"single": SINGLE, "divorced": DIVORCED}
+UNMATCHED = ("single", "divorced")
 
 
 class UnmatchedError(InputError):
@@ -46,7 +52,8 @@ class MaritalMargin:
     starts: Array
     """The first age of each group. The last is open."""
     shares: Array
-    """[residence, sex, m, group], NaN for a group that the table lacks."""
+    """By residence, sex, `m` and, in the place of age, group. NaN for one that the table lacks."""
+    statuses: Statuses
 
     @classmethod
     def of(cls, marital: xr.DataArray, space: StateSpace) -> Self:
@@ -64,17 +71,18 @@ class MaritalMargin:
         if "residence" not in marital.dims:
             marital = marital.expand_dims(residence=list(space.residences))
         labels = {dim: list(space.memory_labels[dim]) for dim in dims[:3]}
-        values = marital.reindex(labels).transpose(*dims).fillna(0.0).values
+        values = spread(marital.reindex(labels).transpose(*dims).fillna(0.0).values, dims)
+        persons = total(values, over="m")
         if (values < 0).any() or np.isinf(values).any():
             raise InputError("Marital status must be finite, and not negative.")
-        if (too_few := (values.sum(2) > 0).sum(-1) < 3).any():
-            residence, sex = np.argwhere(too_few)[0]
-            where = f" in '{space.residences[residence]}'" * (len(values) > 1)
+        if (too_few := np.count_nonzero(persons, axis=-1, keepdims=True) < 3).any():
+            residence, sex = np.argwhere(compact(too_few, BY_SEX))[0]
+            where = f" in '{space.residences[residence]}'" * (len(space.residences) > 1)
             raise InputError(
                 "Marital status needs three or more age groups from 15 for each sex, and lacks "
                 f"them for {SEXES[sex]}s{where}. Add the rows."
             )
-        return cls(marital["age"].values, ratio(values, values.sum(2, keepdims=True), np.nan))
+        return cls(marital["age"].values, ratio(values, persons, np.nan), space.statuses)
 
     def membership(self, ages: int) -> Array:
         """[group, age]."""
@@ -83,42 +91,46 @@ class MaritalMargin:
         return member
 
     def rough_shares(self, ages: int) -> Array:
-        """[residence, sex, m, age]: smooth, and level past the last group that is known."""
-        known = np.isfinite(self.shares[:, :, :1])
-        groups = np.arange(len(self.starts))
-        nearest = np.maximum(np.maximum.accumulate(groups * known, -1), known.argmax(-1)[..., None])
+        """By single age: smooth, and level past the last group that is known."""
+        is_known = np.isfinite(self.shares[at(m=self.statuses.single)])
+        last_known = np.maximum.accumulate(np.arange(len(self.starts)) * is_known, -1)
+        nearest = np.maximum(last_known, is_known.argmax(-1)[..., None])
         filled = np.take_along_axis(self.shares, nearest, -1)
-        children = np.zeros_like(filled[..., :1])
-        children[:, :, SINGLE] = 1.0
+        children = np.zeros(filled[at(age=0)].shape)
+        children[at(m=self.statuses.single)] = 1.0
         edges = np.concatenate([[0], self.starts, [max(ages, self.starts[-1] + 1)]])
-        split = split_totals(edges, np.concatenate([children, filled], -1) * np.diff(edges))
-        split[..., :ADULT_AGE] = children
-        return ratio(split, split.sum(2, keepdims=True))[..., :ages]
+        by_age = split_totals(edges, join("age", children, filled) * np.diff(edges))
+        by_age[at(age=MINORS)] = children
+        return _as_shares(by_age)[at(age=slice(ages))]
 
-    def rake(self, shares: Array, persons: Array) -> Array:
-        """Persons by status: `shares` by single age, bent smoothly to meet each group's.
-
-        `persons` is over [residence, sex, age].
-        """
-        ages = np.arange(persons.shape[-1])
+    def fitted(self, shares: Array, persons: Array) -> Array:
+        """The `persons` of each age by status: `shares`, bent smoothly to meet each group's."""
+        ages = np.arange(length(persons, "age"))
         member = self.membership(len(ages))
-        weights = persons.sum((0, 1)) + 1e-9
+        weights = total(persons, by="age").ravel() + 1e-9
         middles = (member * weights) @ ages / (member @ weights)
         sloping = np.array([np.interp(ages, middles, one) for one in np.eye(len(member))])
-        shares = shares + 1e-5 * (ages >= ADULT_AGE)
-        for spread in [sloping] * _SMOOTH_ROUNDS + [member] * _EXACT_ROUNDS:
-            shares = shares / shares.sum(2, keepdims=True)
-            factor = np.nan_to_num(
-                ratio(self.shares + 1e-7, self.by_group(shares * persons[:, :, None]), 1.0), nan=1.0
+
+        def margin(reach: Array) -> Margin:
+            """Each group's factor acts on the ages that it reaches."""
+            return Margin(
+                self.shares + 1e-7,
+                lambda shares: self.by_group(_as_shares(shares) * persons),
+                spread=lambda factor: np.exp(np.log(np.nan_to_num(factor, nan=1.0)) @ reach),
             )
-            shares = shares * np.exp(np.log(factor) @ spread)
-        counts: Array = shares / shares.sum(2, keepdims=True) * persons[:, :, None]
+
+        margins = [margin(sloping)] * _SMOOTH_ROUNDS + [margin(member)] * _EXACT_ROUNDS
+        counts: Array = _as_shares(rake(shares + 1e-5 * (ages >= ADULT_AGE), margins)) * persons
         return counts
 
     def by_group(self, by_status: Array) -> Array:
         """The shares that these persons have in the table's groups."""
-        grouped = by_status @ self.membership(by_status.shape[-1]).T
-        return ratio(grouped, grouped.sum(2, keepdims=True), np.nan)
+        grouped = across_ages(by_status, self.membership(length(by_status, "age")).T)
+        return _as_shares(grouped, of_nobody=np.nan)
+
+
+def _as_shares(by_status: Array, of_nobody: float = 0.0) -> Array:
+    return ratio(by_status, total(by_status, over="m"), default=of_nobody)
 
 
 def pair_off(
@@ -132,12 +144,12 @@ def pair_off(
     counts, notes, status = by_status.copy(), [], unmatched or "divorced"
     if status not in UNMATCHED:
         raise InputError(f"`unmatched` cannot be '{status}'. {suggest(status, UNMATCHED)}")
-    partnered = counts[:, :, PARTNERED]
-    totals = partnered.sum((2, 3), keepdims=True)
-    surplus = share(totals - totals.min(1, keepdims=True), totals)
-    for residence, sex in np.argwhere(surplus[:, :, 0, 0] > 0.001):
-        part = surplus[residence, sex].item()
-        where = f" ({space.residences[residence]})" * (len(counts) > 1)
+    partnered = counts[at(m=space.statuses.partnered)]
+    by_sex = total(partnered, by=BY_SEX)
+    surplus = share(by_sex - least(by_sex, over="sex"), by_sex)
+    for residence, sex in np.argwhere(compact(surplus, BY_SEX) > 0.001):
+        part = surplus[at(residence=residence, sex=sex)].item()
+        where = f" ({space.residences[residence]})" * (len(space.residences) > 1)
         who = f"{part:.1%} of partnered {('women', 'men')[sex]}{where} have no partner"
         if refuse and not unmatched and part > MOST_UNMATCHED:
             cause = "polygyny or men abroad" if sex == FEMALE else "migrants whose wives are abroad"
@@ -157,12 +169,12 @@ def pair_off(
                 "All are put in private households. If many men live in workers' quarters, which "
                 "household figures leave out, the base has too many households."
             )
-    counts[:, :, UNMATCHED[status]] += (partnered * surplus).sum(2)
+    counts[at(m=space.statuses.position(status))] += total(partnered * surplus, over="m")
     partnered *= 1 - surplus
     if space.cohabiting:
-        kinds = partnered.sum(-1, keepdims=True)
-        moving = partnered * allocate(
-            (kinds - kinds.mean(1, keepdims=True)).clip(0), partnered, np.ones(1), (3,)
-        )
-        partnered += moving[:, :, ::-1] - moving
+        # The sex that has more of one kind of union gives half of the excess to the other kind.
+        by_kind = total(partnered, over="age")
+        excess = not_negative(by_kind - mean(by_kind, over="sex"))
+        moving = partnered * allocate(excess, partnered, 1.0, over="age")
+        partnered += moving[at(m=slice(None, None, -1))] - moving
     return counts, notes

@@ -7,10 +7,11 @@ import xarray as xr
 
 from famsim.calibration.household_fit import Target
 from famsim.calibration.marital import MaritalMargin
+from famsim.core.axes import at, total
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import note, warn
-from famsim.core.space import ADULT_AGE, PARTNERED, SEXES, SINGLE, WIDOWED, StateSpace
+from famsim.core.space import ADULT_AGE, SEXES, StateSpace
 
 # Each set of shares covers all households.
 _SIZE_SETS = (
@@ -26,15 +27,14 @@ _POOR_SHARE, _POOR_TOTAL = 0.05, 0.05
 
 
 def check_population(persons: Array, space: StateSpace) -> None:
-    """`persons` is over [residence, sex, age]."""
-    totals = persons.sum((1, 2))
+    totals = total(persons, by="residence").ravel()
     if totals.sum() < _FEW_PERSONS:
         warn(
             f"The population sums to {totals.sum():,.4g} persons. If it is in thousands or in per "
             "cent, give it in persons."
         )
-    largest = totals.argmax()
-    if len(totals) > 2 and np.allclose(2 * persons[largest], persons.sum(0), rtol=1e-3):
+    largest, everyone = int(totals.argmax()), total(persons, over="residence")
+    if len(totals) > 2 and np.allclose(2 * persons[at(residence=largest)], everyone, rtol=1e-3):
         warn(
             f"The residence '{space.residences[largest]}' is the sum of the others. If it is their "
             "total, leave it out: as it is, everyone counts twice."
@@ -74,19 +74,23 @@ def _near(sums: xr.DataArray, whole: int) -> xr.DataArray:
 
 
 def check_marital_shares(margin: MaritalMargin) -> None:
-    shares, starts = margin.shares, margin.starts
-    if not np.nansum(shares[:, :, PARTNERED]) > 0:
+    starts, statuses = margin.starts, margin.statuses
+    if not np.nansum(margin.shares[at(m=statuses.partnered)]) > 0:
         raise InputError("Marital status has no one married or cohabiting. Add their rows.")
-    for status, label in ((SINGLE, "single"), (WIDOWED, "widowed")):
-        if not np.nansum(shares[:, :, status]) > 0:
+    single, widowed = (
+        margin.shares[at(m=statuses.position(name))] for name in ("single", "widowed")
+    )
+    for shares, label in ((single, "single"), (widowed, "widowed")):
+        if not np.nansum(shares) > 0:
             warn(f"Marital status has no one {label}. If their rows are lacking, add them.")
-    if (shares[:, :, WIDOWED][..., starts < 30] > 0.3).any():
+    if (widowed[..., starts < 30] > 0.3).any():
         warn("Over 30% of an age group under 30 are widowed. Check the labels of marital status.")
-    single = shares[:, :, SINGLE]
-    if (single[..., (starts >= 40) & (starts < 60)] > single[..., :1] + 0.2).any():
+    in_middle_age = single[..., (starts >= 40) & (starts < 60)]
+    if (in_middle_age > single[at(age=0)] + 0.2).any():
         warn("More are single in middle age than in youth. Check the labels of marital status.")
     for sex, label in enumerate(SEXES):
-        lacking = [int(start) for start in starts[np.isnan(single[:, sex]).any(0)]]
+        is_lacking = np.isnan(total(single[at(sex=sex)], by="age")).ravel()
+        lacking = [int(start) for start in starts[is_lacking]]
         if lacking := [ADULT_AGE] * bool(starts[0] > ADULT_AGE) + lacking:
             ages = ", ".join(map(str, lacking))
             note(f"Marital status is simulated for the {label} age groups that lack it: {ages}.")
@@ -101,17 +105,17 @@ def check_households(targets: list[Target], persons: Array, space: StateSpace) -
         if size is not None and not _USUAL_SIZES[0] <= size <= _USUAL_SIZES[1]:
             warn(f"`mean_size`{where} is {size:g}, which is unlike that of any country.")
         if "households" in figures:
-            people = float(persons[area].sum() if area >= 0 else persons.sum())
+            people = float(persons[at(residence=area)].sum() if area >= 0 else persons.sum())
             _check_count(figures["households"], people, size, where)
 
 
 def _check_shares(figures: dict[str, float], where: str) -> None:
     for names in _SIZE_SETS:
         given = [name for name in names if name in figures]
-        total = sum(figures[name] for name in given)
-        if total > 1 + _ROUNDING or (len(given) == len(names) and total < 1 - _ROUNDING):
+        summed = sum(figures[name] for name in given)
+        if summed > 1 + _ROUNDING or (len(given) == len(names) and summed < 1 - _ROUNDING):
             raise InputError(
-                f"The shares {', '.join(given)}{where} sum to {total:.3g}. They are shares of all "
+                f"The shares {', '.join(given)}{where} sum to {summed:.3g}. They are shares of all "
                 "households, so those of all sizes must sum to 1."
             )
 

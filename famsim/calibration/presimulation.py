@@ -7,19 +7,11 @@ import numpy as np
 import xarray as xr
 
 from famsim.calibration.marital import pair_off
+from famsim.core.axes import AXES, BY_STATUS, along, at, total
 from famsim.core.kernels import Array
 from famsim.core.notes import Heard, listening
 from famsim.core.population import Population
-from famsim.core.space import (
-    ADULTS,
-    BY_STATUS,
-    MEMORY_DIMS,
-    MINORS,
-    NO_PARENT,
-    SINGLE,
-    TWO_PARENTS,
-    StateSpace,
-)
+from famsim.core.space import ADULTS, MINORS, NO_CHILD, NO_PARENT, TWO_PARENTS, StateSpace
 from famsim.estimation.steady_unions import union_rates
 from famsim.observers.indicators import Indicators
 from famsim.processes.dissolution import Dissolution
@@ -85,9 +77,10 @@ def _crude_start(
     space: StateSpace, year: int, by_status: Array, fertility: xr.DataArray
 ) -> Population:
     """A young population with today's marital shares, whose children are dealt out evenly."""
-    ages = np.arange(space.top_age + 1)
-    persons = by_status / np.maximum(by_status.sum(2, keepdims=True), 1e-100)
-    persons = pair_off(1e5 * persons * np.exp(-0.025 * ages - (ages / 75) ** 6), space, False)[0]
+    ages, single = np.arange(space.top_age + 1), space.statuses.single
+    shares = by_status / np.maximum(total(by_status, over="m"), 1e-100)
+    growing = 1e5 * np.exp(-0.025 * ages - (ages / 75) ** 6)
+    persons = pair_off(shares * growing, space, refuse=False)[0]
     by_year = fertility.mean([dim for dim in fertility.dims if dim not in ("year", "age")])
     if "year" not in by_year.dims:
         by_year = by_year.expand_dims(year=[year])
@@ -97,16 +90,16 @@ def _crude_start(
 
     born = rates(year).reindex(age=ages, fill_value=0.0).cumsum().values
     parity = np.minimum(born.round().astype(int), space.top_parity)
-    counts = np.zeros(space.shape(MEMORY_DIMS))
-    of_parity = np.arange(space.top_parity + 1)[:, None] == parity
-    counts[:, :, :, :, NO_PARENT, 0, ADULTS] = (of_parity[:, None, None, None] * persons)[
-        ..., ADULTS
-    ]
-    counts[0, :, :, SINGLE, TWO_PARENTS, 0, MINORS] = persons.sum(2)[..., MINORS]
-    counts[:, :, :, SINGLE, NO_PARENT, 0, _YOUNG] = 0.0
-    counts[0, :, :, SINGLE, TWO_PARENTS, 0, _YOUNG] = persons[:, :, SINGLE, _YOUNG]
+    counts = np.zeros(space.shape(AXES))
+    has_that_parity = along("p", range(space.top_parity + 1)) == parity
+    childless = counts[at(c=NO_CHILD)]
+    childless[at(k=NO_PARENT)] = has_that_parity * persons * space.is_adult
+    childless[at(m=single, k=NO_PARENT, age=_YOUNG)] = 0.0
+    at_home = childless[at(p=0, m=single, k=TWO_PARENTS)]
+    at_home[at(age=MINORS)] = total(persons, over="m")[at(age=MINORS)]
+    at_home[at(age=_YOUNG)] = persons[at(m=single, age=_YOUNG)]
     start = Population.from_array(
-        space.label(counts, MEMORY_DIMS),
+        space.label(counts, AXES),
         year,
         mean_top_parity=_mean_of_top(float(rates(year + YEARS // 2).sum()), space.top_parity),
         # About seven in ten of a mother's children are at home when the most are.

@@ -51,7 +51,7 @@ def total(values: Array, *, by: Names | None = None, over: Names | None = None) 
     """The sum `over` some axes, or over all but those that it is `by`."""
     axes, steps, shape = _plan(values.shape, by, over)
     if values.size <= _SMALL or not steps:
-        return np.add.reduce(values, axes, keepdims=True)  # type: ignore[no-any-return]
+        return np.add.reduce(values, axes, keepdims=True)
     for before, ones, after in steps:
         if after == 1:
             values = values.reshape(before, len(ones)) @ ones
@@ -66,15 +66,23 @@ def mean(values: Array, *, over: Names) -> Array:
 
 
 def least(values: Array, *, over: Names) -> Array:
-    return np.minimum.reduce(values, _positions(over), keepdims=True)  # type: ignore[no-any-return]
+    return np.minimum.reduce(values, _positions(over), keepdims=True)
 
 
 def greatest(values: Array, *, over: Names) -> Array:
-    return np.maximum.reduce(values, _positions(over), keepdims=True)  # type: ignore[no-any-return]
+    return np.maximum.reduce(values, _positions(over), keepdims=True)
 
 
 def length(values: Array, axis: str) -> int:
     return int(values.shape[_FROM_THE_END[axis]])
+
+
+def span(values: Array, axis: str) -> slice:
+    """The part of an axis outside which all values are 0, so that a step can skip the rest."""
+    used = np.flatnonzero(total(values, by=axis))
+    if length(values, axis) == 1:
+        return slice(None)
+    return slice(used[0], used[-1] + 1) if len(used) else slice(0, 0)
 
 
 def along(axis: str, values: Array | Sequence[float]) -> Array:
@@ -107,7 +115,7 @@ def step_up(values: Array, axis: str) -> Array:
 def across_ages(values: Array, table: Array) -> Array:
     """From one person's ages to another's, by a `table[from, to]` of weights."""
     product = values.reshape(-1, len(table)) @ table
-    return product.reshape(*values.shape[:-1], -1)  # type: ignore[no-any-return]
+    return product.reshape(*values.shape[:-1], -1)
 
 
 def transfer(values: Array, chances: Array, axis: str) -> Array:

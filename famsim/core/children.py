@@ -6,89 +6,126 @@ from functools import cached_property
 import attrs
 import numpy as np
 
-from famsim.core.kernels import Array, allocate
+from famsim.core.allocation import allocate
+from famsim.core.axes import along, at, spread, transfer
+from famsim.core.kernels import Array
 
 _TAIL = 40
+_ALL_BUT_TOP, _ALL_BUT_NONE = at(c=slice(None, -1)), at(c=slice(1, None))
 
 
 @attrs.frozen
 class ChildClasses:
-    """The classes 0 to `top`. The true numbers in the last have a geometric tail."""
+    """The classes 0 to `top`. The true numbers in the last have a geometric tail.
+
+    Its methods give chances of moving between classes, which `transfer(..., "c")` applies.
+    """
 
     top: int
     top_mean: float
 
     @cached_property
-    def spread(self) -> Array:
+    def true_numbers(self) -> Array:
         """[class, number]: the chance of each true number of children."""
         excess, beyond = self.top_mean - self.top, np.arange(_TAIL)
         uncut = excess
         # Cutting the tail off lowers its mean, so the tail before the cut needs a higher one.
         for _ in range(200):
             tail = (uncut / (1 + uncut)) ** beyond
-            if (short := excess - tail @ beyond / tail.sum()) < 1e-12:
+            shortfall = excess - tail @ beyond / tail.sum()
+            if shortfall < 1e-12:
                 break
-            uncut += short
-        spread = np.eye(self.top + 1, self.top + _TAIL)
-        spread[-1, self.top :] = tail / tail.sum()
-        return spread
+            uncut += shortfall
+        chances = np.eye(self.top + 1, self.top + _TAIL)
+        chances[-1, self.top :] = tail / tail.sum()
+        return chances
 
     @cached_property
     def values(self) -> Array:
         """The mean number of children in each class."""
-        means: Array = self.spread @ np.arange(self.top + _TAIL)
-        return means
+        return along("c", self.true_numbers @ np.arange(self.top + _TAIL))
 
     def count(self, parents: Array) -> Array:
-        """The children of `parents[..., c, age]`, with the `c` axis summed away."""
-        children: Array = self.values @ parents
-        return children
+        """The children at home of these parents."""
+        return transfer(parents, self.values[None], "c")
 
-    def thinning(self, loss: Array) -> Array:
-        """[..., to, from, age]: the moves when each child goes with chance `loss[..., age]`.
+    @cached_property
+    def gaining(self) -> Array:
+        """[number]: the moves of parents who gain that number of children, from 0 to `top`."""
+        classes = np.arange(self.top + 1)
+        reached = np.minimum(classes + classes[:, None], self.top)  # [number, class before]
+        moves = reached[:, None] == classes[:, None]  # [number, class after, class before]
+        return spread(moves.astype(float), ("c",))
+
+    def gaining_one(self, chance: Array) -> Array:
+        """The moves when a parent gains one child with this chance."""
+        unchanged, one_more = self.gaining[:2]
+        moves: Array = unchanged + chance * (one_more - unchanged)
+        return moves
+
+    def gaining_some(self, chances: Array) -> Array:
+        """The moves when a parent gains n children with the chance that stands at `c` = n."""
+        by_number = np.moveaxis(chances, -2, 0)[:, None, ..., None, :]
+        moves: Array = (by_number * self.gaining).sum(0)
+        return moves
+
+    def losing(self, chance: Array) -> Array:
+        """The moves when each child goes with this chance, whatever the others do.
 
         These are the paper's s1, s2, s3, d1, d12, d23 and so on, for any top parity.
         """
-        loss = loss[..., None, :]
-        lost = np.ones((self.top + _TAIL, *loss.shape))
-        for number in range(1, len(lost)):  # far quicker than `cumprod` along an outer axis
-            np.multiply(lost[number - 1], loss, out=lost[number])
-        kept = (1 - loss) ** np.arange(self.top)[:, None]
-        closed = (self.ways @ np.moveaxis(lost, 0, -2)) * kept[..., None, :]
-        still_open = np.zeros_like(closed[..., :1, :, :])
-        still_open[..., 0, -1, :] = np.maximum(1 - closed[..., -1, :].sum(-2), 0.0)
-        return np.concatenate([closed, still_open], axis=-3)
+        all_go = np.ones((self.top + _TAIL, chance.size))  # [number who go]
+        for number in range(1, len(all_go)):  # far quicker than `cumprod` along an outer axis
+            np.multiply(all_go[number - 1], chance.ravel(), out=all_go[number])
+        ways_to_go = (self._ways @ all_go).reshape(self.top, self.top + 1, *chance.shape)
+        moves = np.zeros((self.top + 1, *np.broadcast_shapes(chance.shape, self.values.shape)))
+        all_stay = np.ones(chance.shape)
+        for staying in range(self.top):
+            for before in range(staying, self.top + 1):
+                np.multiply(ways_to_go[staying, before], all_stay, out=moves[staying][at(c=before)])
+            all_stay = all_stay * (1 - chance)
+        # The open class keeps those who fall into no other.
+        top = at(c=self.top)
+        moves[self.top][top] = np.maximum(1 - moves[: self.top][top].sum(0), 0.0)
+        return moves
 
-    def adjustment(self, parents: Array, change: Array) -> Array:
-        """[residence, to, from]: moves that give `parents[residence, c]` `change` more children.
+    def changing_by(self, change: Array, parents: Array) -> Array:
+        """The moves that give `parents`, by residence and `c`, `change` more children.
 
         Parents gain or lose in proportion to the children they have. If the classes cannot
         hold the change, they take as much of it as they can.
         """
-        size, step = self.top + 1, np.diff(self.values)
-        lower, upper = np.arange(self.top), np.arange(1, size)
-        moves = np.tile(np.eye(size), (len(parents), 1, 1))
-        target = parents @ self.values + change
+        step = self.values[_ALL_BUT_NONE] - self.values[_ALL_BUT_TOP]
+        target = self.count(parents) + change
+        moves: Array = self.gaining[0] * np.ones(change.shape)
+        # Nobody moves by more than one class in a round.
         for _ in range(self.top):
-            now = (moves @ parents[..., None])[..., 0]
-            gap = (target - now @ self.values)[:, None]
-            if (np.abs(gap[:, 0]) <= 1e-13 * target).all():
+            now = transfer(parents, moves, "c")
+            gap = target - self.count(now)
+            if (np.abs(gap) <= 1e-13 * target).all():
                 break
-            up = allocate(np.maximum(gap, 0), now[:, :-1] * step, self.values[:-1], (1,))
-            down = allocate(np.maximum(-gap, 0), now[:, 1:] * step, self.values[1:], (1,))
-            shift = np.tile(np.eye(size), (len(parents), 1, 1))
-            shift[:, upper, lower], shift[:, lower, upper] = up, down
-            shift[:, lower, lower] -= up
-            shift[:, upper, upper] -= down
-            moves = shift @ moves
+            can_gain, can_lose = now[_ALL_BUT_TOP] * step, now[_ALL_BUT_NONE] * step
+            up = allocate(np.maximum(gap, 0), can_gain, self.values[_ALL_BUT_TOP], over="c")
+            down = allocate(np.maximum(-gap, 0), can_lose, self.values[_ALL_BUT_NONE], over="c")
+            moves = _followed_by(moves, up, down)
         return moves
 
     @cached_property
-    def ways(self) -> Array:
-        """[kept, class, lost]: binomial coefficients, mixed over the open class."""
+    def _ways(self) -> Array:
+        """[number who stay and class, number who go]: binomial coefficients, mixed in the class."""
         numbers = self.top + _TAIL
         ways = np.zeros((self.top, self.top + 1, numbers))
-        for kept in range(self.top):
-            for lost in range(numbers - kept):
-                ways[kept, :, lost] = math.comb(kept + lost, kept) * self.spread[:, kept + lost]
-        return ways
+        for stay in range(self.top):
+            for go in range(numbers - stay):
+                ways[stay, :, go] = math.comb(stay + go, stay) * self.true_numbers[:, stay + go]
+        return ways.reshape(-1, numbers)
+
+
+def _followed_by(moves: Array, up: Array, down: Array) -> Array:
+    """`moves`, and then one class up or down with these chances, by the class reached."""
+    up, down = (np.moveaxis(each, -2, 0)[..., None, :] for each in (up, down))
+    rising, falling = moves[:-1] * up, moves[1:] * down
+    after = moves.copy()
+    after[:-1] += falling - rising
+    after[1:] += rising - falling
+    return after

@@ -1,155 +1,233 @@
 """What has happened so far in a year. Processes talk through this record alone."""
 
+from collections.abc import Iterator
+
 import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.kernels import Array
+from famsim.core.axes import AXES, BY_AGE, BY_SEX, BY_STATUS, at, compact, mean, spread, total
+from famsim.core.kernels import Array, at_most_one, ratio
 from famsim.core.kinship import usual_fertility
-from famsim.core.space import BY_AGE, BY_STATUS, StateSpace
-
-# Women and men must have equal numbers of these.
-TWO_SEX_EVENTS = (
-    "births_by_parent",
-    "marriages",
-    "marriages_from_cohabitation",
-    "divorces",
-    "cohabitations",
-    "separations",
-)
-EVENTS = (
-    "births",
-    "deaths",
-    "immigrants",
-    "emigrants",
-    "moves_in",
-    "moves_out",
-    *TWO_SEX_EVENTS,
-    "deaths_of_partnered",
-    "widowings",
-)
-_BY_SEX = ("residence", "sex")
+from famsim.core.space import AT_HOME, StateSpace
 
 
 @attrs.define(eq=False)
-class HomeFlows:
-    """Changes in parents' homes that the other generation has yet to take in."""
+class Events:
+    """The persons to whom each event happened, by residence and sex."""
+
+    births: Array
+    deaths: Array
+    immigrants: Array
+    emigrants: Array
+    moves_in: Array
+    moves_out: Array
+    births_by_parent: Array
+    marriages: Array
+    marriages_from_cohabitation: Array
+    divorces: Array
+    cohabitations: Array
+    separations: Array
+    deaths_of_partnered: Array
+    widowings: Array
+
+    @property
+    def net_change(self) -> Array:
+        """Births - deaths + net migration."""
+        gains = self.births + self.immigrants + self.moves_in
+        losses = self.deaths + self.emigrants + self.moves_out
+        change: Array = gains - losses
+        return change
+
+
+EVENTS = tuple(field.name for field in attrs.fields(Events))
+
+
+@attrs.define(eq=False)
+class Ties:
+    """Changes in families that the other generation has yet to take in.
+
+    A move changes one side of a tie and notes the other here. The step `parental_home` then
+    changes the children's `k`, and `children_at_home` the parents' `c`.
+    """
 
     leavers: Array
-    """[residence, home, child's age]: places given up by moving out."""
+    """By residence, `k` and the child's age: places given up by moving out."""
     returners: Array
-    """[residence, home, child's age]: places taken by moving in."""
+    """Likewise: places taken by moving in."""
     child_deaths: Array
-    """[residence, home, child's age]: places given up by death (C3)."""
+    """Likewise: places given up by death (C3)."""
     parents_lost: Array
-    """[residence]: children whose last parent died or went away (P3)."""
+    """By residence: children whose last parent died or went away (P3)."""
     parents_parted: Array
-    """[residence]: children whose two parents became one."""
+    """By residence: children whose two parents became one."""
     parents_partnered: Array
-    """[residence]: children whose lone parent took a partner."""
+    """By residence: children whose lone parent took a partner."""
     leaving_factor: Array
-    """[residence]: b1 of eq. 6."""
+    """By residence: b1 of eq. 6."""
     death_factor: Array
-    """[residence]: b2 of eq. 6."""
+    """By residence: b2 of eq. 6."""
+    children_know: bool = False
+    """Whether the children's `k` has taken in what befell their parents."""
 
     def still_counted(self, at_home: Array) -> Array:
         """The places that parents' `c` counts until it takes these changes in."""
-        counted: Array = (
-            np.maximum(at_home - self.returners, 0.0) + self.leavers + self.child_deaths
-        )
+        stayed_all_year = np.maximum(at_home - self.returners, 0.0)
+        counted: Array = stayed_all_year + self.leavers + self.child_deaths
         return counted
+
+    @property
+    def children_of_changed_parents(self) -> float:
+        return float((self.parents_lost + self.parents_parted + self.parents_partnered).sum())
 
 
 @attrs.define(eq=False)
 class Risks:
-    """The chances that the year's processes applied, from which Appendix A ages the parents."""
+    """The chances that the year's moves applied. Appendix A ages the parents by them."""
 
     fertility: Array
-    """[age]: births per woman."""
+    """Births per woman, one for each age."""
+    births_to_come: Array
+    """By residence and age, per woman: the second half of the year's, at the first half's rates."""
     death: Array
-    """[residence, sex, age]."""
-    dissolution: Array
-    """[residence, sex, age], of the partnered."""
+    """By residence, sex and age."""
+    parting: Array
+    """By residence, sex and age, of the partnered."""
     partnering: Array
-    """[residence, sex, m, age], of the unpartnered."""
+    """By residence, sex, `m` and age, of the unpartnered."""
 
     @property
     def fertility_shape(self) -> Array:
         """The year's fertility by age, or a usual curve in a year without births."""
-        born = self.fertility.sum() > 1e-9
-        return self.fertility if born else usual_fertility(len(self.fertility))
-
-
-class Flows:
-    """The year's events, adjustments and balancing factors, all of which go to the results."""
-
-    def __init__(self, space: StateSpace) -> None:
-        self.space = space
-        residences, sexes, ages = space.shape(BY_AGE)
-        self.events = dict(zip(EVENTS, np.zeros((len(EVENTS), residences, sexes)), strict=True))
-        self.adjustments: dict[str, Array] = {}
-        self.factors: dict[str, Array] = {}
-        self.applied: dict[str, Array] = {}
-        """The chances and rates that the processes applied, from which measures are realised."""
-        self.births_to_come: Array = np.zeros((residences, ages))
-        """Per woman, in the second half of the year: the first half's rates."""
-        self.newly_unpartnered: Array = np.zeros(space.shape(BY_STATUS))
-        self.homes = HomeFlows(
-            leavers=np.zeros((residences, 2, ages)),
-            returners=np.zeros((residences, 2, ages)),
-            child_deaths=np.zeros((residences, 2, ages)),
-            parents_lost=np.zeros(residences),
-            parents_parted=np.zeros(residences),
-            parents_partnered=np.zeros(residences),
-            leaving_factor=np.ones(residences),
-            death_factor=np.ones(residences),
-        )
-        self.risks = Risks(
-            fertility=np.zeros(ages),
-            death=np.zeros(space.shape(BY_AGE)),
-            dissolution=np.zeros(space.shape(BY_AGE)),
-            partnering=np.zeros(space.shape(BY_STATUS)),
-        )
-
-    def __getitem__(self, event: str) -> xr.DataArray:
-        """The events of one kind so far, by residence and sex."""
-        return self.space.label(self.events[event].copy(), _BY_SEX)
-
-    def record(self, event: str, persons: xr.DataArray | Array) -> None:
-        """Add to an event's count by residence and sex; any other labelled dim is summed."""
-        self.events[event] = self.events.get(event, 0.0) + self._total(event, persons, _BY_SEX)
-
-    def adjust(self, name: str, persons: xr.DataArray | Array) -> None:
-        """Add to the persons, by residence, who were moved or held back to keep an invariant."""
-        total = self._total(name, persons, ("residence",))
-        self.adjustments[name] = self.adjustments.get(name, 0.0) + total
-
-    def note_factor(self, name: str, wanted: Array, realised: Array) -> None:
-        """Note by how much a balancing rule scaled a flow in each residence."""
-        self.factors[name] = np.divide(
-            realised, wanted, out=np.ones(len(wanted)), where=wanted > 1e-100
-        )
-
-    @property
-    def net_change(self) -> Array:
-        """[residence]: births - deaths + net migration."""
-        gains = self.events["births"] + self.events["immigrants"] + self.events["moves_in"]
-        losses = self.events["deaths"] + self.events["emigrants"] + self.events["moves_out"]
-        change: Array = (gains - losses).sum(1)
-        return change
+        has_births = self.fertility.sum() > 1e-9
+        return self.fertility if has_births else usual_fertility(len(self.fertility))
 
     @property
     def babies_per_woman(self) -> Array:
-        """[residence, age]: the births still to come that will live to the year's end."""
-        babies: Array = self.births_to_come * (1 - self.risks.death[:, :, :1].mean(1))
+        """The births still to come that will live to the year's end."""
+        survival = 1 - mean(self.death[at(age=0)], over="sex")
+        babies: Array = self.births_to_come * survival
         return babies
+
+
+@attrs.define(eq=False)
+class Applied:
+    """The chances that held once the sexes and generations were balanced.
+
+    The run's realised measures are worked out from them. Each is None until a step applies it.
+    """
+
+    fertility: Array | None = None
+    """Births per woman of any parity, by the mother's `p`, residence and age at the birth."""
+    marriage: Array | None = None
+    """By residence, sex, `m` and age, of the unpartnered."""
+    cohabitation: Array | None = None
+    """Likewise."""
+    marriage_from_cohabitation: Array | None = None
+    """By residence, sex and age."""
+    divorce: Array | None = None
+    """Likewise."""
+    separation: Array | None = None
+    """Likewise."""
+    leaving_home: Array | None = None
+    """Likewise, of the single."""
+    first_unions: Array | None = None
+    """By residence: the couples that the single formed."""
+    first_unions_with_parents: Array | None = None
+    """By residence: those of them who live with parents."""
+
+
+def in_addition(earlier: Array | None, chance: Array) -> Array:
+    """The chance of an event that an earlier move of the year may have had its turn at."""
+    # A quotient of two sums can pass 1 by rounding.
+    return at_most_one(chance if earlier is None else earlier + (1 - earlier) * chance)
+
+
+class Flows:
+    """A year's events, adjustments and balancing factors, all of which go to the results.
+
+    The functions of `famsim.moves` fill it in. A process that changes the counts by hand must
+    `record` whoever enters or leaves the population.
+
+    Args:
+        space: The states of the population that it is for.
+    """
+
+    def __init__(self, space: StateSpace) -> None:
+        self.space = space
+        self.events = Events(*(space.inner_zeros(BY_SEX) for _ in EVENTS))
+        self.other_events: dict[str, Array] = {}
+        """Those that plugins record under names of their own."""
+        self.adjustments: dict[str, Array] = {}
+        self.factors: dict[str, Array] = {}
+        self.applied = Applied()
+        self.newly_unpartnered = space.inner_zeros(BY_STATUS)
+        by_residence = space.inner_zeros(("residence",))
+        places = space.inner_zeros(("residence", "k", "age"))[at(k=AT_HOME)]
+        self.ties = Ties(
+            leavers=places.copy(),
+            returners=places.copy(),
+            child_deaths=places.copy(),
+            parents_lost=by_residence.copy(),
+            parents_parted=by_residence.copy(),
+            parents_partnered=by_residence.copy(),
+            leaving_factor=by_residence + 1,
+            death_factor=by_residence + 1,
+        )
+        self.risks = Risks(
+            fertility=np.zeros(space.top_age + 1),
+            births_to_come=space.inner_zeros(("residence", "age")),
+            death=space.inner_zeros(BY_AGE),
+            parting=space.inner_zeros(BY_AGE),
+            partnering=space.inner_zeros(BY_STATUS),
+        )
+
+    def __getitem__(self, event: str) -> xr.DataArray:
+        """The events of one kind so far, by residence and sex, as in `flows["deaths"]`."""
+        return self.space.label(dict(self.all_events())[event].copy(), BY_SEX)
+
+    def all_events(self) -> Iterator[tuple[str, Array]]:
+        """Each event's name, and its persons as an array [residence, sex]."""
+        built_in = ((name, getattr(self.events, name)) for name in EVENTS)
+        for name, persons in (*built_in, *self.other_events.items()):
+            yield name, compact(persons, BY_SEX)
+
+    def record(self, event: str, persons: xr.DataArray | Array) -> None:
+        """Add to an event's count.
+
+        Args:
+            event: Such as `deaths` or `emigrants`, or a name of your own.
+            persons: By residence and sex. Any other labelled dim is summed.
+        """
+        counted = self._total(event, persons, BY_SEX)
+        if event in EVENTS:
+            setattr(self.events, event, getattr(self.events, event) + counted)
+        else:
+            self.other_events[event] = self.other_events.get(event, 0.0) + counted
+
+    def adjust(self, name: str, persons: xr.DataArray | Array) -> None:
+        """Add to the persons who were moved or held back to keep an invariant.
+
+        Args:
+            name: The adjustment's label in the results.
+            persons: By residence. Any other labelled dim is summed.
+        """
+        counted = self._total(name, persons, ("residence",)).ravel()
+        self.adjustments[name] = self.adjustments.get(name, 0.0) + counted
+
+    def note_factor(self, name: str, wanted: Array, realised: Array) -> Array:
+        """Note by how much a balancing rule scaled a flow in each residence, and return that."""
+        factor = ratio(realised, wanted * (wanted > 1e-100), default=1.0)
+        self.factors[name] = factor.ravel()
+        return factor
 
     def _total(self, name: str, persons: xr.DataArray | Array, dims: tuple[str, ...]) -> Array:
         if not isinstance(persons, xr.DataArray):
-            shape = self.space.shape(dims)
-            return persons if persons.shape == shape else persons.reshape(*shape, -1).sum(-1)
+            if persons.ndim == len(AXES):
+                return total(persons, by=dims)
+            return spread(persons.reshape(*self.space.shape(dims), -1).sum(-1), dims)
         for dim in dims:
             if dim not in persons.dims:
                 raise ValueError(f"The flow '{name}' needs the dim '{dim}'.")
         summed = persons.sum([dim for dim in persons.dims if dim not in dims], skipna=False)
-        return self.space.align(summed, dims, f"The flow '{name}'")
+        return spread(self.space.align(summed, dims, f"The flow '{name}'"), dims)

@@ -6,23 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from famsim.core.axes import AXES, at, total
 from famsim.core.errors import InvariantError
-from famsim.core.flows import TWO_SEX_EVENTS, Flows
-from famsim.core.kernels import Array, extremes, residence_totals
+from famsim.core.flows import Events, Flows
+from famsim.core.kernels import Array
 from famsim.core.population import Population
-from famsim.core.space import (
-    ADULT_AGE,
-    COLLECTIVE,
-    FEMALE,
-    MALE,
-    MARRIED,
-    MEMORY_DIMS,
-    MINORS,
-    PARTNERED,
-)
+from famsim.core.space import ADULT_AGE, COLLECTIVE, FEMALE, MALE, MINORS, WITH_CHILDREN
 
 # Sums may differ by this share of the whole population, which is room for rounding alone.
 TOLERANCE = 1e-9
+_WOMEN, _MEN = at(sex=FEMALE), at(sex=MALE)
 
 
 def check_invariants(
@@ -31,10 +24,16 @@ def check_invariants(
     flows: Flows | None = None,
     households: Mapping[str, Any] | None = None,
 ) -> None:
-    """Raise `InvariantError` at the first breach.
+    """Make the check that every run makes in every year.
 
-    Invariants 2 and 3 need last year's population and the flows since. Those on households
-    need `MarkerAccounting`'s counts for this population.
+    Args:
+        population: The population to check.
+        previous: Last year's population. With `flows`, it adds invariants 2 and 3.
+        flows: What happened since then.
+        households: `MarkerAccounting`'s counts for this population, which add invariant 6.
+
+    Raises:
+        InvariantError: At the first breach, with its place.
     """
     breaches = [count_breaches(population)]
     if previous is not None and flows is not None:
@@ -49,116 +48,108 @@ def check_invariants(
 
 def count_breaches(population: Population) -> Iterator[str]:
     """Invariant 1, for persons."""
-    if not (population.lowest >= 0 and math.isfinite(_persons(population))):
-        counts = population.counts
+    counts = population.counts
+    if not (counts.min() >= 0 and math.isfinite(_persons(population))):
         cell = np.argwhere(~((counts >= 0) & np.isfinite(counts)))[0]
-        place = population.space.describe(MEMORY_DIMS, cell)
+        place = population.space.describe(AXES, cell)
         yield f"invariant 1: the count is {counts[tuple(cell)]:g} at {place}."
 
 
 def flow_breaches(population: Population, previous: Population, flows: Flows) -> Iterator[str]:
     """Invariants 2 and 3, which hold after every step."""
-    slack = _slack(population) + _slack(previous)
-    if _largest_flow_gap(population.totals, previous.totals, flows) <= slack:
-        return
-    for text, first, second in _equal_flows(population.totals, previous.totals, flows):
-        yield from _unequal(population, text, first, second, slack)
-    arrived, left = flows.events["moves_in"].sum(), flows.events["moves_out"].sum()
+    slack, events = _slack(population) + _slack(previous), flows.events
+    expected = previous.by_residence + total(events.net_change, by="residence")
+    balance = "2: the population is {} but last year's with the recorded flows gives {}"
+    pairs = {balance: (population.by_residence, expected), **_equal_events(events)}
+    # One comparison of all the pairs at once serves the usual case, in which all are equal.
+    sides = np.array(list(pairs.values()))
+    if not np.abs(sides[:, 0] - sides[:, 1]).max() <= slack:
+        for text, (first, second) in pairs.items():
+            yield from _unequal(population, text, first, second, slack)
+    arrived, left = events.moves_in.sum(), events.moves_out.sum()
     if not abs(arrived - left) <= slack:
         yield f"invariant 2: {left:,.2f} move out of residences but {arrived:,.2f} move into them."
 
 
-def _largest_flow_gap(totals: Array, previous: Array, flows: Flows) -> float:
-    sides = np.array([pair[1:] for pair in _equal_flows(totals, previous, flows)])
-    moved = flows.events["moves_in"].sum() - flows.events["moves_out"].sum()
-    return float(np.abs(np.append(sides[:, 0] - sides[:, 1], moved)).max())
-
-
-def _equal_flows(totals: Array, previous: Array, flows: Flows) -> list[tuple[str, Array, Array]]:
-    """What must be equal in each residence, and what to say if it is not."""
-    events = flows.events
-    pairs = [
-        (
-            "2: the population is {} but last year's with the recorded flows gives {}",
-            totals,
-            previous + flows.net_change,
-        ),
-        (
-            "3: women have {} births but {} children are born",
-            events["births_by_parent"][:, FEMALE],
-            events["births"].sum(1),
-        ),
-        (
-            "3: {} women are widowed but {} partnered men die",
-            events["widowings"][:, FEMALE],
-            events["deaths_of_partnered"][:, MALE],
-        ),
-        (
-            "3: {} men are widowed but {} partnered women die",
-            events["widowings"][:, MALE],
-            events["deaths_of_partnered"][:, FEMALE],
-        ),
-    ]
-    return pairs + [
-        (f"3: women have {{}} {name} but men have {{}}", events[name][:, 0], events[name][:, 1])
-        for name in TWO_SEX_EVENTS
-    ]
+def _equal_events(events: Events) -> dict[str, tuple[Array, Array]]:
+    """Invariant 3: what to say, if the two numbers differ in a residence."""
+    born = total(events.births, by="residence")
+    widowed, partners_dead = events.widowings, events.deaths_of_partnered
+    of_both_sexes = {
+        "births_by_parent": events.births_by_parent,
+        "marriages": events.marriages,
+        "marriages_from_cohabitation": events.marriages_from_cohabitation,
+        "divorces": events.divorces,
+        "cohabitations": events.cohabitations,
+        "separations": events.separations,
+    }
+    return {
+        "3: women have {} births but {} children are born": (events.births_by_parent[_WOMEN], born),
+        "3: {} women are widowed but {} partnered men die": (widowed[_WOMEN], partners_dead[_MEN]),
+        "3: {} men are widowed but {} partnered women die": (widowed[_MEN], partners_dead[_WOMEN]),
+        **{
+            f"3: women have {{}} {name} but men have {{}}": (persons[_WOMEN], persons[_MEN])
+            for name, persons in of_both_sexes.items()
+        },
+    }
 
 
 def family_breaches(population: Population) -> Iterator[str]:
     """Invariants 4, 5 and 7, which hold at the end of the year."""
-    space, slack = population.space, _slack(population)
-    early, women, men, housed = _family_sums(population)
-    if early > slack:
+    space, slack, family = population.space, _slack(population), population.family
+    statuses = space.statuses
+
+    partnered_minors = family[at(m=statuses.partnered, age=MINORS)].sum()
+    minor_parents = family[at(m=statuses.unpartnered, c=WITH_CHILDREN, age=MINORS)].sum()
+    if (early := partnered_minors + minor_parents) > slack:
         yield f"invariant 7: {early:,.2f} persons under {ADULT_AGE} have a partner or children."
+
+    partnered = total(family, over="age") * statuses.is_partnered
+    women, men = partnered[_WOMEN], partnered[_MEN]
     if not np.abs(women - men).max() <= slack:
         cell = np.unravel_index(np.abs(women - men).argmax(), women.shape)
-        index = [int(at) for at in (cell[0], cell[1] + MARRIED, cell[2], cell[3])]
-        place = space.describe(("residence", "m", "k", "c"), index)
+        dims = ("residence", "m", "k", "c")
+        place = space.describe(dims, [int(cell[AXES.index(dim)]) for dim in dims])
         yield f"invariant 4: {women[cell]:,.2f} women but {men[cell]:,.2f} men at {place}."
+
     yield from _unequal(
         population,
         "5: {} children live at home but their parents' `c` and the base's ratio give {}",
-        residence_totals(population.children_at_home),
-        residence_totals(population.children_of_parents) * population.children_ratio,
+        total(population.children_at_home, by="residence"),
+        total(population.children_of_parents, by="residence") * population.children_per_place,
         slack,
     )
-    if housed > slack:
+    if (housed := family[at(k=COLLECTIVE, c=WITH_CHILDREN)].sum()) > slack:
         yield f"invariant 5: {housed:,.2f} persons in collective households have `c` above 0."
-
-
-def _family_sums(population: Population) -> tuple[float, Array, Array, float]:
-    """Minors with a family, partnered women and men by cell, and parents in the collective."""
-    family = population.family
-    minors = family[..., MINORS]
-    early = minors[:, :, PARTNERED].sum() + minors[:, :, :MARRIED, :, 1:].sum()
-    women, men = family[:, :, PARTNERED].sum(-1).swapaxes(0, 1)
-    return float(early), women, men, float(family[:, :, :, COLLECTIVE:, 1:].sum())
 
 
 def household_breaches(population: Population, counts: Mapping[str, Any]) -> Iterator[str]:
     """Invariants 1, 6 and 7, for households."""
-    slack = _slack(population)
-    households, persons = (
-        _values(counts[name], ("residence", "type", "size"))
-        for name in ("households", "household_persons")
-    )
+    slack, by_size = _slack(population), ("residence", "type", "size")
+    households = _values(counts["households"], by_size)
+    persons = _values(counts["household_persons"], by_size)
     by_marker = counts["households_by_marker"]
     markers = _values(by_marker, (*(dim for dim in by_marker.dims if dim != "age"), "age"))
-    if not all(extremes(each)[0] >= 0 for each in (households, persons, markers)):
+    if not all(each.min() >= 0 for each in (households, persons, markers)):
         yield "invariant 1: a count of households is negative or not a number."
-    surplus = persons - households * np.arange(1, households.shape[-1] + 1)
+
+    # Only the last size is open, and so may hold more persons than its label says.
+    sizes = np.arange(1, households.shape[-1] + 1)
+    surplus = persons - households * sizes
     if not (np.abs(surplus[..., :-1]).max() <= slack and surplus.min() >= -slack):
         yield "invariant 6: the persons in households do not match the households' sizes."
+
+    in_households = persons.reshape(len(persons), -1).sum(1)
+    in_collective = total(population.by_home[at(k=COLLECTIVE)], by="residence").ravel()
     yield from _unequal(
         population,
         "6: households and the collective hold {} persons but the population is {}",
-        residence_totals(persons) + residence_totals(population.by_home[:, :, :, COLLECTIVE:]),
+        in_households + in_collective,
         population.totals,
         slack,
     )
-    if not markers[..., MINORS].sum() <= slack:
-        yield f"invariant 7: {markers[..., MINORS].sum():,.2f} markers are under {ADULT_AGE}."
+    if not (minors := markers[..., MINORS].sum()) <= slack:
+        yield f"invariant 7: {minors:,.2f} markers are under {ADULT_AGE}."
 
 
 def _values(labelled: Any, dims: tuple[str, ...]) -> Array:
@@ -178,6 +169,6 @@ def _unequal(
 ) -> Iterator[str]:
     gap = np.abs(first - second)
     if not gap.max() <= slack:
-        at = int(gap.argmax())
-        numbers = text.format(f"{first[at]:,.2f}", f"{second[at]:,.2f}")
-        yield f"invariant {numbers}, in residence '{population.space.residences[at]}'."
+        worst = int(gap.argmax())
+        numbers = text.format(f"{first.flat[worst]:,.2f}", f"{second.flat[worst]:,.2f}")
+        yield f"invariant {numbers}, in residence '{population.space.residences[worst]}'."

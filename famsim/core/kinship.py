@@ -5,19 +5,13 @@ from typing import Self
 
 import attrs
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from famsim.core.axes import across_ages, at, join, total
 from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
-from famsim.core.space import (
-    ADULT_AGE,
-    FEMALE,
-    MALE,
-    MINORS,
-    ONE_PARENT,
-    PARTNERED,
-    TWO_PARENTS,
-    StateSpace,
-)
+from famsim.core.raking import Margin, rake
+from famsim.core.space import ADULT_AGE, FEMALE, MALE, MINORS, ONE_PARENT, TWO_PARENTS
 
 # The standard deviation of partners' age gaps is 5.5 in ENIGH 2010 and 5.1 in NHIS 2017.
 _AGE_GAP_SPREAD = 5.0
@@ -28,9 +22,10 @@ _FLOOR = 1e-12
 
 @lru_cache(maxsize=4)
 def usual_fertility(ages: int) -> Array:
-    """A gamma curve of births by age, with mean 27 and standard deviation 6."""
-    since = np.maximum(np.arange(ages) - (ADULT_AGE - 1.0), 0.0)
-    curve = since**3.5 * np.exp(-since / 2.9) * (np.arange(ages) < 50)
+    """A gamma curve of births, one for each age, with mean 27 and standard deviation 6."""
+    age = np.arange(ages)
+    years_fertile = np.maximum(age - (ADULT_AGE - 1.0), 0.0)
+    curve = years_fertile**3.5 * np.exp(-years_fertile / 2.9) * (age < 50)
     shares: Array = curve / curve.sum()
     shares.flags.writeable = False
     return shares
@@ -38,17 +33,26 @@ def usual_fertility(ages: int) -> Array:
 
 def partner_ages(population: Population) -> Array:
     """[woman's age, man's age]: for each age of a man, the distribution of his partner's."""
-    return _partner_ages(population.space, population.partner_age_gap)
+    return _partner_ages(population.space.top_age, population.partner_age_gap)
+
+
+def at_mans_age(by_womans_age: Array, population: Population) -> Array:
+    """For a man of each age, the mean of a value over his likely partners."""
+    return across_ages(by_womans_age, partner_ages(population))
+
+
+def at_womans_age(men: Array, population: Population) -> Array:
+    """Men, counted at the likely ages of their partners."""
+    return across_ages(men, partner_ages(population).T)
 
 
 @lru_cache(maxsize=4)
-def _partner_ages(space: StateSpace, gap: float) -> Array:
-    gaps = np.arange(-space.top_age, space.top_age + 1) - gap
-    density = np.exp(-0.5 * (gaps / _AGE_GAP_SPREAD) ** 2) + _FLOOR
-    adult = space.is_adult
-    by_gap = _by_difference(density)
-    table: Array = by_gap * (adult / (adult @ by_gap))
+def _partner_ages(top_age: int, mean_gap: float) -> Array:
+    his_age_less_hers = np.arange(-top_age, top_age + 1)
+    deviation = (his_age_less_hers - mean_gap) / _AGE_GAP_SPREAD
+    table = _by_difference(np.exp(-0.5 * deviation**2) + _FLOOR)
     table[MINORS] = 0.0
+    table /= table.sum(0)
     table.flags.writeable = False
     return table
 
@@ -63,93 +67,109 @@ def mother_ages(fertility: Array) -> Array:
 
 def _by_difference(values: Array) -> Array:
     """[row, column]: the value at column - row, from values centred on a difference of 0."""
-    return np.asarray(values[_differences((len(values) + 1) // 2)])
-
-
-@lru_cache(maxsize=4)
-def _differences(ages: int) -> Array:
-    return np.arange(ages - 1, 2 * ages - 1) - np.arange(ages)[:, None]
+    return sliding_window_view(values, (len(values) + 1) // 2)[::-1].copy()
 
 
 @attrs.frozen
 class AgePairs:
-    """A table of pairs by both ages, raked to the known numbers on each side."""
+    """A table of pairs by both ages, raked to the known numbers on each side.
+
+    The table is seed[row, column] x row_scale x column_scale, and is never written out.
+    """
 
     seed: Array
     row_scale: Array
     column_scale: Array
 
     @classmethod
-    def rake(cls, seed: Array, rows: Array, columns: Array) -> Self:
-        seed = seed + _FLOOR
-        rows, columns = (
-            ratio(side, side.sum(-1, keepdims=True)) + _FLOOR for side in (rows, columns)
-        )
-        column_scale = columns
-        for _ in range(_RAKING_ROUNDS):
-            row_scale = rows / (column_scale @ seed.T)
-            column_scale = columns / (row_scale @ seed)
-        return cls(seed, row_scale, column_scale)
+    def raked(cls, seed: Array, rows: Array, columns: Array) -> Self:
+        seed, shape = seed + _FLOOR, rows.shape
+        rows, columns = (_as_shares(side).reshape(-1, len(seed)) for side in (rows, columns))
+
+        def row_scale_for(column_scale: Array) -> Array:
+            return rows / (column_scale @ seed.T)
+
+        # Each round meets the rows exactly, and then measures the columns.
+        margin = Margin(columns, lambda scale: scale * (row_scale_for(scale) @ seed))
+        row_scale = row_scale_for(rake(columns, [margin] * (_RAKING_ROUNDS - 1)))
+        column_scale = columns / (row_scale @ seed)
+        return cls(seed, row_scale.reshape(shape), column_scale.reshape(shape))
 
     def mean_by_column(self, by_row: Array) -> Array:
         """For each column age, the mean of a value over the row ages paired with it."""
-        mean: Array = ((self.row_scale * by_row) @ self.seed) / (self.row_scale @ self.seed)
+        weighted = across_ages(self.row_scale * by_row, self.seed)
+        mean: Array = weighted / across_ages(self.row_scale, self.seed)
         return mean
 
     def mean_by_row(self, by_column: Array) -> Array:
         """For each row age, the mean of a value over the column ages paired with it."""
         return AgePairs(self.seed.T, self.column_scale, self.row_scale).mean_by_column(by_column)
 
+    def dealt_to_columns(self, rows: Array) -> Array:
+        """Persons by row age, counted at the column ages that such persons are paired with."""
+        per_pair = rows / across_ages(self.column_scale, self.seed.T)
+        dealt: Array = across_ages(per_pair, self.seed) * self.column_scale
+        return dealt
+
+
+def _as_shares(by_age: Array) -> Array:
+    return ratio(by_age, total(by_age, over="age")) + _FLOOR
+
 
 @attrs.frozen
 class Generations:
     """Children at home by their own age and their mother's. A father stands at her likely age.
 
-    Those with two parents are matched to couples, and those with one to lone parents.
+    Along `k`, those with two parents are matched to couples, and those with one to lone parents.
     """
 
     population: Population
     children: Array
-    """[residence, home, age]: the children whom the parents' `c` counts."""
+    """By residence, `k` and age: the children whom the parents' `c` counts."""
     fertility: Array
 
-    def mean_by_parent(self, by_child: Array) -> Array:
-        """[residence, sex, m, age]: the mean of `by_child` over a parent's children."""
+    def mean_by_home(self, by_child: Array) -> Array:
+        """By sex, the `k` that they offer and their age: the mean over parents' children."""
         mothers = self._pairs.mean_by_column(by_child)
         weight = self._parents + _FLOOR
-        fathers = ratio((mothers * weight) @ self.partners, weight @ self.partners)
-        return self.by_status(mothers, fathers)
+        fathers = ratio(
+            at_mans_age(mothers * weight, self.population), at_mans_age(weight, self.population)
+        )
+        return join("sex", mothers, fathers)
+
+    def mean_by_parent(self, by_child: Array) -> Array:
+        """By sex, `m` and their age: the mean of `by_child` over parents' children."""
+        return self.by_status(self.mean_by_home(by_child))
 
     def mean_by_child(self, by_mother: Array) -> Array:
-        """[residence, home, age]: the mean of `by_mother` over the mothers of such children."""
+        """By `k` and their age: the mean of `by_mother` over the mothers of such children."""
         return self._pairs.mean_by_row(by_mother)
 
     def among_parents(self, children: Array) -> Array:
-        """[residence, home, mother's age]: `children` dealt to parents like their peers'."""
-        pairs = self._pairs
-        per_pair = children / (pairs.column_scale @ pairs.seed.T)
-        dealt: Array = (per_pair @ pairs.seed) * pairs.column_scale
-        return dealt
+        """By `k` and the mother's age: `children`, dealt to parents like their peers'."""
+        return self._pairs.dealt_to_columns(children)
 
-    def by_status(self, mothers: Array, fathers: Array) -> Array:
-        """From [residence, home, age] for each sex to [residence, sex, m, age]."""
-        homes = np.full(self.population.family.shape[2], ONE_PARENT)
-        homes[PARTNERED] = TWO_PARENTS
-        return np.stack([mothers, fathers], axis=1)[:, :, homes]
+    def by_status(self, by_home: Array) -> Array:
+        """From the `k` that parents offer to their own `m`."""
+        is_partnered = self.population.space.statuses.is_partnered
+        return np.where(is_partnered, by_home[at(k=TWO_PARENTS)], by_home[at(k=ONE_PARENT)])
 
-    def at_mothers_age(self, by_parent: Array) -> Array:
-        """From [residence, home, sex, age] to [sex, residence, home, the mother's age]."""
-        return np.stack([by_parent[:, :, FEMALE], by_parent[:, :, MALE] @ self.partners.T])
-
-    @cached_property
-    def partners(self) -> Array:
-        return partner_ages(self.population)
+    def at_mothers_age(self, parents: Array) -> Array:
+        """Parents by sex, with each father at the likely age of his children's mother."""
+        fathers = at_womans_age(parents[at(sex=MALE)], self.population)
+        return join("sex", parents[at(sex=FEMALE)], fathers)
 
     @cached_property
     def _parents(self) -> Array:
-        pooled: Array = self.at_mothers_age(self.population.children_of_parents).sum(0)
-        return pooled
+        return total(self.at_mothers_age(self.population.children_of_parents), over="sex")
 
     @cached_property
     def _pairs(self) -> AgePairs:
-        return AgePairs.rake(mother_ages(self.fertility), self.children, self._parents)
+        return AgePairs.raked(mother_ages(self.fertility), self.children, self._parents)
+
+
+@lru_cache(maxsize=1)
+def usual_generations(population: Population) -> Generations:
+    """At a usual curve of fertility. It is kept, as several observers ask for the same."""
+    fertility = usual_fertility(population.space.top_age + 1)
+    return Generations(population, population.children_at_home, fertility)

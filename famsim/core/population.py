@@ -1,26 +1,19 @@
 """A population at one moment."""
 
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.axes import AXES, along, at, join, total
 from famsim.core.children import ChildClasses
 from famsim.core.errors import InputError
-from famsim.core.kernels import Array, ratio, residence_totals
+from famsim.core.kernels import Array, ratio
 from famsim.core.profile import HouseholdProfile
-from famsim.core.space import (
-    AT_HOME,
-    DIMS,
-    MALE,
-    MEMORY_DIMS,
-    NO_PARENT,
-    PARTNERED,
-    UNPARTNERED,
-    StateSpace,
-)
+from famsim.core.space import AT_HOME, DIMS, FEMALE, MALE, NO_CHILD, NO_PARENT, StateSpace
+from famsim.core.statuses import STATUS_TABLE, Status
 
 _USUAL_AGE_GAP = 2.5
 SYNTHETIC = "The base is synthetic: it was simulated and fitted to published tables, not counted."
@@ -32,20 +25,19 @@ def _read_only(counts: Array) -> Array:
     return view
 
 
-class _Sums(NamedTuple):
-    family: Array
-    by_home: Array
-    by_status: Array
-    totals: Array
-    lowest: float
-
-
 @attrs.frozen(eq=False, repr=False)
 class Population:
     """Persons by age, sex, `k`, `m`, `p`, `c` and residence. It never changes in place.
 
-    Read it through `data` and change it through `with_data`. `counts` and the properties
-    below it are the inner arrays of the built-in processes, and their layout may change.
+    Build one with `from_array`, `famsim.tabulate` or `famsim.open_base`. Read it through `data`,
+    and change it through `famsim.moves` or `with_data`. `counts` and the sums below it are the
+    inner arrays of the built-in processes, and their layout may change.
+
+    Example:
+        >>> persons = StateSpace(top_age=90).zeros()
+        >>> persons.loc[{"age": 30, "k": "no_parent", "m": "single", "p": 0, "c": 0}] = 100
+        >>> float(Population.from_array(persons, year=2020).data.sum())
+        200.0
     """
 
     space: StateSpace
@@ -73,12 +65,19 @@ class Population:
         mean_top_parity: float | None = None,
         mean_top_children: float | None = None,
         source: str = "",
+        status_table: tuple[Status, ...] = STATUS_TABLE,
     ) -> Self:
-        """A base from counts over the seven dims, in any order. The labels set the state space.
+        """A base from counts. Their labels set the state space.
 
-        The means of the open classes of `p` and `c` default to the top parity itself.
+        Args:
+            persons: Counts over the seven dims, in any order.
+            year: The year that they stand for.
+            mean_top_parity: The mean of the open class of `p`; by default the top parity.
+            mean_top_children: Likewise, of `c`.
+            source: Where the counts are from, for the report.
+            status_table: The statuses of `m`. This is not part of the public API.
         """
-        space = _space_of(persons)
+        space = _space_of(persons, status_table)
         top = space.top_parity
         means = [top if mean is None else mean for mean in (mean_top_parity, mean_top_children)]
         if not all(top <= mean <= top + 10 for mean in means):
@@ -86,15 +85,15 @@ class Population:
         population = cls(
             space,
             year,
-            space.unlabel(persons, MEMORY_DIMS, "The population").copy(),
+            space.unlabel(persons, AXES, "The population").copy(),
             np.ones(len(space.residences)),
             ChildClasses(top, float(means[1])),
             float(means[0]),
             HouseholdProfile.neutral(space),
             source,
         )
-        by_children = residence_totals(population.children_at_home)
-        by_parents = residence_totals(population.children_of_parents)
+        by_children = total(population.children_at_home, by="residence").ravel()
+        by_parents = total(population.children_of_parents, by="residence").ravel()
         # Where one side is empty there is no ratio to keep, and later children count once.
         measured = ratio(by_children, by_parents * (by_children > 0), default=1.0)
         return attrs.evolve(population, children_ratio=measured).starting(year)
@@ -133,14 +132,14 @@ class Population:
     def data(self) -> xr.DataArray:
         """A labelled copy of the counts, with dims (age, sex, k, m, p, c, residence)."""
         space = self.space
-        counts = self.counts.take(space.public_statuses, MEMORY_DIMS.index("m"))
-        public = counts.transpose([MEMORY_DIMS.index(dim) for dim in DIMS])
-        return xr.DataArray(public, space.coordinates(MEMORY_DIMS), DIMS, "population")
+        counts = self.counts.take(space.public_statuses, AXES.index("m"))
+        public = counts.transpose([AXES.index(dim) for dim in DIMS])
+        return xr.DataArray(public, space.coordinates(AXES), DIMS, "population")
 
     def with_data(self, persons: xr.DataArray) -> Self:
         """The same population with other counts, over the seven dims in any order."""
         _require_dims(persons)
-        return self.with_counts(self.space.align(persons, MEMORY_DIMS, "The population").copy())
+        return self.with_counts(self.space.align(persons, AXES, "The population").copy())
 
     def with_counts(self, counts: Array) -> Self:
         """The same population with another inner array, which it takes over."""
@@ -161,105 +160,100 @@ class Population:
     def starting(self, year: int) -> Self:
         """The same counts as the population with which `year` begins."""
         start = attrs.evolve(self, year=year, partner_age_gap=self._measure_age_gap())
-        object.__setattr__(start, "_summed", self._summed)
+        for name in ("family", "by_home", "by_status"):  # the sums hold, and need no repeating
+            object.__setattr__(start, name, getattr(self, name))
         return start
 
     def __repr__(self) -> str:
         return f"<Population of {self.totals.sum():,.0f} in {self.year}: {self.space}>"
 
     @cached_property
-    def _summed(self) -> _Sums:
-        *arrays, _ = sums = _Sums(*_sums(self.counts))
-        for array in arrays:
-            array.setflags(write=False)
-        return sums
-
-    @property
     def family(self) -> Array:
-        """[residence, sex, m, k, c, age]: the counts without parity."""
-        return self._summed.family
+        """The counts without parity."""
+        return _read_only(total(self.counts, over="p"))
 
-    @property
+    @cached_property
     def by_home(self) -> Array:
-        """[residence, sex, m, k, age]."""
-        return self._summed.by_home
+        """Persons by residence, sex, `m`, `k` and age."""
+        return _read_only(total(self.family, over="c"))
 
-    @property
+    @cached_property
     def by_status(self) -> Array:
-        """[residence, sex, m, age]."""
-        return self._summed.by_status
+        """Persons by residence, sex, `m` and age."""
+        return _read_only(total(self.by_home, over="k"))
+
+    @cached_property
+    def by_age(self) -> Array:
+        """Persons by residence, sex and age."""
+        return _read_only(total(self.by_status, over="m"))
+
+    @cached_property
+    def by_residence(self) -> Array:
+        return _read_only(total(self.family, by="residence"))
 
     @property
     def totals(self) -> Array:
-        """[residence]."""
-        return self._summed.totals
-
-    @property
-    def lowest(self) -> float:
-        """The least of the counts, if all are numbers."""
-        return self._summed.lowest
+        """`by_residence`, with that axis alone."""
+        return self.by_residence.ravel()
 
     @cached_property
     def units(self) -> Array:
         """`family` with each couple counted once, through the woman."""
-        units = self.family.copy()
-        units[:, MALE, PARTNERED] = 0.0
-        return _read_only(units)
+        return _read_only(self.once_a_couple(self.family))
+
+    def once_a_couple(self, persons: Array) -> Array:
+        """These persons without the partnered men, since a couple fills one place in a home."""
+        units = persons.copy()
+        units[at(sex=MALE, m=self.space.statuses.partnered)] = 0.0
+        return units
 
     @cached_property
     def children_at_home(self) -> Array:
-        """[residence, home, age]: places under two parents and under one, as `k` reports them."""
-        return _read_only(_children_at_home(self))
+        """By residence, `k` and age: places under two parents and under one, as `k` has them."""
+        places = self.once_a_couple(self.by_home[at(k=AT_HOME)])
+        return _read_only(total(places, over=("sex", "m")))
+
+    @cached_property
+    def children_by_parent(self) -> Array:
+        """The same places as `c` has them, by the parent's residence, sex, `m` and age."""
+        children = total(self.child_classes.count(self.family), over="k")
+        return _read_only(self.once_a_couple(children))
 
     @cached_property
     def children_of_parents(self) -> Array:
-        """[residence, home, sex, age of the parent]: the same places, as `c` reports them."""
-        return _read_only(_children_of_parents(self))
+        """`children_by_parent`, with the `k` that the parent offers in place of `m`."""
+        return _read_only(self.by_home_offered(self.children_by_parent))
+
+    def by_home_offered(self, parents: Array) -> Array:
+        """From parents' `m` to their children's `k`: couples give two parents, the lone one."""
+        statuses = self.space.statuses
+        couples = total(parents[at(m=statuses.partnered)], over="m")
+        lone_parents = total(parents[at(m=statuses.unpartnered)], over="m")
+        return join("k", couples, lone_parents)
+
+    @property
+    def children_per_place(self) -> Array:
+        """`children_ratio`, as an inner array."""
+        return along("residence", self.children_ratio)
 
     @cached_property
     def lone_adults(self) -> Array:
-        """[residence, sex, m, age]: adults who live with no partner, parent or child."""
-        lone = self.family[:, :, :, NO_PARENT, 0] * self.space.is_adult
-        lone[:, :, PARTNERED] = 0.0
-        return _read_only(lone)
+        """By residence, sex, `m` and age: adults who live with no partner, parent or child."""
+        is_lone_adult = self.space.is_adult * ~self.space.statuses.is_partnered
+        return _read_only(self.family[at(k=NO_PARENT, c=NO_CHILD)] * is_lone_adult)
 
-    @cached_property
+    @property
     def parity_values(self) -> Array:
         """The mean number of children ever born in each class of `p`."""
-        return np.array([*range(self.space.top_parity), self.mean_top_parity], dtype=float)
+        return along("p", [*range(self.space.top_parity), float(self.mean_top_parity)])
 
     def _measure_age_gap(self) -> float:
-        partnered = self.by_status[:, :, PARTNERED].sum((0, 2))
-        persons = partnered.sum(1)
-        if min(persons) <= 0:
+        partnered = total(self.by_status[at(m=self.space.statuses.partnered)], by=("sex", "age"))
+        persons = total(partnered, by="sex")
+        if persons.min() <= 0:
             return _USUAL_AGE_GAP
-        women, men = ratio(partnered @ np.arange(partnered.shape[1]), persons).tolist()
-        return float(min(max(men - women, -10), 20))
-
-
-def _sums(counts: Array) -> tuple[Array, Array, Array, Array, float]:
-    family = (np.ones(len(counts)) @ counts.reshape(len(counts), -1)).reshape(counts.shape[1:])
-    by_home = family.sum(-2)
-    return family, by_home, by_home.sum(3), residence_totals(family), float(counts.min())
-
-
-def _children_at_home(population: Population) -> Array:
-    return np.asarray(population.units[:, :, :, AT_HOME].sum((1, 2, 4)))
-
-
-def _children_of_parents(population: Population) -> Array:
-    return by_home_offered(population.child_classes.count(population.units.sum(3)))
-
-
-def sum_over_homes(counts: Array) -> Array:
-    """From [..., k, c, age] to [..., age]. A matrix product is quicker than `sum`."""
-    flat = counts.reshape(*counts.shape[:-3], -1, counts.shape[-1])
-    return np.asarray(np.ones(flat.shape[-2]) @ flat)
-
-
-def by_home_offered(parents: Array) -> Array:
-    """From [residence, sex, m, age] to [residence, home, sex, age]: couples, then the lone."""
-    return np.stack([parents[:, :, PARTNERED].sum(2), parents[:, :, UNPARTNERED].sum(2)], axis=1)
+        mean_age = ratio(total(partnered * self.space.ages, by="sex"), persons).ravel()
+        return float(min(max(mean_age[MALE] - mean_age[FEMALE], -10), 20))
 
 
 def _require_dims(persons: xr.DataArray) -> None:
@@ -267,12 +261,14 @@ def _require_dims(persons: xr.DataArray) -> None:
         raise InputError(f"A population has the dims {DIMS}, not {persons.dims}.")
 
 
-def _space_of(persons: xr.DataArray) -> StateSpace:
+def _space_of(persons: xr.DataArray, status_table: tuple[Status, ...]) -> StateSpace:
     _require_dims(persons)
+    labels = persons["m"].values.tolist()
     return StateSpace(
         top_age=persons.sizes["age"] - 1,
         top_parity=persons.sizes["p"] - 1,
         residences=persons["residence"].values.tolist(),
-        cohabiting="cohabiting" in persons["m"].values.tolist(),
+        cohabiting=any(row.is_cohabiting and row.name in labels for row in status_table),
         collective="collective" in persons["k"].values.tolist(),
+        status_table=status_table,
     )

@@ -15,7 +15,11 @@ Observations: TypeAlias = Mapping[str, xr.DataArray | xr.Variable | float]
 
 @attrs.frozen
 class Process(ABC):
-    """One step of the year. Its attrs fields are its settings in a scenario file."""
+    """One step of the year. Its attrs fields are its settings in a scenario file.
+
+    Subclass it, list the schedules that it reads in `inputs`, and write `apply` with the
+    functions of `famsim.moves`.
+    """
 
     inputs: ClassVar[tuple[Input, ...]] = ()
 
@@ -26,7 +30,10 @@ class Process(ABC):
 
 @attrs.frozen
 class Observer(ABC):
-    """Counts something in the base and after every year; each count becomes a result."""
+    """Counts something in the base and after every year; each count becomes a result.
+
+    Subclass it and write `observe`. Its attrs fields are its settings in a scenario file.
+    """
 
     inputs: ClassVar[tuple[Input, ...]] = ()
 

@@ -6,9 +6,10 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.axes import BY_STATUS
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
-from famsim.core.space import BY_STATUS, StateSpace
+from famsim.core.space import StateSpace
 
 # Table 2, in its order. Three-generation types name the middle generation, then the elders.
 FAMILY_TYPES = (

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.axes import AXES
 from famsim.core.errors import InputError, InvariantError
 from famsim.core.flows import Flows
 from famsim.core.invariants import (
@@ -18,8 +19,9 @@ from famsim.core.invariants import (
 from famsim.core.population import Population
 from famsim.core.process import Observer
 from famsim.core.recorder import Recorder
-from famsim.core.space import DIMS, MEMORY_DIMS, bare
-from famsim.core.steps import Steps
+from famsim.core.space import DIMS, bare
+from famsim.core.steps import Steps, title_of
+from famsim.core.undoing import UndoingWatch
 from famsim.core.year import Year
 
 
@@ -36,7 +38,7 @@ def project(
     for breach in base_breaches(base):
         raise InvariantError(breach)
     _keep_freed_memory()
-    recorder = Recorder(base.space)
+    recorder, watch = Recorder(base.space), UndoingWatch()
     population = base.starting(base.year)
     for number in range(base.year, until + 1):
         year = calendar(number)
@@ -52,12 +54,13 @@ def project(
             if number in snapshots:
                 recorder.add("snapshot", number, observer.observe_snapshot(population, year))
         if number in snapshots:
-            recorder.add("snapshot", number, {"population": bare(MEMORY_DIMS, population.counts)})
+            recorder.add("snapshot", number, {"population": bare(AXES, population.counts)})
         if number < until:
-            population = advance(population, steps, year)
+            population = advance(population, steps, year, watch)
             recorder.add_flows(number, year.flows, population.totals)
             projected(year)
     results = recorder.to_dataset()
+    results.attrs["warnings"] = "\n".join([*watch.warnings, results.attrs["warnings"]]).strip()
     if snapshots:
         results["population"] = results.variables["population"].transpose("snapshot", *DIMS)
     return results
@@ -68,15 +71,18 @@ def base_breaches(base: Population) -> Iterator[str]:
         yield f"The base breaks {breach} `famsim.reconcile` can mend a base."
 
 
-def advance(start: Population, steps: Steps, year: Year) -> Population:
+def advance(
+    start: Population, steps: Steps, year: Year, watch: UndoingWatch | None = None
+) -> Population:
     """The population one year on. A breach of an invariant names the step that caused it."""
     population = start
-    for name, population in _run(start, steps, year):
+    for name, population in _run(start, steps, year, watch):
         breaches = chain(count_breaches(population), flow_breaches(population, start, year.flows))
         for breach in breaches:
-            raise InvariantError(f"In {year.number}, {_title(name, steps)} broke {breach}")
+            raise InvariantError(f"In {year.number}, {title_of(name, steps[name])} broke {breach}")
     for breach in family_breaches(population):
-        culprit = _title(_last_to_unbalance(start, steps, year), steps)
+        name = _last_to_unbalance(start, steps, year)
+        culprit = title_of(name, steps[name])
         raise InvariantError(
             f"In {year.number}, {culprit} broke {breach} No later step restored it; "
             "the step 'reconciliation' restores invariants 4 and 5 when it runs last."
@@ -84,15 +90,25 @@ def advance(start: Population, steps: Steps, year: Year) -> Population:
     return population.starting(year.number + 1)
 
 
-def _run(population: Population, steps: Steps, year: Year) -> Iterator[tuple[str, Population]]:
+def _run(
+    population: Population, steps: Steps, year: Year, watch: UndoingWatch | None = None
+) -> Iterator[tuple[str, Population]]:
     for name, process in steps.items():
+        if watch is not None:
+            watch.before(name, process, population, year)
         try:
             population = process.apply(population, year)
         except InputError as error:
-            raise InputError(f"In {year.number}, {_title(name, steps)}: {error}") from error
+            raise InputError(f"In {year.number}, {title_of(name, steps[name])}: {error}") from error
         if not isinstance(population, Population):
-            raise InputError(f"{_title(name, steps)} must return a Population from `apply`.")
+            raise InputError(
+                f"{title_of(name, steps[name])} must return a Population from `apply`."
+            )
         yield name, population
+        if watch is not None:
+            watch.after(name, process, population, year)
+    if watch is not None:
+        watch.end_year()
 
 
 def _last_to_unbalance(start: Population, steps: Steps, year: Year) -> str:
@@ -116,7 +132,3 @@ def _keep_freed_memory() -> None:
     Paging the state in again at every step would cost a quarter of a run.
     """
     np.empty(30_000_000, dtype=np.uint8)
-
-
-def _title(name: str, steps: Steps) -> str:
-    return f"the step '{name}' ({type(steps[name]).__name__})"

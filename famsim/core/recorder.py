@@ -61,7 +61,7 @@ class Recorder:
 
     def add_flows(self, year: int, flows: Flows, totals: Array) -> None:
         """Keep the events, adjustments and factors from `year` to the next."""
-        self._flows["event"][year] = flows.events
+        self._flows["event"][year] = dict(flows.all_events())
         self._flows["adjustment"][year] = flows.adjustments
         self._flows["factor"][year] = flows.factors
         self._totals[year] = totals

@@ -13,28 +13,23 @@ import xarray as xr
 from xarray.indexes import PandasIndex
 
 from famsim.core import limits
+from famsim.core.axes import AXES, along
 from famsim.core.errors import InputError, suggest
-from famsim.core.kernels import Array, extremes
+from famsim.core.kernels import Array
+from famsim.core.statuses import STATUS_TABLE, Status, Statuses
 
 DIMS = ("age", "sex", "k", "m", "p", "c", "residence")
 SEXES = ("female", "male")
 HOMES = ("two_parents", "one_parent", "no_parent", "collective")
-STATUSES = ("single", "married", "widowed", "divorced", "cohabiting")
 ADULT_AGE = 15
 
-# Only births depend on parity, so it is outermost and every other factor broadcasts over it
-# for free. Every rate depends on age, so it is innermost and numpy's inner loop is long.
-MEMORY_DIMS = ("p", "residence", "sex", "m", "k", "c", "age")
-# The partnered come last, so that both groups are slices and neither needs a copy.
-_MEMORY_STATUSES = ("single", "widowed", "divorced", "married", "cohabiting")
-BY_STATUS = ("residence", "sex", "m", "age")
-BY_AGE = ("residence", "sex", "age")
-
+# Places along the axes `sex`, `k`, `c` and `age`. Those along `m` are in the table of statuses.
 FEMALE, MALE = 0, 1
-SINGLE, WIDOWED, DIVORCED, MARRIED, COHABITING = range(5)
-UNPARTNERED, PARTNERED = slice(0, MARRIED), slice(MARRIED, None)
-TWO_PARENTS, ONE_PARENT, NO_PARENT, COLLECTIVE = range(4)
-AT_HOME, PRIVATE = slice(0, NO_PARENT), slice(0, COLLECTIVE)
+TWO_PARENTS, ONE_PARENT, NO_PARENT = range(3)
+AT_HOME, NOT_AT_HOME = slice(0, NO_PARENT), slice(NO_PARENT, None)
+PRIVATE = slice(0, NO_PARENT + 1)
+COLLECTIVE = slice(PRIVATE.stop, None)  # empty if the base has no collective households
+NO_CHILD, WITH_CHILDREN = 0, slice(1, None)
 MINORS, ADULTS = slice(0, ADULT_AGE), slice(ADULT_AGE, None)
 
 
@@ -44,13 +39,26 @@ def _labels(residences: Iterable[str]) -> tuple[str, ...]:
 
 @attrs.frozen(cache_hash=True)
 class StateSpace:
-    """Which states a population distinguishes. The top age and top parity are open classes."""
+    """Which states a population distinguishes.
+
+    Args:
+        top_age: The open age group, from 50 to 130.
+        top_parity: The open class of `p` and `c`, from 1 to 20.
+        residences: Any labels but `total`.
+        cohabiting: Whether cohabiting is a status apart from married.
+        collective: Whether people can live in collective households.
+
+    Example:
+        >>> StateSpace(top_age=90, residences=["rural", "urban"]).zeros().sizes["age"]
+        91
+    """
 
     top_age: int = 110
     top_parity: int = 5
     residences: tuple[str, ...] = attrs.field(default=("all",), converter=_labels)
     cohabiting: bool = True
     collective: bool = False
+    status_table: tuple[Status, ...] = attrs.field(default=STATUS_TABLE, kw_only=True, repr=False)
 
     def __attrs_post_init__(self) -> None:
         if not 50 <= self.top_age <= 130:
@@ -68,7 +76,13 @@ class StateSpace:
 
     def labels(self, dim: str) -> tuple[Any, ...]:
         """The labels of a dim in their public order."""
-        return STATUSES[: 4 + self.cohabiting] if dim == "m" else self.memory_labels[dim]
+        return self.statuses.public_names if dim == "m" else self.memory_labels[dim]
+
+    @cached_property
+    def statuses(self) -> Statuses:
+        return Statuses(
+            row for row in self.status_table if self.cohabiting or not row.is_cohabiting
+        )
 
     @cached_property
     def memory_labels(self) -> dict[str, tuple[Any, ...]]:
@@ -77,14 +91,14 @@ class StateSpace:
             "p": tuple(range(self.top_parity + 1)),
             "residence": self.residences,
             "sex": SEXES,
-            "m": _MEMORY_STATUSES[: 4 + self.cohabiting],
+            "m": self.statuses.names,
             "k": HOMES[: 3 + self.collective],
             "c": tuple(range(self.top_parity + 1)),
             "age": tuple(range(self.top_age + 1)),
             "order": tuple(range(1, self.top_parity + 2)),
         }
 
-    def shape(self, dims: Sequence[str] = MEMORY_DIMS) -> tuple[int, ...]:
+    def shape(self, dims: Sequence[str] = AXES) -> tuple[int, ...]:
         """The lengths of these dims."""
         try:
             return self._shapes[dims]
@@ -101,6 +115,10 @@ class StateSpace:
         """An empty labelled array to fill in and hand to `Population.from_array`."""
         return xr.DataArray(np.zeros(self.shape(DIMS)), self.coordinates(DIMS), DIMS)
 
+    def inner_zeros(self, dims: tuple[str, ...]) -> Array:
+        """An empty inner array that varies by these dims."""
+        return np.zeros(_inner_shape(self, dims))
+
     def coordinates(self, dims: tuple[str, ...]) -> xr.Coordinates:
         """The labels of these dims in their public order."""
         return _coordinates(self, dims)
@@ -113,23 +131,44 @@ class StateSpace:
     @cached_property
     def is_adult(self) -> Array:
         """1 at the ages that can partner, bear children and head a household."""
-        return (np.arange(self.top_age + 1) >= ADULT_AGE).astype(float)
+        return (self.ages >= ADULT_AGE).astype(float)
+
+    @cached_property
+    def is_at_home(self) -> Array:
+        """1 at the states of `k` that live with a parent."""
+        return along("k", np.arange(len(self.memory_labels["k"])) < NO_PARENT).astype(float)
+
+    @cached_property
+    def is_private(self) -> Array:
+        """1 at the states of `k` that are not in a collective household."""
+        return along("k", np.arange(len(self.memory_labels["k"])) <= NO_PARENT).astype(float)
+
+    @cached_property
+    def ages(self) -> Array:
+        return along("age", np.arange(self.top_age + 1))
 
     def label(self, values: Array, dims: tuple[str, ...]) -> xr.DataArray:
-        """Put labels on an inner array."""
+        """Put labels on an inner array that varies by `dims`, or on one with those axes alone."""
         coords, indexes = _axes(self, dims)
+        values = values.reshape(self.shape(dims))
         # The checked constructor copies every index, which would be a tenth of a run.
         return xr.DataArray(bare(dims, values), dict(coords), indexes=dict(indexes), fastpath=True)
+
+    def inner(
+        self, array: xr.DataArray | float, dims: tuple[str, ...], what: str, most: float = np.inf
+    ) -> Array:
+        """`unlabel`, as an inner array."""
+        return self.unlabel(array, dims, what, most).reshape(_inner_shape(self, dims))
 
     def unlabel(
         self, array: xr.DataArray | float, dims: tuple[str, ...], what: str, most: float = np.inf
     ) -> Array:
-        """An inner array over `dims` from a number or a labelled array with any of those dims.
+        """An array with the axes `dims`, from a number or a labelled array with any of them.
 
         `what` names the values in the error that a value outside 0 to `most` raises.
         """
         values = self.align(array, dims, what)
-        low, high = extremes(values)
+        low, high = values.min(), values.max()
         if not (low >= 0 and high <= most and high < np.inf):
             wrong = np.argwhere(~((values >= 0) & (values <= most) & np.isfinite(values)))[0]
             allowed = "finite and not negative" if most == np.inf else f"from 0 to {most:g}"
@@ -181,13 +220,18 @@ class StateSpace:
         return array.isel({dim: [places[label] for label in wanted]})
 
 
+@lru_cache(maxsize=256)
+def _inner_shape(space: StateSpace, dims: tuple[str, ...]) -> tuple[int, ...]:
+    return tuple(len(space.memory_labels[axis]) if axis in dims else 1 for axis in AXES)
+
+
 @lru_cache(maxsize=64)
 def _coordinates(space: StateSpace, dims: tuple[str, ...]) -> xr.Coordinates:
     return xr.Coordinates({dim: list(space.labels(dim)) for dim in dims})
 
 
 def bare(dims: tuple[str, ...], values: Array) -> xr.Variable:
-    """An inner array with the names of its dims, and no labels."""
+    """An array in memory order with the names of its dims, and no labels."""
     return xr.Variable(dims, values, fastpath=True)
 
 

@@ -129,3 +129,7 @@ class Statuses:
             for event in ("marriage", "cohabitation"):
                 if not has_partner.get(getattr(status, event), True):
                     raise InputError(f"From '{status.name}', `{event}` must lead to a partner.")
+
+
+STANDARD = Statuses(STATUS_TABLE)
+"""With cohabiting, which comes last, so the others have the same places in a base without it."""

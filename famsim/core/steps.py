@@ -8,7 +8,11 @@ from famsim.core.process import Process
 
 
 class Steps(Mapping[str, Process]):
-    """Named processes in the order they run. Each change returns a new list."""
+    """Named processes in the order they run. Each change returns a new list.
+
+    Args:
+        steps: Each step's name and process, in order.
+    """
 
     def __init__(self, steps: Mapping[str, Process] | Iterable[tuple[str, Process]]) -> None:
         self._steps: dict[str, Process] = {}
@@ -62,3 +66,8 @@ class Steps(Mapping[str, Process]):
         if name not in self._steps:
             raise InputError(f"There is no step '{name}'. {suggest(name, self)}")
         return list(self).index(name)
+
+
+def title_of(name: str, process: Process) -> str:
+    """A step as a message names it."""
+    return f"the step '{name}' ({type(process).__name__})"

@@ -8,19 +8,26 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.axes import AXES, BY_AGE, spread
 from famsim.core.errors import InputError, suggest
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array
-from famsim.core.space import BY_AGE, StateSpace
+from famsim.core.space import StateSpace
 
 Form: TypeAlias = Literal["hazard", "mortality", "fertility", "probability", "count", "value"]
 
 
 @attrs.frozen
 class Input:
-    """A schedule that a process or observer reads."""
+    """A schedule that a process or observer reads. List them in its class attribute `inputs`.
+
+    Example:
+        >>> Input("epidemic", form="probability", dims=("sex",), likely=(0.0, 0.1)).name
+        'epidemic'
+    """
 
     name: str
+    """Its key under `[schedules]` in a scenario."""
     form: Form = "hazard"
     """`hazard` and `mortality` take rates or probabilities and give the hazard of a cohort."""
     dims: tuple[str, ...] = BY_AGE
@@ -30,6 +37,7 @@ class Input:
     homes: tuple[str, ...] | None = None
     """The states of `k` that it acts on, if not all."""
     default: float = 0.0
+    """Its value if the scenario does not give it."""
     at_year_end: bool = False
     """A target for a stock: a projected year reads the value of the year it leads to."""
     # These only judge a user's numbers, so steps that share an input need not agree on them.
@@ -62,10 +70,15 @@ class Year:
     flows: Flows = attrs.field(
         default=attrs.Factory(lambda year: Flows(year.space), takes_self=True)
     )
-    firm: frozenset[str] = attrs.field(default=frozenset(), kw_only=True)
+    must_meet: frozenset[str] = attrs.field(default=frozenset(), kw_only=True)
     """The measures asked for, and the schedules that they set: met exactly, or the run stops."""
     asked_as: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
     """For a schedule that a measure sets, that measure's key in the scenario."""
+
+    @property
+    def firm(self) -> frozenset[str]:
+        """Another name of `must_meet`, which released programs may use."""
+        return self.must_meet
 
     def has(self, name: str) -> bool:
         """Whether the scenario gives this schedule."""
@@ -88,8 +101,16 @@ class Year:
         dims = tuple(dim for dim, size, full in sizes if size == full)
         return self.space.label(values.reshape(self.space.shape(dims)).copy(), dims)
 
-    def array(self, name: str) -> Array:
+    def inner(self, name: str) -> Array:
         """`schedule` as an inner array over all its dims."""
+        return spread(self.array(name), self._input(name).dims)
+
+    def inner_as_given(self, name: str) -> Array:
+        """A schedule that the scenario gives, as an inner array over the dims that it varies by."""
+        return spread(self.given[name], self._input(name).dims)
+
+    def array(self, name: str) -> Array:
+        """`schedule` without labels."""
         spec = self._input(name)
         shape, values = self.space.shape(spec.dims), self.given.get(name, spec.default)
         if "order" in spec.dims and self.has(name):  # none come after the last, which is open
@@ -108,21 +129,23 @@ class Year:
         per: Array | float = 1.0,
         hint: str = "",
     ) -> None:
-        """Refuse a firm target outside its reach. The error gives the values divided by `per`.
+        """Refuse a measure's target outside its reach. The error gives the values divided by `per`.
 
-        The arrays' axes are the schedule's first dims, with length 1 for all labels together.
+        They are inner arrays, with length 1 along an axis whose labels are taken together.
         """
-        if name not in self.firm:
+        if name not in self.must_meet:
             return
         slack = 1e-9 * (np.abs(wanted) + per)
         outside = (wanted < low - slack) | (wanted > high + slack)
         if outside.any():
             wanted, low, high, per = np.broadcast_arrays(wanted, low, high, per)
-            at = tuple(np.argwhere(outside)[0])
+            cell = tuple(np.argwhere(outside)[0])
+            # A birth order lies along the axis of the mother's parity.
             dims = self.inputs[name].dims
-            kept = [axis for axis in range(min(len(dims), len(at))) if wanted.shape[axis] > 1]
-            place = self.space.describe([dims[axis] for axis in kept], [at[axis] for axis in kept])
-            asked, least, most = (each[at] / per[at] for each in (wanted, low, high))
+            axes = {dim: AXES.index("p" if dim == "order" else dim) for dim in dims}
+            varied = {dim: cell[axis] for dim, axis in axes.items() if wanted.shape[axis] > 1}
+            place = self.space.describe(list(varied), varied.values())
+            asked, least, most = (each[cell] / per[cell] for each in (wanted, low, high))
             hint = hint or f" {self.inputs[name].hint}".rstrip()
             raise OutOfReachError(
                 f"`{self.key_of(name)}` asks for {asked:.5g}{f' ({place})' if place else ''}, "

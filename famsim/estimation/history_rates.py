@@ -8,7 +8,8 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
-from famsim.core.space import ADULT_AGE, SEXES, STATUSES
+from famsim.core.space import ADULT_AGE, SEXES
+from famsim.core.statuses import STATUSES
 from famsim.core.wording import counted
 from famsim.estimation.estimates import Estimates
 from famsim.estimation.smoothing import graduated, sample_scale

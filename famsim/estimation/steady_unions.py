@@ -6,7 +6,7 @@ One census or survey shows net change only, so the rates that it cannot show are
 import xarray as xr
 
 from famsim.core.population import Population
-from famsim.core.space import STATUSES
+from famsim.core.statuses import STATUSES
 from famsim.estimation.smoothing import smooth
 from famsim.schedules.schedule import Rates
 

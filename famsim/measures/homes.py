@@ -2,15 +2,18 @@
 
 import numpy as np
 
+from famsim.core.axes import BY_AGE, BY_STATUS, at, compact, total
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
-from famsim.core.space import AT_HOME, BY_AGE, COLLECTIVE, PARTNERED, SINGLE, TWO_PARENTS
+from famsim.core.space import AT_HOME, COLLECTIVE, TWO_PARENTS
+from famsim.core.statuses import STANDARD
 from famsim.measures.draft import Draft, Request
 from famsim.measures.unions import first_event, marriage_ages
 from famsim.schedules import gompertz, home_leaving
 from famsim.schedules.home_leaving import CHINESE_STANDARD, LAST_DURATION
 from famsim.schedules.reach import meet
 
+SINGLE, PARTNERED = STANDARD.single, slice(STANDARD.partnered.start, None)
 _BY_HOME = ("residence", "sex", "m", "k", "age")
 
 
@@ -58,7 +61,10 @@ def meet_collective(draft: Draft, request: Request) -> None:
     base = draft.base
     if not base.space.collective:
         raise InputError("the base has no collective status. Leave this group out.")
-    inside, everyone = base.family[:, :, :, COLLECTIVE].sum((2, 3)), base.by_status.sum(2)
+    inside, everyone = (
+        compact(total(base.by_home[at(k=COLLECTIVE)], by=BY_AGE), BY_AGE),
+        compact(base.by_age, BY_AGE),
+    )
     pattern = draft.full("collective_share", BY_AGE)
     if not draft.has("collective_share"):
         pattern[:] = _filled(inside, everyone)
@@ -82,7 +88,7 @@ def meet_other_members(draft: Draft, request: Request) -> None:
         draft.base.profile,
         "share" in request and request.targets["share"].varies("sex"),
     )
-    lone = draft.base.lone_adults
+    lone = compact(draft.base.lone_adults, BY_STATUS)
     axes = (2, 3) if by_sex else (1, 2, 3)
     parts = (lone * (profile.lodging + profile.sharing), lone)
     own = ratio(*(part.sum(axes, keepdims=True)[None, ..., 0, 0] for part in parts))

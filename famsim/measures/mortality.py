@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from famsim.core.axes import BY_AGE, BY_STATUS, compact
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
-from famsim.core.space import BY_AGE, BY_STATUS
 from famsim.measures.draft import Draft, Request
 from famsim.schedules import lexis
 from famsim.schedules.mortality_models import brass, kannisto, life_expectancy
@@ -86,6 +86,6 @@ def _over_statuses(by_status: Array, draft: Draft) -> Array:
     """The rates of all statuses together, as the base mixes them."""
     if by_status.shape[3] == 1:
         return by_status[:, :, :, 0]
-    persons = draft.base.by_status
+    persons = compact(draft.base.by_status, BY_STATUS)
     persons = np.pad(persons, [(0, 0)] * 3 + [(0, _LAST_AGE + 1 - persons.shape[-1])], "edge")
     return ratio((by_status * persons).sum(3), persons.sum(2), default=by_status.mean(3))

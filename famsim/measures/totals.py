@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from famsim.core.axes import BY_STATUS
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
-from famsim.core.space import BY_STATUS
 from famsim.measures.draft import Draft, Request
 from famsim.schedules import lexis
 from famsim.schedules.standards import MIGRATION_FAMILIES, rogers_castro

@@ -4,22 +4,20 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from famsim.core.axes import BY_AGE, BY_STATUS
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, probability, ratio
-from famsim.core.space import BY_AGE, BY_STATUS, COHABITING, DIVORCED, MARRIED, SINGLE, WIDOWED
+from famsim.core.statuses import STANDARD
 from famsim.measures.catalogue import GROUPS
-from famsim.measures.cohort_tables import (
-    START,
-    FirstMarriages,
-    Spells,
-    entry_ages,
-    widowings,
-)
+from famsim.measures.cohort_tables import START, FirstMarriages, Spells, entry_ages, widowings
 from famsim.measures.draft import Draft, Request
 from famsim.measures.timing import SPANS, as_written, asks_timing, own_timing, retimed
 from famsim.schedules.reach import Attempt, meet
 from famsim.schedules.roots import find_roots
 from famsim.schedules.standards import model_falling_hazards, model_first_events
+
+SINGLE, WIDOWED, DIVORCED, MARRIED, COHABITING = range(len(STANDARD.names))
+
 
 # Assumed. Women's mean age, its standard deviation, and the years by which men are later.
 _FIRST_EVENTS = {
@@ -153,7 +151,7 @@ def _later_event(draft: Draft, request: Request, name: str, status: int, table: 
 
 def _standard(draft: Draft, request: Request, hazards: Array) -> Array:
     """The scenario's hazards, and the model's wherever it has none."""
-    hazards = hazards * draft.base.space.is_adult
+    hazards = hazards * draft.base.space.is_adult.ravel()
     missing = ~hazards.any(-1, keepdims=True) | bool(request.model)
     if missing.all():
         request.require("ever", "there is no schedule to change")
@@ -208,7 +206,7 @@ def _of_status(draft: Draft, name: str, status: int) -> Array:
     hazards = draft.full(name, BY_STATUS)
     if status >= hazards.shape[3]:
         return np.zeros_like(hazards[:, :, :, 0])
-    of_adults: Array = hazards[:, :, :, status] * draft.base.space.is_adult
+    of_adults: Array = hazards[:, :, :, status] * draft.base.space.is_adult.ravel()
     return hazards[:, :, :, status] if name == "mortality" else of_adults
 
 

@@ -1,146 +1,158 @@
 """The types and sizes of the markers' households: the rows of Table 2."""
 
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Self
 
 import attrs
 import numpy as np
 
-from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
+from famsim.core.allocation import allocate
+from famsim.core.axes import BY_FAMILY, BY_STATUS, along, at, compact, join, length, spread, total
+from famsim.core.kernels import Array, not_negative, ratio, share
 from famsim.core.population import Population
 from famsim.core.profile import FAMILY_TYPES, HOUSEHOLD_TYPES
-from famsim.core.space import PARTNERED
+from famsim.core.space import StateSpace
 from famsim.observers.markers import Markers
 from famsim.observers.sizes import SizeAlgebra
 
 ONE_COUPLE = HOUSEHOLD_TYPES.index("one_couple")
+_KINDS_OF_MARKER = ("sex", "m", "k", "c")
+_GRANDPARENTS = (2, 1, 0)  # along `k`
 
 
 def household_type(elders: Array, male: Array, partnered: Array, has_children: Array) -> Array:
     """Table 2: the position in `HOUSEHOLD_TYPES` for a marker living with 0, 1 or 2 parents."""
-    middle = np.where(partnered, 0, 1 + male)
-    without_elders = np.where(has_children, 3 + middle, np.where(partnered, ONE_COUPLE, male))
-    return np.where(elders == 0, without_elders, 6 + 2 * middle + (elders == 1))
+    parents = np.where(partnered, 0, 1 + male)  # a couple, a lone mother or a lone father
+    without_children = np.where(partnered, ONE_COUPLE, male)
+    without_elders = np.where(has_children, 3 + parents, without_children)
+    with_elders = 6 + 2 * parents + (elders == 1)
+    return np.where(elders == 0, without_elders, with_elders)
 
 
 @attrs.frozen
 class Households:
-    """Markers in three groups (no elders, two, one), and the size of the household of each."""
+    """Markers, and the size of the household of each. A size lies along the axis of age."""
 
     markers: Array
-    """[residence, group, sex, m, c, age]."""
+    """By residence, sex, `m`, `c`, age, and the `k` of two elders, one and none."""
     sizes: Array
-    """[residence, group, sex, m, c, size vector]."""
     with_guests: Array
-    """[residence, type, c]: the share that has other members."""
+    """The share of each kind of marker's households that has other members."""
     other_markers: Array
-    """[residence, sex, m, age]: households without a family, by their adults."""
+    """By residence, sex, `m` and age: households without a family, by their adults."""
     other_count: Array
-    """[residence]."""
+    """By residence: those households, even where there is no adult to mark them."""
     other_size: Array
-    """[residence, size vector]."""
+    types: Array
+    """[type]: 1 at the kinds of marker that have it."""
     algebra: SizeAlgebra
 
     @classmethod
     def assemble(cls, population: Population, found: Markers, algebra: SizeAlgebra) -> Self:
-        markers = np.stack([found.heads, *found.middle], axis=1)
-        type_of = _type_of(markers.shape[1:-1])
-        types = _types(type_of.shape)
+        space, profile = population.space, population.profile
+        markers = join("k", found.middle, found.heads)
+        type_of, types = _types(space)
         sizes, unplaced = _family_sizes(population, found, algebra)
 
-        profile = population.profile
-        guests, party = found.guests + unplaced, algebra.of(profile.guests)
-        hosts = np.einsum("tgsmc,rgsmc->rtc", types, markers.sum(-1))
-        hosts[:, :ONE_COUPLE] = 0.0  # with company they would be of type `other`
-        with_guests = allocate(
-            per_residence(guests / party[:, -1], hosts), hosts, profile.hosting, (1, 2)
-        )
-        with_guests[:, :ONE_COUPLE] = 0.0
-        by_marker = with_guests[:, type_of, np.arange(hosts.shape[-1])]
-        sizes = algebra.add(sizes, algebra.sometimes(by_marker, party[:, None, None, None, None]))
+        # Footnote 3: other members join families in parties. One who lives alone has no guests.
+        guests = found.guests + unplaced
+        party = algebra.of(spread(profile.guests, ("residence", "age")))
+        can_host = type_of >= ONE_COUPLE
+        hosts = total(markers, over="age") * can_host
+        classes = along("c", range(space.top_parity + 1))
+        residences = along("residence", range(len(space.residences)))
+        hosting = profile.hosting[residences, type_of, classes]
+        parties = guests / algebra.mean(party)
+        with_guests = allocate(parties, hosts, hosting, over=_KINDS_OF_MARKER) * can_host
+        sizes = algebra.add(sizes, algebra.sometimes(with_guests, party))
 
-        unhoused = np.maximum(guests - residence_totals(hosts * with_guests) * party[:, -1], 0.0)
-        other_size = algebra.of(profile.other_sizes)
-        others = residence_totals(found.outside_families) + found.dependants + unhoused
-        count = others / other_size[:, -1]
-        adults = population.by_status * population.space.is_adult
-        members = found.outside_families + 1e-12 * adults
-        other_markers = members * per_residence(ratio(count, residence_totals(members)), members)
-        return cls(markers, sizes, with_guests, other_markers, count, other_size, algebra)
-
-    @property
-    def types(self) -> Array:
-        return _types(self.markers.shape[1:-1])
+        # Those whom no family takes in form households of their own, of type `other`.
+        housed = total(hosts * with_guests, by="residence") * algebra.mean(party)
+        outside = total(found.outside_families, by="residence")
+        others = outside + found.dependants + not_negative(guests - housed)
+        other_size = algebra.of(spread(profile.other_sizes, ("residence", "age")))
+        adults = found.outside_families + 1e-12 * population.by_status * space.is_adult
+        count = others / algebra.mean(other_size)
+        by_adult = adults * ratio(count, total(adults, by="residence"))
+        return cls(markers, sizes, with_guests, by_adult, count, other_size, types, algebra)
 
     def by_size(self) -> tuple[Array, Array]:
-        """Households, and the persons in them, over [residence, type, size]."""
-        markers = self.markers.sum(-1)[..., None]
-        households, persons = (
-            np.concatenate(
-                [
-                    np.einsum("tgsmc,rgsmcz->rtz", self.types, markers * split(self.sizes)),
-                    (self.other_count[:, None] * split(self.other_size))[:, None],
-                ],
-                axis=1,
-            )
-            for split in (self.algebra.households, self.algebra.persons)
-        )
-        return households, persons
+        """Households, and the persons in them, as [residence, type, size]."""
+        markers = total(self.markers, over="age")
+
+        def by_type(by_size: Callable[[Array], Array]) -> Array:
+            families = total(self._by_type(markers * by_size(self.sizes)), over=("sex", "m"))
+            both = np.concatenate([families, [self.other_count * by_size(self.other_size)]])
+            return compact(both, ("residence", "age")).swapaxes(0, 1)
+
+        return by_type(self.algebra.households), by_type(self.algebra.persons)
 
     def by_marker(self) -> Array:
         """[residence, type, sex, m, age]."""
-        families = np.einsum("tgsmc,rgsmca->rtsma", self.types, self.markers, optimize=True)
-        return np.concatenate([families, self.other_markers[:, None]], axis=1)
+        both = np.concatenate([self._by_type(self.markers), [self.other_markers]])
+        return compact(both, BY_STATUS).swapaxes(0, 1)
 
     def by_size_and_marker(self) -> Array:
         """[residence, type, size, sex, m, age]."""
-        sizes = np.einsum("tgsmc,rgsmcz->rtzgsmc", self.types, self.algebra.households(self.sizes))
-        families = np.einsum("rtzgsmc,rgsmca->rtzsma", sizes, self.markers, optimize=True)
-        other_sizes = self.algebra.households(self.other_size)
-        others = np.einsum("rz,rsma->rzsma", other_sizes, self.other_markers)
-        return np.concatenate([families, others[:, None]], axis=1)
+        chances, other_chances = map(self.algebra.households, (self.sizes, self.other_size))
+        by_size = []
+        for size in range(self.algebra.top):
+            families = self._by_type(self.markers * chances[at(age=size)])
+            others = self.other_markers * other_chances[at(age=size)]
+            by_size.append(compact(np.concatenate([families, [others]]), BY_STATUS))
+        return np.stack(by_size).transpose(2, 1, 0, 3, 4, 5)
+
+    def _by_type(self, values: Array) -> Array:
+        """[type]: the values of each family type's markers, summed over `k` and `c`."""
+        by_status = compact(values, BY_FAMILY).reshape(*values.shape[1:4], -1, values.shape[-1])
+        types = self.types.reshape(len(self.types), *by_status.shape[1:4])
+        summed = np.moveaxis(types, 0, -2) @ by_status
+        return spread(np.moveaxis(summed, -2, 0), BY_STATUS)
 
 
-def _type_of(shape: tuple[int, ...]) -> Array:
-    group, sex, status, children = np.indices(shape)
-    return household_type(np.array([0, 2, 1])[group], sex, status >= PARTNERED.start, children > 0)
-
-
-def _types(shape: tuple[int, ...]) -> Array:
-    """[type, group, sex, m, c]: 1 where the marker has that type."""
-    return np.eye(len(FAMILY_TYPES))[:, _type_of(shape)]
+@lru_cache(maxsize=4)
+def _types(space: StateSpace) -> tuple[Array, Array]:
+    """By sex, `m`, `k` and `c`: each marker's type, and [type]: 1 where it has that type."""
+    is_male, has_children = along("sex", [0, 1]), along("c", np.arange(space.top_parity + 1) > 0)
+    elders = along("k", _GRANDPARENTS)
+    type_of = household_type(elders, is_male, space.statuses.is_partnered, has_children)
+    return type_of, np.array([type_of == each for each in range(len(FAMILY_TYPES))], float)
 
 
 def _family_sizes(
     population: Population, found: Markers, algebra: SizeAlgebra
 ) -> tuple[Array, Array]:
     """Sizes before other members join, and the persons of joint families who found no room."""
-    _, _, statuses, classes, _ = found.heads.shape
     one = algebra.exactly(1)
-    children = algebra.of(population.child_classes.spread)
-    partner = algebra.sometimes((np.arange(statuses) >= PARTNERED.start).astype(float), one)
-    beside_marker = algebra.add(partner[:, None], children)  # [m, c]
+    children = algebra.of(spread(population.child_classes.true_numbers, ("c", "age")))
+    partner = algebra.sometimes(population.space.statuses.is_partnered.astype(float), one)
+    beside_marker = algebra.add(partner, children)
 
-    in_law = algebra.sometimes(share(found.with_in_law.sum(-1), found.heads.sum(-1)), one)
-    sizes = [algebra.add(algebra.add(beside_marker, one), in_law)]
-    unplaced = np.zeros(len(found.heads))
-    for home, grandparents in enumerate((2, 1)):
-        elders = found.elders[home].sum((1, 2, 4))  # [residence, c]
-        joint = found.joint[home].sum((1, 4))  # [residence, m, c]
-        families = residence_totals(joint)
-        family = _mixture(joint.reshape(len(joint), -1), beside_marker, algebra)
-        # A second family is a sibling's, or with a lone child a fourth generation.
-        chance = allocate(families[:, None], elders, np.maximum(np.arange(classes) - 0.5, 0), (1,))
-        unplaced += np.maximum(families - (elders * chance).sum(1), 0.0) * family[:, -1]
-        # The marker is one of the elders' children.
-        by_children = algebra.add(children, algebra.sometimes(chance, family[:, None]))
-        above = algebra.add(_mixture(elders, by_children, algebra), algebra.exactly(grandparents))
-        size = algebra.add(above[:, None, None, None], beside_marker)
-        sizes.append(np.broadcast_to(size, sizes[0].shape))
-    return np.stack(sizes, axis=1), unplaced
+    has_in_law = share(total(found.with_in_law, over="age"), total(found.heads, over="age"))
+    without_elders = algebra.add(
+        algebra.add(beside_marker, one), algebra.sometimes(has_in_law, one)
+    )
+
+    # A joint family's second middle generation is a sibling's, or with a lone child a fourth one.
+    elders = total(found.elders, by=("residence", "k", "c"))
+    joint = total(found.joint, by=("residence", "m", "k", "c"))
+    joint_families = total(joint, over=("m", "c"))
+    joint_size = _size_of_one_drawn(joint, beside_marker, algebra)
+    siblings = along("c", not_negative(np.arange(length(elders, "c")) - 0.5))
+    has_joint = allocate(joint_families, elders, siblings, over="c")
+    without_room = not_negative(joint_families - total(elders * has_joint, over="c"))
+    unplaced = total(without_room * algebra.mean(joint_size), over="k")
+
+    # The marker is one of the elders' children.
+    under_elders = algebra.add(children, algebra.sometimes(has_joint, joint_size))
+    grandparents = join("k", algebra.exactly(2), one)
+    above = algebra.add(_size_of_one_drawn(elders, under_elders, algebra), grandparents)
+    with_elders = algebra.add(above, beside_marker) + np.zeros(without_elders.shape)
+    return join("k", with_elders, without_elders), unplaced
 
 
-def _mixture(counts: Array, sizes: Array, algebra: SizeAlgebra) -> Array:
-    """[residence, size vector]: the size of one drawn from `counts[residence, kind]`."""
-    sizes = sizes.reshape(-1, counts.shape[1], sizes.shape[-1])
-    total = (counts[..., None] * sizes).sum(1)
-    return ratio(total, counts.sum(1, keepdims=True), default=algebra.exactly(0))
+def _size_of_one_drawn(counts: Array, sizes: Array, algebra: SizeAlgebra) -> Array:
+    """By residence and `k`: the size of a family drawn at random from these `counts`."""
+    mixed = total(counts * sizes, over=("m", "c"))
+    return ratio(mixed, total(counts, over=("m", "c")), default=algebra.exactly(0))

@@ -2,9 +2,10 @@
 
 import attrs
 
+from famsim.core.axes import BY_AGE, BY_STATUS, at, compact, total
 from famsim.core.population import Population
 from famsim.core.process import Observations, Observer
-from famsim.core.space import BY_AGE, BY_STATUS, COLLECTIVE, bare
+from famsim.core.space import COLLECTIVE, bare
 from famsim.core.year import Year
 from famsim.processes.coresidence import coresidence_share
 
@@ -14,9 +15,9 @@ class Indicators(Observer):
     """Persons by age, sex and marital status, the collective population, and co-residence."""
 
     def observe(self, population: Population, year: Year) -> Observations:
-        collective = population.by_home[:, :, :, COLLECTIVE:].sum((2, 3))
+        collective = total(population.by_home[at(k=COLLECTIVE)], by=BY_AGE)
         return {
-            "persons": bare(BY_STATUS, population.by_status),
-            "collective_persons": bare(BY_AGE, collective),
+            "persons": bare(BY_STATUS, compact(population.by_status, BY_STATUS)),
+            "collective_persons": bare(BY_AGE, compact(collective, BY_AGE)),
             "coresidence_share": coresidence_share(population).variable,
         }

@@ -6,20 +6,19 @@ from typing import Any
 import attrs
 import numpy as np
 
-from famsim.core.kernels import Array, residence_totals, scale_odds, share
-from famsim.core.kinship import Generations, usual_fertility
+from famsim.core.axes import BY_STATUS, at, compact, join, spread, total
+from famsim.core.kernels import Array, not_negative, scale_odds, share
+from famsim.core.kinship import usual_generations
 from famsim.core.population import Population
 from famsim.core.process import Observations, Observer
 from famsim.core.space import (
     AT_HOME,
-    COHABITING,
     COLLECTIVE,
     FEMALE,
     MALE,
     MINORS,
     NO_PARENT,
     ONE_PARENT,
-    SINGLE,
     TWO_PARENTS,
     bare,
 )
@@ -44,6 +43,7 @@ class MarriageSqueeze(Observer):
     from_age: int = attrs.field(
         default=26, validator=[attrs.validators.ge(15), attrs.validators.le(130)]
     )
+    """The age from which a single man counts."""
 
     inputs = MarkerAccounting.inputs
 
@@ -51,14 +51,18 @@ class MarriageSqueeze(Observer):
         return {"living_with": HOMES_OF_MEN}
 
     def observe(self, population: Population, year: Year) -> Observations:
-        profile, men = population.profile, (slice(None), MALE, SINGLE, slice(self.from_age, None))
-        odds = odds_of_living_with_others(population, year)
-        housed = scale_odds(profile.lodging[men] + profile.sharing[men], odds[men])
-        alone = (population.lone_adults[men] * (1 - housed)).sum(1)
-        by_home = population.by_home[:, MALE, SINGLE, :, self.from_age :].sum(2)
-        others = np.maximum(by_home[:, NO_PARENT] - alone, 0.0)
-        homes = np.column_stack(
-            [by_home[:, AT_HOME], alone, others, by_home[:, COLLECTIVE:].sum(1)]
+        profile, single = population.profile, population.space.statuses.single
+        men = at(sex=MALE, m=single, age=slice(self.from_age, None))
+        in_base = spread(profile.lodging + profile.sharing, BY_STATUS)
+        lives_with_others = scale_odds(
+            in_base[men], odds_of_living_with_others(population, year)[men]
+        )
+        alone = total(population.lone_adults[men] * (1 - lives_with_others), by="residence")
+        by_home = total(population.by_home[men], over="age")
+        with_others = not_negative(by_home[at(k=NO_PARENT)] - alone)
+        collective = total(by_home[at(k=COLLECTIVE)], over="k")
+        homes = compact(
+            join("k", by_home[at(k=AT_HOME)], alone, with_others, collective), ("residence", "k")
         )
         return {"never_married_men_by_home": bare(("residence", "living_with"), homes)}
 
@@ -73,6 +77,7 @@ class ChildrenByFamily(Observer):
     under_age: int = attrs.field(
         default=18, validator=[attrs.validators.ge(1), attrs.validators.le(50)]
     )
+    """The age at which childhood ends."""
 
     def labels(self) -> Mapping[str, Sequence[Any]]:
         return {"family": FAMILIES, "child_age": range(self.under_age)}
@@ -84,24 +89,34 @@ class ChildrenByFamily(Observer):
 
 def _children_by_family(population: Population) -> Array:
     """[residence, age, family]."""
-    by_home = population.by_home.sum((1, 2))  # [residence, k, age]
-    places = population.child_classes.count(population.units.sum(3))
-    generations = Generations(
-        population, population.children_at_home, usual_fertility(by_home.shape[-1])
-    )
-    parents = generations.at_mothers_age(population.children_of_parents)
-    second = np.stack([places[:, FEMALE, COHABITING:].sum(1), parents[MALE, :, ONE_PARENT]], axis=1)
-    cohabiting, fathers = generations.mean_by_child(share(second, parents.sum(0))).swapaxes(0, 1)
+    generations, by_place = usual_generations(population), ("residence", "k", "age")
+    by_home = total(population.by_home, by=by_place)
+    by_sex = generations.at_mothers_age(population.children_of_parents)
+    parents = total(by_sex, over="sex")
+
+    # Two parents may cohabit, and one parent may be the father.
+    of_cohabiting = population.children_by_parent * population.space.statuses.is_cohabiting
+    cohabiting = total(of_cohabiting[at(sex=FEMALE)], over="m")
+    second_kind = join("k", cohabiting, by_sex[at(sex=MALE, k=ONE_PARENT)])
+    of_second_kind = generations.mean_by_child(share(second_kind, parents))
+
     # Minors who live with a carer have `k` of a parent, but nobody's `c` counts them.
-    unclaimed = residence_totals(population.children_at_home) - residence_totals(places)
-    minors = population.children_at_home[..., MINORS].sum(-1)
-    spare = np.maximum(population.children_at_home.sum(-1) - parents.sum((0, 3)), 0.0)
-    cared_for = share(spare * share(unclaimed, spare.sum(1))[:, None], minors)
-    with_carers = by_home[:, AT_HOME] * cared_for[..., None] * (1 - population.space.is_adult)
-    two, one = ((by_home[:, AT_HOME] - with_carers)[:, home] for home in (TWO_PARENTS, ONE_PARENT))
+    children = total(population.children_at_home, over="age")
+    surplus = children - total(parents, over="age")
+    spare = not_negative(surplus)
+    unclaimed = spare * share(total(surplus, over="k"), total(spare, over="k"))
+    minors = total(population.children_at_home[at(age=MINORS)], over="age")
+    is_cared_for = share(unclaimed, minors) * (1 - population.space.is_adult)
+    with_carers = by_home[at(k=AT_HOME)] * is_cared_for
+    with_parents = by_home[at(k=AT_HOME)] - with_carers
+
+    first, second = with_parents * (1 - of_second_kind), with_parents * of_second_kind
     families = (
-        *(two * (1 - cohabiting), two * cohabiting, one * (1 - fathers), one * fathers),
-        by_home[:, NO_PARENT] + with_carers.sum(1),
-        by_home[:, COLLECTIVE:].sum(1),
+        first[at(k=TWO_PARENTS)],
+        second[at(k=TWO_PARENTS)],
+        first[at(k=ONE_PARENT)],
+        second[at(k=ONE_PARENT)],
+        by_home[at(k=NO_PARENT)] + total(with_carers, over="k"),
+        total(by_home[at(k=COLLECTIVE)], over="k"),
     )
-    return np.stack(families, axis=-1)
+    return np.stack([compact(each, ("residence", "age")) for each in families], axis=-1)

@@ -8,24 +8,24 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.kernels import Array, allocate, scale_odds, scale_odds_to, share
+from famsim.core.allocation import allocate, scale_odds_to
+from famsim.core.axes import BY_AGE, BY_SEX, BY_STATUS, at, compact, join, length, spread, total
+from famsim.core.kernels import Array, not_negative, scale_odds
 from famsim.core.population import Population
 from famsim.core.process import Observations, Observer
 from famsim.core.profile import HOUSEHOLD_TYPES
 from famsim.core.space import (
-    BY_AGE,
-    BY_STATUS,
     COLLECTIVE,
     FEMALE,
     MALE,
+    NO_CHILD,
     NO_PARENT,
-    PARTNERED,
     PRIVATE,
-    UNPARTNERED,
+    WITH_CHILDREN,
     bare,
 )
 from famsim.core.year import Input, Year
-from famsim.observers.households import ONE_COUPLE, Households
+from famsim.observers.households import Households
 from famsim.observers.markers import Markers
 from famsim.observers.sizes import SizeAlgebra
 
@@ -70,14 +70,19 @@ class MarkerAccounting(Observer):
             "households": bare(_BY_SIZE, households),
             "household_persons": bare(_BY_SIZE, persons),
             "households_by_marker": bare(("residence", "type", *_MARKER), found.by_marker()),
-            "lone_adults": bare(("residence", "sex"), population.lone_adults.sum((2, 3))),
+            "lone_adults": bare(BY_SEX, compact(total(population.lone_adults, by=BY_SEX), BY_SEX)),
             "living_arrangements": bare(
                 (*BY_AGE, "arrangement"), _living_arrangements(population, found)
             ),
         }
 
     def count(self, population: Population, year: Year) -> xr.Dataset:
-        """What `observe` finds, with its labels, for another observer to build on."""
+        """What `observe` finds, with its labels, for another observer to build on.
+
+        Args:
+            population: The population whose households to count.
+            year: Its year, which must have this observer's `inputs`.
+        """
         space = population.space
         coords = {dim: list(space.memory_labels[dim]) for dim in BY_STATUS}
         coords |= {dim: list(labels) for dim, labels in self.labels().items()}
@@ -100,35 +105,42 @@ def _assembled(population: Population, year: Year, top_size: int) -> Households:
 
 def odds_of_living_with_others(population: Population, year: Year) -> Array:
     """`other_members`, scaled to meet the share of lone adults who live with others, if given."""
-    factor = year.array("other_members")
+    factor = year.inner("other_members")
     if not year.has("other_members_share"):
         return factor
-    lone, asked = population.lone_adults, year.given["other_members_share"][..., None, None]
-    chance = scale_odds(population.profile.lodging + population.profile.sharing, factor)
-    axes = (2, 3) if asked.shape[1] > 1 else (1, 2, 3)
-    everyone, always, ever = (
-        (lone * part).sum(axes, keepdims=True) for part in (1.0, chance >= 1, chance > 0)
-    )
+    profile, lone = population.profile, population.lone_adults
+    chance = scale_odds(spread(profile.lodging + profile.sharing, BY_STATUS), factor)
+    asked = year.inner_as_given("other_members_share")
+    together = ("m", "age") if length(asked, "sex") > 1 else ("sex", "m", "age")
+    everyone = total(lone, over=together)
+    # No factor on the odds moves those whose chance is 0 or 1.
+    fewest = total(lone * (chance >= 1), over=together)
+    most = total(lone * (chance > 0), over=together)
     hint = " It only scales the base's own odds by age. Give a share in that range."
-    year.require_within("other_members_share", asked * everyone, always, ever, everyone, hint)
-    scaled: Array = factor * scale_odds_to(chance, lone, asked * everyone, axes)[0]
+    year.require_within("other_members_share", asked * everyone, fewest, most, everyone, hint)
+    scaled: Array = factor * scale_odds_to(asked * everyone, lone, chance, over=together)[0]
     return scaled
 
 
 def _living_arrangements(population: Population, households: Households) -> Array:
     """[residence, sex, age, arrangement]. Living with parents counts as living with others."""
-    family, childless = population.family, households.markers[:, 0, :, :, 0]
-    alone = childless[:, :, UNPARTNERED].sum(2)
-    with_children = family[:, :, :, PRIVATE, 1:].sum((2, 3, 4))
-    collective = family[:, :, :, COLLECTIVE:].sum((2, 3, 4))
+    statuses, on_their_own = population.space.statuses, at(k=NO_PARENT, c=NO_CHILD)
+    childless_heads = households.markers[on_their_own]
+    alone = total(childless_heads[at(m=statuses.unpartnered)], over="m")
 
-    wives = childless[:, FEMALE, PARTNERED].sum(1) * (1 - households.with_guests[:, ONE_COUPLE, :1])
-    men = family[:, MALE, PARTNERED, NO_PARENT, 0].sum(1)
-    husbands = men * allocate(wives.sum(1, keepdims=True), men, np.ones(1), (1,))
-    spouse_only = np.stack([wives, husbands], axis=1)
+    women, men = at(sex=FEMALE, m=statuses.partnered), at(sex=MALE, m=statuses.partnered)
+    without_guests = 1 - households.with_guests[on_their_own][women]
+    wives = total(childless_heads[women] * without_guests, over="m")
+    partnered_men = total(population.family[on_their_own][men], over="m")
+    husbands = partnered_men * allocate(total(wives, over="age"), partnered_men, 1.0, over="age")
+    spouse_only = join("sex", wives, husbands)
 
-    private = family[:, :, :, PRIVATE].sum((2, 3, 4))
+    private = total(population.by_home[at(k=PRIVATE)], by=BY_AGE)
+    collective = total(population.by_home[at(k=COLLECTIVE)], by=BY_AGE)
+    parents = total(population.family, over="m")[at(k=PRIVATE, c=WITH_CHILDREN)]
     # Where `c` had to be lowered to fit the children, those parents now count above.
-    with_children *= share(private - alone - spouse_only, with_children)
-    with_others = np.maximum(private - alone - spouse_only - with_children, 0.0)
-    return np.stack([alone, spouse_only, with_children, with_others, collective], axis=-1)
+    in_larger_households = not_negative(private - alone - spouse_only)
+    with_children = np.minimum(total(parents, by=BY_AGE), in_larger_households)
+    with_others = in_larger_households - with_children
+    arrangements = (alone, spouse_only, with_children, with_others, collective)
+    return np.stack([compact(each, BY_AGE) for each in arrangements], axis=-1)

@@ -5,155 +5,178 @@ from typing import Self
 import attrs
 import numpy as np
 
+from famsim.core.allocation import allocate
+from famsim.core.axes import BY_SEX, BY_STATUS, along, at, join, spread, total, transfer
 from famsim.core.kernels import (
     Array,
-    allocate,
     at_least_once,
-    per_residence,
+    at_most_one,
+    not_negative,
     ratio,
-    residence_totals,
     scale_odds,
     share,
 )
-from famsim.core.kinship import Generations, usual_fertility
+from famsim.core.kinship import usual_generations
 from famsim.core.population import Population
 from famsim.core.space import (
     AT_HOME,
     FEMALE,
     MALE,
     MINORS,
+    NO_CHILD,
     NO_PARENT,
     ONE_PARENT,
-    PARTNERED,
     TWO_PARENTS,
-    UNPARTNERED,
 )
 
-_ALL = (1, 2, 3, 4)
+_WITHIN_A_RESIDENCE = ("sex", "m", "c", "age")
 
 
 @attrs.frozen
 class Markers:
     """Families and lone adults by their place in a household.
 
-    Arrays are over [residence, sex, m, c, age] and count a couple through the woman. Those
-    with a first axis of two are for families under two parents and under one.
+    They are by residence, sex, `m`, `c` and age, and count a couple through the woman. Those that
+    vary along `k` are of the families that live under two parents and under one.
     """
 
     heads: Array
     """Markers of one- and two-generation households."""
     elders: Array
-    """[k, ...]: the oldest generation of three-generation households."""
+    """The oldest generation of three-generation households, along the `k` that they offer."""
     middle: Array
-    """[k, ...]: the markers of those households."""
+    """The markers of those households, along `k`."""
     joint: Array
-    """[k, ...]: further middle generations, which mark nothing."""
+    """Further middle generations, which mark nothing, along `k`."""
     with_in_law: Array
     """The part of `heads` that houses a childless couple."""
     outside_families: Array
-    """[residence, sex, m, age]: persons in households without a family, but for `dependants`."""
+    """Persons in households without a family, but for `dependants`. Their `c` is 0."""
     dependants: Array
-    """[residence]: minors with a carer in those households."""
+    """By residence: minors with a carer in those households."""
     guests: Array
-    """[residence]: all other persons, who join the households of families."""
+    """By residence: all other persons, who join the households of families."""
 
     @classmethod
     def find(cls, population: Population, other_members: Array) -> Self:
-        """`other_members[residence, sex, m, age]` scales the odds of living in another's home."""
-        profile, values = population.profile, population.child_classes.values[:, None]
-        housed = scale_odds(profile.lodging + profile.sharing, other_members)
-        lodging = housed * ratio(profile.lodging, profile.lodging + profile.sharing)
-        housed[..., MINORS] = lodging[..., MINORS] = 1.0
-        units = _fit_children(population, lodging)
+        """`other_members` scales the odds of living in another's home."""
+        profile, statuses = population.profile, population.space.statuses
+        children = population.child_classes.values
+        lone = at(m=statuses.unpartnered, c=NO_CHILD)
+        with_others, lodging = _lone_adults_with_others(population, other_members)
+        units = _with_no_more_children_than_there_are(population, lodging)
 
-        roots = units[:, :, :, NO_PARENT]
-        lone = roots[:, :, UNPARTNERED, 0]
-        away = scale_odds(profile.doubled_up, other_members)[:, :, :, None] * np.ones_like(values)
-        away[:, :, UNPARTNERED, 0] = housed[:, :, UNPARTNERED]
-        heads = roots * (1 - away)
-        outside = np.zeros_like(housed)
-        outside[:, :, UNPARTNERED] = lone * np.maximum(housed - lodging, 0.0)[:, :, UNPARTNERED]
-        adults = np.ones((units.shape[2], 1, 1))
-        adults[PARTNERED] = 2.0
-        guests = residence_totals(roots * away * (adults + values)) - residence_totals(outside)
+        # Footnote 3: not everyone without parents marks a household.
+        roots = units[at(k=NO_PARENT)]
+        lives_elsewhere = scale_odds(spread(profile.doubled_up, BY_STATUS), other_members)
+        lives_elsewhere = lives_elsewhere * np.ones(children.shape)
+        lives_elsewhere[lone] = with_others[lone]
+        heads = roots * (1 - lives_elsewhere)
+        outside = np.zeros(with_others.shape)
+        outside[lone] = roots[lone] * not_negative(with_others - lodging)[lone]
+        persons_in_unit = 1 + statuses.is_partnered + children
+        elsewhere = total(roots * lives_elsewhere, over="age") * persons_in_unit
+        guests = total(elsewhere, by="residence") - total(outside, by="residence")
 
-        with_carers = residence_totals(population.children_at_home) - residence_totals(
-            units * values
+        # Minors who live with a carer have the `k` of a child, but nobody's `c` counts them.
+        claimed = population.child_classes.count(total(units, by=("residence", "c")))
+        with_carers = total(population.children_at_home, by="residence") - claimed
+        outside_share = along("residence", profile.dependants_outside_families)
+        dependants = not_negative(with_carers) * outside_share
+
+        at_home = units[at(k=AT_HOME)]
+        families = at_home * (children > 0)
+        childless_couples = at_home[at(m=statuses.partnered, c=NO_CHILD)]
+        elders, middle, with_in_law = _join_generations(
+            population, heads, families, childless_couples
         )
-        dependants = np.maximum(with_carers, 0.0) * profile.dependants_outside_families
-        at_home = np.moveaxis(units[:, :, :, AT_HOME], 3, 0)
-        elders, middle, with_in_law = _join_generations(population, heads, at_home)
-        joint = at_home * (values > 0) - middle
-        in_laws = residence_totals(at_home[:, :, :, PARTNERED, 0].sum(0))
-        guests += with_carers - dependants + in_laws - residence_totals(with_in_law)
-        heads = heads - elders.sum(0)
-        return cls(heads, elders, middle, joint, with_in_law, outside, dependants, guests.clip(0))
+        # A child's partner for whom no parents were found is housed as a guest.
+        in_laws = total(childless_couples, by="residence") - total(with_in_law, by="residence")
+        return cls(
+            heads=heads - total(elders, over="k"),
+            elders=elders,
+            middle=middle,
+            joint=families - middle,
+            with_in_law=with_in_law,
+            outside_families=outside,
+            dependants=dependants,
+            guests=not_negative(guests + with_carers - dependants + in_laws),
+        )
 
 
-def _fit_children(population: Population, lodging: Array) -> Array:
+def _lone_adults_with_others(population: Population, odds: Array) -> tuple[Array, Array]:
+    """Their chance of living with others, and the part of it that is lodging with a family."""
+    lodging = spread(population.profile.lodging, BY_STATUS)
+    in_base = lodging + spread(population.profile.sharing, BY_STATUS)
+    with_others = scale_odds(in_base, odds)
+    lodging = with_others * ratio(lodging, in_base)
+    with_others[at(age=MINORS)] = lodging[at(age=MINORS)] = 1.0  # invariant 7
+    return with_others, lodging
+
+
+def _with_no_more_children_than_there_are(population: Population, lodging: Array) -> Array:
     """The units, with `c` lowered if parents report more children than there are to house."""
-    units, classes = population.units, population.child_classes
-    lodgers = residence_totals(units[:, :, UNPARTNERED, NO_PARENT, 0] * lodging[:, :, UNPARTNERED])
-    room = residence_totals(population.children_at_home) + lodgers
-    excess = residence_totals(population.children_of_parents) - room
+    units, unpartnered = population.units, at(m=population.space.statuses.unpartnered)
+    lodgers = units[at(k=NO_PARENT, c=NO_CHILD)][unpartnered] * lodging[unpartnered]
+    available = total(population.children_at_home, by="residence") + total(lodgers, by="residence")
+    excess = total(population.children_of_parents, by="residence") - available
     if (excess <= 0).all():
         return units
-    moves = classes.adjustment(units.sum((1, 2, 3, 5)), -np.maximum(excess, 0.0))
-    fitted: Array = moves[:, None, None, None] @ units
-    return fitted
+    parents = total(units, by=("residence", "c"))
+    return transfer(
+        units, population.child_classes.changing_by(-not_negative(excess), parents), "c"
+    )
 
 
 def _join_generations(
-    population: Population, heads: Array, at_home: Array
+    population: Population, heads: Array, families: Array, childless_couples: Array
 ) -> tuple[Array, Array, Array]:
     """Table 2, notes 3 and 4: find the parents with whom couples and lone parents live."""
-    values = population.child_classes.values[:, None]
-    children = population.children_at_home
-    generations = Generations(population, children, usual_fertility(children.shape[-1]))
+    profile, statuses = population.profile, population.space.statuses
+    children = population.child_classes.values
+    houses_family = _chance_per_child(population, families)
+    houses_couple = _chance_per_child(population, childless_couples)
+    elder_weight = spread(profile.elder_weight, ("k", "c", "age"))
+    families_per_home = spread(profile.joint_ratio, ("residence", "k"))
+    all_families = total(families, by=("residence", "k"))
+    all_couples = total(childless_couples, by=("residence", "k"))
 
-    def chance_of_housing(lodged: Array) -> Array:
-        per_child = generations.mean_by_parent(
-            share(lodged.sum((2, 3, 4)).swapaxes(0, 1), children)
-        )
-        return at_least_once(per_child.clip(0, 1)[:, :, :, None], values)
-
-    housing_family = chance_of_housing(at_home * (values > 0))
-    housing_couple = chance_of_housing(at_home[:, :, :, PARTNERED, :1])
-    elders, middle, with_in_law = (
-        np.zeros_like(at_home),
-        np.zeros_like(at_home),
-        np.zeros_like(heads),
-    )
-    for home, statuses in ((TWO_PARENTS, PARTNERED), (ONE_PARENT, UNPARTNERED)):
-        parents = heads[:, :, statuses] * (values > 0)
-        families = at_home[home] * (values > 0)
-        total = residence_totals(families)
-        weight = housing_family[:, :, statuses] * population.profile.elder_weight[home]
+    elders, with_in_law = np.zeros(families.shape), np.zeros(heads.shape)
+    for home, offering in ((TWO_PARENTS, statuses.partnered), (ONE_PARENT, statuses.unpartnered)):
+        of_home, of_parents = at(k=home), at(m=offering)
+        parents = heads[of_parents] * (children > 0)
+        weight = at_least_once(houses_family[of_home], children) * elder_weight[of_home]
         if home == ONE_PARENT:
             weight = _split_by_sex(weight, parents)
-        wanted = per_residence(total / population.profile.joint_ratio[:, home], parents)
-        hosts = parents * allocate(wanted, parents, weight, _ALL)
-        elders[home][:, :, statuses] = hosts
-        middle[home] = families * per_residence(share(residence_totals(hosts), total), families)
+        homes = all_families[of_home] / families_per_home[of_home]
+        hosts = parents * allocate(homes, parents, weight, over=_WITHIN_A_RESIDENCE)
+        elders[of_home][of_parents] = hosts
 
-        childless, rest = at_home[home][:, :, PARTNERED, :1], parents - hosts
-        wanted = childless.sum(_ALL, keepdims=True)
-        with_in_law[:, :, statuses] = rest * allocate(
-            wanted, rest, housing_couple[:, :, statuses], _ALL
-        )
+        # A childless couple with parents makes a household of two generations.
+        others, weight = parents - hosts, at_least_once(houses_couple[of_home], children)
+        chance = allocate(all_couples[of_home], others, weight, over=_WITHIN_A_RESIDENCE)
+        with_in_law[of_parents] = others * chance
+    middle = families * share(total(elders, by=("residence", "k")), all_families)
     return elders, middle, with_in_law
+
+
+def _chance_per_child(population: Population, lodged: Array) -> Array:
+    """By a parent's sex, offered `k` and age: that a child at home is one of the `lodged`."""
+    by_childs_age = share(total(lodged, by=("residence", "k", "age")), population.children_at_home)
+    return at_most_one(usual_generations(population).mean_by_home(by_childs_age))
 
 
 def womens_share_of_lone_elders(parents: Array) -> Array:
     """R of Table 2, note 4: lone mothers over 49, among them and lone fathers over 51."""
-    women = residence_totals(parents[:, FEMALE, ..., 50:])
-    men = residence_totals(parents[:, MALE, ..., 52:])
+    women = total(parents[at(sex=FEMALE, age=slice(50, None))], by="residence")
+    men = total(parents[at(sex=MALE, age=slice(52, None))], by="residence")
     return ratio(women, women + men, default=0.5)
 
 
 def _split_by_sex(weight: Array, parents: Array) -> Array:
     """Weights under which lone mothers make up R of the lone elders."""
     women = womens_share_of_lone_elders(parents)
-    shares = np.stack([women, 1 - women], axis=1)[:, :, None, None, None]
-    scaled: Array = weight * ratio(shares, (weight * parents).sum((2, 3, 4), keepdims=True))
+    scaled: Array = weight * ratio(
+        join("sex", women, 1 - women), total(weight * parents, by=BY_SEX)
+    )
     return scaled

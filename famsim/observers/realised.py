@@ -6,22 +6,18 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import xarray as xr
 
+from famsim.core.axes import BY_AGE, BY_STATUS, compact
 from famsim.core.kernels import Array, hazard_of, ratio
 from famsim.core.population import Population
-from famsim.core.space import DIVORCED, MALE, SEXES, SINGLE, WIDOWED
+from famsim.core.space import MALE, SEXES
 from famsim.core.year import Year
-from famsim.measures.cohort_tables import (
-    START,
-    FirstMarriages,
-    Spells,
-    entry_ages,
-    widowings,
-)
+from famsim.measures.cohort_tables import START, FirstMarriages, Spells, entry_ages, widowings
 from famsim.measures.fertility import order_names
 from famsim.measures.timing import own_timing
 from famsim.measures.unions import usual_marriage_ages
 from famsim.observers.marker_accounting import ARRANGEMENTS
 
+SINGLE, WIDOWED, DIVORCED = range(3)
 _Named = Iterator[tuple[str, Array]]
 
 
@@ -37,7 +33,7 @@ class Realised:
         self._orders = 1
 
     def hear(self, year: Year) -> None:
-        for name, values in {**year.flows.applied, "death": year.flows.risks.death}.items():
+        for name, values in _applied(year).items():
             self._years[name].append(values)
         if year.has("fertility_by_order"):
             self._orders = year.given["fertility_by_order"].shape[1]
@@ -138,6 +134,29 @@ class Realised:
         if self._urban is not None:
             totals = persons.sum(2)
             yield "urban.share", _share(totals @ self._urban, totals.sum(1))[:, None, None]
+
+
+def _applied(year: Year) -> dict[str, Array]:
+    applied = year.flows.applied
+    by_name = {
+        "death": (year.flows.risks.death, BY_AGE),
+        "marriages": (applied.marriage, BY_STATUS),
+        "cohabitations": (applied.cohabitation, BY_STATUS),
+        "weddings": (applied.marriage_from_cohabitation, BY_AGE),
+        "divorces": (applied.divorce, BY_AGE),
+        "separations": (applied.separation, BY_AGE),
+        "leaving_home": (applied.leaving_home, BY_AGE),
+    }
+    found = {
+        name: compact(each, dims) for name, (each, dims) in by_name.items() if each is not None
+    }
+    if applied.fertility is not None:
+        found["fertility"] = compact(applied.fertility, ("p", "residence", "age")).swapaxes(0, 1)
+    if applied.first_unions is not None and applied.first_unions_with_parents is not None:
+        found["first_unions"] = np.stack(
+            [applied.first_unions_with_parents.ravel(), applied.first_unions.ravel()]
+        )
+    return found
 
 
 def _migrants(results: xr.Dataset) -> _Named:

@@ -5,6 +5,7 @@ from functools import cache
 import attrs
 import numpy as np
 
+from famsim.core.axes import along, at
 from famsim.core.kernels import Array
 
 
@@ -12,14 +13,16 @@ from famsim.core.kernels import Array
 def _sums(top: int) -> Array:
     """[pair of sizes, size]: 1 where the two make that closed size."""
     sizes = np.arange(top + 1)
-    return np.where((sizes[:, None] + sizes).reshape(-1, 1) == sizes, sizes < top, 0.0)
+    together = (sizes[:, None] + sizes).reshape(-1, 1)
+    return np.where(together == sizes, sizes < top, 0.0)
 
 
 @attrs.frozen
 class SizeAlgebra:
     """A size is a vector: the chances of 0 to `top` - 1 persons, then the mean.
 
-    A mixture of sizes is the same mixture of their vectors.
+    It lies along the last axis, in the place of age. A mixture of sizes is the same mixture of
+    their vectors.
     """
 
     top: int
@@ -33,28 +36,35 @@ class SizeAlgebra:
     def exactly(self, persons: int) -> Array:
         size = np.zeros(self.top + 1)
         size[persons], size[-1] = 1.0, persons
-        return size
+        return along("age", size)
+
+    def mean(self, size: Array) -> Array:
+        return size[at(age=-1)]
 
     def sometimes(self, chance: Array, size: Array) -> Array:
         """`size` with this chance, and otherwise nobody."""
-        mixed: Array = chance[..., None] * size + (1 - chance[..., None]) * self.exactly(0)
+        mixed: Array = chance * size + (1 - chance) * self.exactly(0)
         return mixed
 
     def add(self, first: Array, second: Array) -> Array:
         """The size of two independent groups together."""
         pairs = first[..., :, None] * second[..., None, :]
-        total = (pairs.reshape(-1, (self.top + 1) ** 2) @ _sums(self.top)).reshape(pairs.shape[:-1])
-        total[..., -1] = first[..., -1] + second[..., -1]
-        return np.asarray(total)
+        together = pairs.reshape(-1, (self.top + 1) ** 2) @ _sums(self.top)
+        together = together.reshape(pairs.shape[:-1])
+        together[at(age=-1)] = self.mean(first) + self.mean(second)
+        return np.asarray(together)
 
     def households(self, size: Array) -> Array:
         """The chances of sizes 1 to `top` and over."""
-        rest = 1 - size[..., :-1].sum(-1, keepdims=True)
-        return np.concatenate([size[..., 1:-1], np.where(rest > 1e-12, rest, 0.0)], axis=-1)
+        closed = size[..., :-1]
+        top_or_more = 1 - closed.sum(-1, keepdims=True)
+        top_or_more = np.where(top_or_more > 1e-12, top_or_more, 0.0)
+        return np.concatenate([closed[..., 1:], top_or_more], axis=-1)
 
     def persons(self, size: Array) -> Array:
-        """The mean size, split over the same classes."""
+        """The mean size, split over the same classes. The open one has all that is left."""
         persons = self.households(size) * np.arange(1, self.top + 1)
-        rest = size[..., -1] - persons[..., :-1].sum(-1)
-        persons[..., -1] = np.where(persons[..., -1] > 0, np.maximum(rest, persons[..., -1]), 0.0)
+        at_least = persons[..., -1:]
+        left = self.mean(size) - persons[..., :-1].sum(-1, keepdims=True)
+        persons[..., -1:] = np.where(at_least > 0, np.maximum(left, at_least), 0.0)
         return persons

@@ -2,7 +2,7 @@
 
 import attrs
 
-from famsim.core.kernels import Array, step_up
+from famsim.core.axes import step_up
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.year import Year
@@ -13,8 +13,4 @@ class Ageing(Process):
     """Gives everyone the age they reach this year, which leaves age 0 free for the newborn."""
 
     def apply(self, population: Population, year: Year) -> Population:
-        return population.with_counts(_one_year_older(population.counts))
-
-
-def _one_year_older(counts: Array) -> Array:
-    return step_up(counts, axis=-1)
+        return population.with_counts(step_up(population.counts, "age"))

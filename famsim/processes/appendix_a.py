@@ -3,112 +3,115 @@
 import attrs
 import numpy as np
 
-from famsim.core.kernels import ROUNDING, Array, compete, probability, ratio
-from famsim.core.space import COLLECTIVE, NO_PARENT, ONE_PARENT, TWO_PARENTS
+from famsim.core.axes import along, at, join
+from famsim.core.kernels import ROUNDING, Array, compete, not_negative, probability
+from famsim.core.space import (
+    AT_HOME,
+    COLLECTIVE,
+    HOMES,
+    NOT_AT_HOME,
+    ONE_PARENT,
+    PRIVATE,
+    TWO_PARENTS,
+)
 from famsim.processes.parent_risks import ParentRisks
 
 
 @attrs.frozen
 class OwnRates:
-    """A person's own hazards, over [residence, sex, m, age]: l, h, v and u of Appendix A."""
+    """A person's own hazards, by residence, sex, `m` and age."""
 
-    leaving: tuple[Array, Array]
-    """From two parents, and from one."""
+    leaving: Array
+    """l, from two parents and from one."""
     returning: Array
+    """h."""
     entering_collective: Array
+    """v."""
     leaving_collective: Array
+    """u."""
 
 
 @attrs.frozen
-class Moves:
-    """The w_ij, with w13 and w23 split by cause so that eq. 5 can scale the causes apart."""
+class HomeChances:
+    """The w_ij, along the `k` that is left. Eq. 5 scales the causes of w13 and w23 apart."""
 
     parents_part: Array
     """w12."""
     parent_partners: Array
     """w21."""
-    leaves: tuple[Array, Array]
+    leaves: Array
     """The part of w13 and w23 that is leaving home."""
-    orphaned: tuple[Array, Array]
+    orphaned: Array
     """The rest of w13 and w23."""
-    returns: tuple[Array, Array]
+    returns: Array
     """w31 + w32, and w41 + w42."""
-    enters_collective: tuple[Array, Array, Array]
+    enters_collective: Array
     """w14, w24 and w34."""
     leaves_collective: Array
     """w43."""
 
 
-def corrected_moves(parents: ParentRisks, own: OwnRates) -> Moves:
+def corrected_chances(parents: ParentRisks, own: OwnRates) -> HomeChances:
     """Every event is an independent risk, and a person's own moves compete."""
-    mother, father, part, partner = _broadcast(parents)
-    two, one = (compete(leaving, own.entering_collective) for leaving in own.leaving)
+    leaves, enters_from_home = compete(own.leaving, own.entering_collective)
     returns, enters = compete(own.returning, own.entering_collective)
     released_home, released = compete(own.returning, own.leaving_collective)
-    stays = [np.exp(-leaving - own.entering_collective) for leaving in own.leaving]
-    intact = (1 - mother) * (1 - father) * (1 - part)
-    one_left, lone = 1 - mother * father - intact, (mother + father) / 2
-    return Moves(
-        parents_part=stays[0] * np.where(one_left > ROUNDING, one_left, 0.0),  # eq. A.1
-        parent_partners=stays[1] * (1 - lone) * partner,  # eq. A.4
-        leaves=(two[0], one[0]),  # eqs. A.2 and A.3
-        orphaned=(stays[0] * mother * father, stays[1] * lone),
-        returns=(returns, released_home),  # eqs. A.5 to A.8
-        enters_collective=(two[1], one[1], enters),  # eqs. A.10 to A.12
+    stays = np.exp(-own.leaving - own.entering_collective)
+
+    both_die = parents.mother_dies * parents.father_dies
+    both_live = (1 - parents.mother_dies) * (1 - parents.father_dies)
+    one_is_left = 1 - both_die - both_live * (1 - parents.parents_part)
+    one_is_left = np.where(one_is_left > ROUNDING, one_is_left, 0.0)
+    lone_parent_dies = (parents.mother_dies + parents.father_dies) / 2
+    lives_and_partners = (1 - lone_parent_dies) * parents.lone_parent_partners
+    return HomeChances(
+        parents_part=stays[at(k=TWO_PARENTS)] * one_is_left,  # eq. A.1
+        parent_partners=stays[at(k=ONE_PARENT)] * lives_and_partners,  # eq. A.4
+        leaves=leaves,  # eqs. A.2 and A.3
+        orphaned=stays * join("k", both_die, lone_parent_dies),
+        returns=join("k", returns, released_home),  # eqs. A.5 to A.8
+        enters_collective=join("k", enters_from_home, enters),  # eqs. A.10 to A.12
         leaves_collective=released,  # eq. A.9
     )
 
 
-def printed_moves(parents: ParentRisks, own: OwnRates) -> Moves:
+def printed_chances(parents: ParentRisks, own: OwnRates) -> HomeChances:
     """The formulas as the paper prints them. Their sum can pass 1."""
-    mother, father, part, partner = _broadcast(parents)
-    leaves = probability(own.leaving[0]), probability(own.leaving[1])
-    returns = probability(own.returning)
+    leaves, returns = probability(own.leaving), probability(own.returning)
     enters = probability(own.entering_collective)
-    both, lone = mother * father, (mother + father) / 2
-    return Moves(
-        parents_part=mother + father + part - both - lone * part,  # eq. A.1
-        parent_partners=partner,  # eq. A.4
+    both_die = parents.mother_dies * parents.father_dies
+    either_dies = parents.mother_dies + parents.father_dies - both_die
+    lone_parent_dies = (parents.mother_dies + parents.father_dies) / 2
+    not_gone_first = 1 - leaves * along("k", [2 / 3, 1 / 2])
+    return HomeChances(
+        parents_part=either_dies + parents.parents_part * (1 - lone_parent_dies),  # eq. A.1
+        parent_partners=parents.lone_parent_partners,  # eq. A.4
         leaves=leaves,  # eqs. A.2 and A.3
-        orphaned=(both * (1 - 2 / 3 * leaves[0]), lone * (1 - leaves[1] / 2)),
-        returns=(returns, returns),  # eqs. A.5 to A.8
-        enters_collective=(enters, enters, enters),  # eqs. A.10 to A.12
+        orphaned=join("k", both_die, lone_parent_dies) * not_gone_first,
+        returns=join("k", returns, returns),  # eqs. A.5 to A.8
+        enters_collective=join("k", enters, enters, enters),  # eqs. A.10 to A.12
         leaves_collective=probability(own.leaving_collective),  # eq. A.9
     )
 
 
-def share_returning_to_two_parents(by_home: Array) -> Array:
-    """N_k1 / (N_k1 + N_k2) of eqs. A.5 to A.8, from `by_home[residence, sex, m, k, age]`.
-
-    Where nobody of that sex and status lives at home, everyone of that age stands in.
-    """
-    two, one = by_home[:, :, :, TWO_PARENTS], by_home[:, :, :, ONE_PARENT]
-    pooled = ratio(two.sum((1, 2), keepdims=True), (two + one).sum((1, 2), keepdims=True))
-    return ratio(two, two + one, default=pooled)
-
-
-def transition_matrix(moves: Moves, to_two_parents: Array) -> tuple[Array, Array]:
-    """Eqs. A.13 to A.16: w over [residence, sex, m, to, from, age], and the excess over 1.
+def transition_matrix(chances: HomeChances, to_two_parents: Array) -> tuple[Array, Array]:
+    """Eqs. A.13 to A.16: w[to] along the `k` that is left, and the excess of the exits over 1.
 
     Where the moves out of a state pass 1 they are scaled down, so no count goes negative.
     """
-    residences, sexes, statuses, ages = to_two_parents.shape
-    matrix = np.zeros((4, 4, residences, sexes, statuses, ages))
-    matrix[ONE_PARENT, TWO_PARENTS] = moves.parents_part
-    matrix[TWO_PARENTS, ONE_PARENT] = moves.parent_partners
-    for home in (TWO_PARENTS, ONE_PARENT):
-        matrix[NO_PARENT, home] = moves.leaves[home] + moves.orphaned[home]
-        matrix[COLLECTIVE, home] = moves.enters_collective[home]
-    for away, returns in zip((NO_PARENT, COLLECTIVE), moves.returns, strict=True):
-        matrix[TWO_PARENTS, away] = returns * to_two_parents
-        matrix[ONE_PARENT, away] = returns * (1 - to_two_parents)
-    matrix[COLLECTIVE, NO_PARENT] = moves.enters_collective[NO_PARENT]
-    matrix[NO_PARENT, COLLECTIVE] = moves.leaves_collective
+    homes = along("k", range(len(HOMES)))
+    matrix = np.zeros((len(HOMES), *np.broadcast_shapes(to_two_parents.shape, homes.shape)))
+    to_two, to_one, to_none, to_collective = matrix
+    to_one[at(k=TWO_PARENTS)] = chances.parents_part
+    to_two[at(k=ONE_PARENT)] = chances.parent_partners
+    to_none[at(k=AT_HOME)] = chances.leaves + chances.orphaned
+    to_two[at(k=NOT_AT_HOME)] = chances.returns * to_two_parents
+    to_one[at(k=NOT_AT_HOME)] = chances.returns * (1 - to_two_parents)
+    to_collective[at(k=PRIVATE)] = chances.enters_collective
+    to_none[at(k=COLLECTIVE)] = chances.leaves_collective
+
     exits = matrix.sum(0)
     matrix /= np.maximum(exits, 1.0)
-    matrix[range(4), range(4)] = np.maximum(1 - exits, 0.0)
-    return np.moveaxis(matrix, (0, 1), (3, 4)), np.moveaxis(np.maximum(exits - 1, 0.0), 0, 3)
-
-
-def _broadcast(parents: ParentRisks) -> list[Array]:
-    return [risk[:, None, None] for risk in attrs.astuple(parents, recurse=False)]
+    for home, to_it in enumerate(matrix):
+        to_it[at(k=home)] = not_negative(1 - exits[at(k=home)])
+    return matrix, not_negative(exits - 1)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from famsim.core.kernels import Array, allocate, ratio
+from famsim.core.allocation import allocate
+from famsim.core.axes import at, compact, join, length, spread, total
+from famsim.core.kernels import Array, not_negative, ratio
 from famsim.core.year import Year
 from famsim.schedules.gompertz import QUARTILES, cumulate, quantile
 
@@ -17,54 +19,70 @@ _HINT = (
 
 
 def chances_by_order(women: Array, weight: Array, rates: Array, year: Year) -> Array:
-    """[p, residence, m, age], from half a year's `rates[residence, order, age]` per woman.
+    """By parity and status, from half a year's `rates` per woman, whose orders lie along `p`.
 
     `weight` shares each order's births among statuses, and the last order's among parities.
     """
-    orders = rates.shape[1]
-    everyone = women.sum((0, 2))[:, None]
-    at_risk = np.add.reduceat(women.sum(2), np.arange(orders)).swapaxes(0, 1)
+    last_order = length(rates, "p") - 1
+    closed, later = at(p=slice(last_order)), at(p=slice(last_order, None))
+    everyone = total(women, over=("p", "m"))
+    at_risk = join("p", total(women[closed], over="m"), total(women[later], over=("p", "m")))
     most = ratio(_HIGHEST_CHANCE * at_risk, everyone, default=rates) * (rates > 0)
     if (rates > most).any():
-        possible = _within_reach(rates, most, year)
-        year.flows.adjust("births_moved_in_age", everyone * np.maximum(possible - rates, 0.0))
+        possible = _as_inner(_within_reach(_by_residence(rates), _by_residence(most), year))
+        year.flows.adjust("births_moved_in_age", everyone * not_negative(possible - rates))
         rates = possible
-    wanted, last = (everyone * rates).swapaxes(0, 1)[:, :, None], orders - 1
-    return np.concatenate(
-        [
-            allocate(wanted[:last], women[:last], weight[:last], (2,)),
-            allocate(wanted[last:], women[last:], weight[last:], (0, 2)),
-        ]
+    births = everyone * rates
+    return join(
+        "p",
+        allocate(births[closed], women[closed], weight[closed], over="m"),
+        allocate(births[later], women[later], weight[later], over=("p", "m")),
     )
 
 
+def _by_residence(rates: Array) -> Array:
+    """[residence, order, age], as the solvers below take them."""
+    return compact(rates, ("p", "residence", "age")).swapaxes(0, 1)
+
+
+def _as_inner(rates: Array) -> Array:
+    return spread(rates.swapaxes(0, 1), ("p", "residence", "age"))
+
+
 def _within_reach(rates: Array, most: Array, year: Year) -> Array:
-    """The nearest rates that no age lacks the women for, with the measures that were asked."""
-    conditions = _conditions(rates, year.firm)
-    flat, limit = (each.reshape(len(rates), -1) for each in (rates, most))
-    totals = (conditions @ flat[..., None])[..., 0]
-    tilt, ridge = np.zeros(totals.shape), 1e-9 * np.eye(totals.shape[1])
+    """The nearest rates that no age lacks the women for, with the measures that were asked.
+
+    Each condition tilts the rates that it sums, and Newton's method finds the tilts.
+    """
+    conditions = _conditions(rates, year.must_meet)
+    asked, limit = rates.reshape(len(rates), -1), most.reshape(len(rates), -1)
+    sums = np.vecdot(conditions, asked[:, None])
+    tilt, ridge = np.zeros(sums.shape), 1e-9 * np.eye(sums.shape[1])
     for _ in range(_NEWTON_STEPS):
-        free = flat * np.exp((tilt[:, None] @ conditions)[:, 0])
-        possible = np.minimum(free, limit)
-        miss = totals - (conditions @ possible[..., None])[..., 0]
-        unmet = (np.abs(miss) > _TOLERANCE * totals + 1e-12).any(1)
-        if not unmet.any():
+        tilted = asked * np.exp((tilt[:, None] @ conditions)[:, 0])
+        possible = np.minimum(tilted, limit)
+        miss = sums - np.vecdot(conditions, possible[:, None])
+        is_unmet = (np.abs(miss) > _TOLERANCE * sums + 1e-12).any(1)
+        if not is_unmet.any():
             break
-        curvature = (conditions * (free * (free < limit))[:, None]) @ conditions.mT + ridge
-        step = np.linalg.solve(curvature, miss[..., None])[..., 0]
+        can_move = tilted * (tilted < limit)
+        slope = (conditions * can_move[:, None]) @ conditions.mT + ridge
+        step = np.linalg.solve(slope, miss[..., None])[..., 0]
         tilt += step / np.maximum(np.abs(step).max(1, keepdims=True), 1.0)
-    if "fertility_by_order" in year.firm:
-        level = rates.sum(-1)
-        for at in np.flatnonzero(unmet):
-            scale, possible[at] = _farthest(conditions[at], totals[at], most[at])
+
+    if "fertility_by_order" in year.must_meet:
+        level = rates.sum(-1, keepdims=True)
+        for residence in np.flatnonzero(is_unmet):
+            reach = _farthest(conditions[residence], sums[residence], most[residence])
+            scale, possible[residence] = reach
             reachable = level.copy()
-            reachable[at] *= scale + _TOLERANCE
-            year.require_within("fertility_by_order", level, 0.0, reachable, 0.5, _HINT)
+            reachable[residence] *= scale[:, None] + _TOLERANCE
+            wanted, highest = _as_inner(level), _as_inner(reachable)
+            year.require_within("fertility_by_order", wanted, 0.0, highest, 0.5, _HINT)
     return np.asarray(possible.reshape(rates.shape))
 
 
-def _conditions(rates: Array, firm: frozenset[str]) -> Array:
+def _conditions(rates: Array, must_meet: frozenset[str]) -> Array:
     """[residence, condition, order and age]: the sums of the rates that must stay as they are.
 
     They are each order's total, and the births before each quartile of the timing asked for.
@@ -76,10 +94,10 @@ def _conditions(rates: Array, firm: frozenset[str]) -> Array:
         return [np.clip(each[..., None] - np.arange(ages), 0, 1) for each in quartiles]
 
     of_each = [np.ones_like(rates)]
-    if "fertility.median_age_1" in firm:
+    if "fertility.median_age_1" in must_meet:
         of_each += before_quartiles(rates)
     rows = [part * one[:, None] for part in of_each for one in np.eye(orders)]
-    if "fertility.median_age" in firm:
+    if "fertility.median_age" in must_meet:
         rows += [part.repeat(orders, 1) for part in before_quartiles(rates.sum(1, keepdims=True))]
     return np.stack(rows, axis=1).reshape(residences, len(rows), -1)
 

@@ -1,35 +1,18 @@
 """The ways out of a union, other than death."""
 
-from functools import lru_cache
 from typing import ClassVar, Literal
 
 import attrs
-import numpy as np
 import xarray as xr
 
-from famsim.core.children import ChildClasses
-from famsim.core.errors import InputError
-from famsim.core.flows import Flows
-from famsim.core.kernels import Array, compete, probability, ratio, residence_totals, share
+from famsim import moves
+from famsim.core.axes import BY_STATUS
+from famsim.core.kernels import compete, ratio, share
 from famsim.core.population import Population
 from famsim.core.process import Process
-from famsim.core.space import (
-    ADULT_AGE,
-    AT_HOME,
-    BY_STATUS,
-    COHABITING,
-    DIVORCED,
-    FEMALE,
-    MALE,
-    MARRIED,
-    NO_PARENT,
-    PARTNERED,
-    SINGLE,
-)
+from famsim.core.space import ADULT_AGE
 from famsim.core.year import Input, Year
-from famsim.processes.two_sex import balance_sexes
-
-_AGE = (4,)
+from famsim.moves.partings import split_custody
 
 
 @attrs.frozen
@@ -82,88 +65,23 @@ class Dissolution(Process):
 
     def children_with_mother(self, children: int) -> int:
         """How many of a couple's children stay with the mother; the rest go with the father."""
-        return children if self.custody == "mother" else (children + 1) // 2
+        return children if self.custody == "mother" else split_custody(children)
 
     def apply(self, population: Population, year: Year) -> Population:
-        rates = self.dissolution_rates(population, year)
-        classes = population.child_classes
-        hers = tuple(map(self.children_with_mother, range(classes.spread.shape[1])))
-        counts = _end_unions(
+        rates = year.space.inner(
+            self.dissolution_rates(population, year), BY_STATUS, "A divorce rate"
+        )
+        parting, wedding = compete(rates, year.inner("marriage_from_cohabitation"))
+        after = moves.part_couples(
             population,
-            year.space.unlabel(rates, BY_STATUS, "A divorce rate"),
-            year.array("marriage_from_cohabitation"),
-            _custody(classes, hers),
-            self.share_with_her_parents,
-            SINGLE if self.after_cohabitation == "single" else DIVORCED,
-            year.flows,
+            year,
+            parting,
+            children_with_mother=self.children_with_mother,
+            share_with_her_parents=self.share_with_her_parents,
+            after_cohabitation="single" if self.after_cohabitation == "single" else None,
         )
-        return population.with_counts(counts)
-
-
-def _end_unions(
-    population: Population,
-    rates: Array,
-    wedding_rates: Array,
-    custody: Array,
-    with_her_parents: float,
-    after: int,
-    flows: Flows,
-) -> Array:
-    """`after` is the status of those whose cohabitation ends."""
-    space, counts = population.space, population.counts.copy()
-    ended = np.zeros_like(population.by_status[:, :, MARRIED])
-
-    def part(status: int, chance: Array, event: str, becomes: int) -> Array:
-        at_risk = population.family[:, :, status]
-        balanced = balance_sexes(at_risk, chance[:, :, None, None], _AGE)
-        parted = at_risk * balanced
-        movers = population.counts[:, :, :, status] * balanced
-        counts[:, :, :, status] -= movers
-        counts[:, :, :, becomes] += custody[:, None] @ _one_moves_out(movers, with_her_parents)
-        by_age = parted.sum((2, 3))
-        ended[...] += by_age
-        flows.record(event, by_age)
-        flows.applied[event] = ratio(by_age, at_risk.sum((2, 3)), chance * space.is_adult)
-        flows.newly_unpartnered[:, :, becomes] += by_age
-        children = population.child_classes.count(parted[:, FEMALE])
-        flows.homes.parents_parted += residence_totals(children)
-        return balanced
-
-    part(MARRIED, probability(rates[:, :, MARRIED]), "divorces", DIVORCED)
-    if space.cohabiting:
-        parting, wedding = compete(rates[:, :, COHABITING], wedding_rates[:, :, COHABITING])
-        asked = wedding * space.is_adult
-        parted = part(COHABITING, parting, "separations", after)
-        together = population.family[:, :, COHABITING] * (1 - parted)
-        wedding = balance_sexes(together, share(wedding[:, :, None, None], 1 - parted), _AGE)
-        wed = counts[:, :, :, COHABITING] * wedding
-        counts[:, :, :, COHABITING] -= wed
-        counts[:, :, :, MARRIED] += wed
-        flows.applied["weddings"] = ratio(
-            (together * wedding).sum((2, 3)), population.by_status[:, :, COHABITING], asked
-        )
-        flows.record("marriages", together * wedding)
-        flows.record("marriages_from_cohabitation", together * wedding)
-    flows.risks.dissolution = share(ended, population.by_status[:, :, PARTNERED].sum(2))
-    return counts
-
-
-def _one_moves_out(parted: Array, with_her_parents: float) -> Array:
-    """Of a couple who lived with parents, only their own child stays."""
-    stays = np.array([with_her_parents, 1 - with_her_parents])
-    leavers = parted[:, :, :, AT_HOME] * (1 - stays)[:, None, None, None]
-    parted[:, :, :, AT_HOME] -= leavers
-    parted[:, :, :, NO_PARENT] += leavers.sum(3)
-    return parted
-
-
-@lru_cache(maxsize=8)
-def _custody(classes: ChildClasses, with_mother: tuple[int, ...]) -> Array:
-    """[sex, c after, c before], given how many of each number of children stay with her."""
-    custody = np.zeros((2, classes.top + 1, classes.top + 1))
-    for children, (hers, chance) in enumerate(zip(with_mother, classes.spread.T, strict=True)):
-        if not 0 <= hers <= children:
-            raise InputError(f"`children_with_mother` gives her {hers} of {children} children.")
-        custody[FEMALE, min(hers, classes.top)] += chance
-        custody[MALE, min(children - hers, classes.top)] += chance
-    return custody
+        if not wedding.any():
+            return after
+        # The two events compete, so the weddings asked for must come from those still together.
+        still_together = ratio(after.family, population.family, default=1.0)
+        return moves.marry_partners(after, year, share(wedding, still_together))

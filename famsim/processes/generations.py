@@ -1,9 +1,8 @@
 """Consistency between children and parents: eqs. 1 to 6. Every quantity is by residence."""
 
 import attrs
-import numpy as np
 
-from famsim.core.kernels import Array, harmonic_mean, ratio
+from famsim.core.kernels import Array, harmonic_mean, not_negative, ratio
 
 
 @attrs.frozen
@@ -25,11 +24,14 @@ class Exits:
 
 
 def childrens_factors(children: Exits, parents: Exits, ratio_r: Array) -> tuple[Array, Array]:
-    """a1 and a2 of eq. 5, with r1 of eq. 3. a1 stops at zero."""
-    agreed = harmonic_mean(children.total, parents.total) * 2 * ratio_r / (ratio_r + 1)
+    """a1 and a2 of eq. 5. a1 stops at zero."""
+    r1 = 2 * ratio_r / (ratio_r + 1)  # eq. 3
+    agreed = harmonic_mean(children.total, parents.total) * r1
+    # Parents' deaths are known best from the parents' side, and children's from the children's.
     a2 = ratio(parents.parent_deaths, children.parent_deaths, default=1.0)
-    rest = agreed - children.parent_deaths * a2 - children.child_deaths
-    return np.maximum(ratio(rest, children.leaving, default=1.0), 0.0), a2
+    leavers = agreed - children.parent_deaths * a2 - children.child_deaths
+    a1 = ratio(leavers, children.leaving, default=1.0)
+    return not_negative(a1), a2
 
 
 def parents_factors(children: Exits, parents: Exits, ratio_r: Array) -> tuple[Array, Array]:
@@ -38,6 +40,8 @@ def parents_factors(children: Exits, parents: Exits, ratio_r: Array) -> tuple[Ar
     As r2 = r1 / R (eq. 4), the right side of eq. 6 is the children's total over R. That form
     also holds where a1 could not act in full.
     """
+    agreed = children.total / ratio_r
     b2 = ratio(children.child_deaths, parents.child_deaths, default=1.0)
-    rest = children.total / ratio_r - parents.child_deaths * b2 - parents.parent_deaths
-    return np.maximum(ratio(rest, parents.leaving, default=1.0), 0.0), b2
+    leavers = agreed - parents.child_deaths * b2 - parents.parent_deaths
+    b1 = ratio(leavers, parents.leaving, default=1.0)
+    return not_negative(b1), b2

@@ -3,19 +3,17 @@
 from typing import ClassVar
 
 import attrs
-import numpy as np
 import xarray as xr
 
+from famsim import moves
+from famsim.core.allocation import allocate
+from famsim.core.axes import BY_SEX, BY_STATUS, total
 from famsim.core.errors import InputError
-from famsim.core.flows import Flows
-from famsim.core.kernels import Array, allocate, ratio, residence_totals
+from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
 from famsim.core.process import Process
-from famsim.core.space import ADULTS, BY_STATUS, MINORS, NO_PARENT, SINGLE, TWO_PARENTS
 from famsim.core.year import Input, Year
-from famsim.processes.migrants import Migrants, spread_over_statuses
-
-_TRACE = 1e-9
+from famsim.moves.migration import migrants_by_status
 
 
 @attrs.frozen
@@ -36,67 +34,30 @@ class Migration(Process):
         return year.schedule("immigration")
 
     def apply(self, population: Population, year: Year) -> Population:
-        flows, counts = year.flows, population.counts
-        wanted = _spread(self.emigrants(population, year), population, "The number of emigrants")
-        if "emigration" in year.firm:
-            wanted = _among_those_present(wanted, population.by_status, year)
-        if wanted.any():
-            counts = _emigrate(population, wanted, flows)
-        wanted = _spread(self.immigrants(population, year), population, "The number of immigrants")
-        if wanted.any():
-            counts = _immigrate(population, counts, wanted, flows)
-        return population if counts is population.counts else population.with_counts(counts)
+        leaving = _by_status(
+            self.emigrants(population, year), population, "The number of emigrants"
+        )
+        if "emigration" in year.must_meet:
+            leaving = _among_those_present(leaving, population.by_status, year)
+        after = moves.emigrate(population, year, leaving)
+        coming = _by_status(
+            self.immigrants(population, year), population, "The number of immigrants"
+        )
+        return moves.immigrate(after, year, coming, like=population)
 
 
-def _emigrate(population: Population, wanted: Array, flows: Flows) -> Array:
-    leaving = Migrants.draw(population, wanted, flows)
-    leaving.depart(flows)
-    gone = leaving.by_sex
-    flows.record("emigrants", gone)
-    flows.adjust("emigrants_not_present", (residence_totals(wanted) - gone.sum(1)).clip(0))
-    return np.asarray(population.counts - leaving.counts)
-
-
-def _immigrate(population: Population, counts: Array, wanted: Array, flows: Flows) -> Array:
-    """`counts` with immigrants, who resemble the `population` that had yet to lose emigrants."""
-    arriving = Migrants.draw(_source_population(population, wanted), wanted, flows)
-    flows.record("immigrants", arriving.by_sex)
-    return np.asarray(counts + arriving.on_arrival())
-
-
-def _spread(migrants: xr.DataArray, population: Population, what: str) -> Array:
-    """[residence, sex, m, age]: a dim that is not given follows the population."""
-    if not {"age", "sex"} <= set(getattr(migrants, "dims", ())):
+def _by_status(migrants: xr.DataArray, population: Population, what: str) -> Array:
+    given = set(getattr(migrants, "dims", ()))
+    if not {"age", "sex"} <= given:
         raise InputError(f"{what} must be a labelled array by age and sex.")
-    values = population.space.unlabel(migrants, BY_STATUS, what)
-    if not values.any():
-        return values
-    if "residence" not in migrants.dims:
-        peers = population.by_status.sum(2, keepdims=True)
-        overall = ratio(population.totals, population.totals.sum(), default=1 / len(peers))
-        values = values * ratio(peers, peers.sum(0), default=overall[:, None, None, None])
-    return values if "m" in migrants.dims else spread_over_statuses(population, values[:, :, 0])
+    dims = tuple(dim for dim in BY_STATUS if dim in given)
+    return migrants_by_status(population.space.inner(migrants, dims, what), population, what)
 
 
 def _among_those_present(wanted: Array, present: Array, year: Year) -> Array:
     """The same numbers by residence and sex; other ages make up for those that have too few."""
-    totals = wanted.sum((2, 3), keepdims=True)
+    by_sex = total(wanted, by=BY_SEX)
     hint = " No more can leave than are there. Lower that number."
-    year.require_within("emigration", totals, 0.0, present.sum((2, 3), keepdims=True), hint=hint)
-    drawn: Array = present * allocate(totals, present, ratio(wanted, present), (2, 3))
+    year.require_within("emigration", by_sex, 0.0, total(present, by=BY_SEX), hint=hint)
+    drawn: Array = present * allocate(by_sex, present, ratio(wanted, present), over=("m", "age"))
     return drawn
-
-
-def _source_population(population: Population, wanted: Array) -> Population:
-    """A population like the residents, and large enough to draw the immigrants from.
-
-    Where a residence has nobody of an age and sex, the whole population stands in, and
-    failing that single persons without children.
-    """
-    counts = population.counts + _TRACE * population.counts.sum(1, keepdims=True)
-    counts[0, :, :, SINGLE, TWO_PARENTS, 0, MINORS] += _TRACE**2
-    counts[0, :, :, SINGLE, NO_PARENT, 0, ADULTS] += _TRACE**2
-    peers = counts.sum(0).sum((2, 3, 4))
-    # Ample, so that no kind of person runs out and distorts the draw.
-    scale = np.maximum(1e3 * (wanted.sum(2) / peers).max((1, 2)), 1.0)
-    return population.with_counts(counts * scale[:, None, None, None, None, None])

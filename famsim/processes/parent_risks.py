@@ -4,19 +4,21 @@ from typing import Self
 
 import attrs
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from famsim.core.axes import at, join, length, total
 from famsim.core.flows import Risks
-from famsim.core.kernels import Array, hazard_of, ratio
+from famsim.core.kernels import Array, at_most_one, hazard_of, ratio
 from famsim.core.population import Population
-from famsim.core.space import ADULT_AGE, FEMALE, MALE, PRIVATE, SINGLE, UNPARTNERED, WIDOWED
+from famsim.core.space import ADULT_AGE, FEMALE, MALE, PRIVATE, WITH_CHILDREN
 
 # i of Appendix A: the mother's age at the birth.
-_BIRTH_AGES = np.arange(ADULT_AGE, 50)
+_BIRTH_AGES = slice(ADULT_AGE, 50)
 
 
 @attrs.frozen
 class ParentRisks:
-    """Chances within the year, each over [residence, child's age]."""
+    """Chances within the year, each by residence and the child's age."""
 
     mother_dies: Array
     father_dies: Array
@@ -25,77 +27,73 @@ class ParentRisks:
 
     @classmethod
     def estimate(cls, population: Population, risks: Risks, printed: bool) -> Self:
-        gap, ages = population.partner_age_gap, risks.death.shape[-1]
-        fertility = np.append(risks.fertility_shape, np.zeros(1))[_BIRTH_AGES]
-        mothers = parent_age_weights(fertility, _extend(risks.death[:, FEMALE], 0), ages)
-        fathers = parent_age_weights(
-            fertility, _extend(risks.death[:, MALE], 0 if printed else gap), ages
-        )
+        """`printed` leaves out the age gap in f2, and the lone parents who never married."""
+        statuses, gap = population.space.statuses, population.partner_age_gap
+        fertility = risks.fertility_shape[_BIRTH_AGES]
 
-        statuses = slice(WIDOWED if printed else SINGLE, UNPARTNERED.stop)
-        own = (
-            risks.death[:, :, None],
-            risks.dissolution[:, :, None],
-            risks.partnering[:, :, statuses],
+        def at_parents_ages(by_own_age: Array, fathers_later: float = gap) -> Array:
+            mothers = _extended(by_own_age[at(sex=FEMALE)], 0.0)
+            return join("sex", mothers, _extended(by_own_age[at(sex=MALE)], fathers_later))
+
+        death = at_parents_ages(risks.death)
+        weights = parent_age_weights(
+            fertility, at_parents_ages(risks.death, 0) if printed else death
         )
-        by_age = np.concatenate(own, axis=2)  # [residence, sex, risk, age]
-        mother = _parent_mean(_extend(by_age[:, FEMALE], 0), mothers)
-        father = _parent_mean(_extend(by_age[:, MALE], gap), fathers)
+        dies = _mean_over_parents(death, weights)
+        parts = _mean_over_parents(at_parents_ages(risks.parting), weights)
+
+        lone = at(m=slice(statuses.single + printed, statuses.unpartnered.stop))
+        partners = _mean_over_parents(at_parents_ages(risks.partnering[lone]), weights)
+        with_children = population.family[lone][at(k=PRIVATE, c=WITH_CHILDREN)]
+        lone_parents = at_parents_ages(total(with_children, over=("k", "c")))
         return cls(
-            mother_dies=mother[:, 0],
-            father_dies=father[:, 0],
-            parents_part=(mother[:, 1] + father[:, 1]) / 2,
-            lone_parent_partners=remarriage_of_lone_parent(
-                np.stack([mother[:, 2:], father[:, 2:]], axis=1),
-                population.family[:, :, statuses, PRIVATE, 1:].sum((3, 4)),
-                gap,
-            ),
+            mother_dies=dies[at(sex=FEMALE)],
+            father_dies=dies[at(sex=MALE)],
+            parents_part=total(parts, over="sex") / 2,
+            lone_parent_partners=remarriage_of_lone_parent(partners, lone_parents),
         )
 
 
-def parent_age_weights(fertility: Array, death: Array, ages: int) -> Array:
-    """f1 and f2, over [residence, x, i]: b(i) l(x + i) / l(i), summing to 1 over i."""
-    hazard = np.cumsum(np.minimum(hazard_of(death), 10.0), axis=-1)
-    log_survival = hazard[:, None, _BIRTH_AGES] - _at_parent_ages(hazard, ages)
+def parent_age_weights(fertility: Array, death: Array) -> Array:
+    """f1 and f2: b(i) l(x + i) / l(i), summing to 1 over a further, last axis i."""
+    cumulated_hazard = np.cumsum(np.minimum(hazard_of(death), 10.0), axis=-1)
+    at_birth = cumulated_hazard[..., None, _BIRTH_AGES]
+    log_survival = at_birth - _at_each_birth_age(cumulated_hazard)
+    # Survival is taken relative to the best, since that of the oldest would round to nothing.
     weights = fertility * np.exp(log_survival - log_survival.max(-1, keepdims=True))
-    return ratio(weights, weights.sum(-1, keepdims=True), default=1 / len(_BIRTH_AGES))
+    return ratio(weights, weights.sum(-1, keepdims=True), default=1 / len(fertility))
 
 
-def remarriage_of_lone_parent(chance: Array, lone_parents: Array, gap: float) -> Array:
+def remarriage_of_lone_parent(chance: Array, lone_parents: Array) -> Array:
     """Eq. A.4: each kind of lone parent's chance, weighted by g, that kind's share.
 
-    Both arrays are over [residence, sex, m, age]: the child's age, and the parent's own.
+    `chance` is by sex, `m` and the child's age, and `lone_parents` by their own, extended ages.
     """
-    ages = chance.shape[-1]
-    kinds = np.stack(
-        [
-            _at_parent_ages(_extend(lone_parents[:, sex], shift), ages).sum(-1)
-            for sex, shift in ((FEMALE, 0.0), (MALE, gap))
-        ],
-        axis=1,
-    )
-    return ratio((chance * kinds).sum((1, 2)), kinds.sum((1, 2)))
+    of_each_kind = _at_each_birth_age(lone_parents).sum(-1)
+    partnering = total(chance * of_each_kind, over=("sex", "m"))
+    return ratio(partnering, total(of_each_kind, over=("sex", "m")))
 
 
-def _parent_mean(by_age: Array, weights: Array) -> Array:
-    """The sum over i of value(x + i) f(i), for `by_age[residence, risk, age]`."""
-    values = _at_parent_ages(by_age, weights.shape[1])
-    mean: Array = np.vecdot(values, weights[:, None]).clip(0, 1)
-    return mean
+def _mean_over_parents(by_parents_age: Array, weights: Array) -> Array:
+    """For a child of each age x, the sum over i of value(x + i) f(i)."""
+    return at_most_one(np.vecdot(_at_each_birth_age(by_parents_age), weights))
 
 
-def _extend(by_age: Array, shift: float) -> Array:
+def _extended(by_age: Array, shift: float) -> Array:
     """Values at age + `shift`, with the open group's repeated for the oldest parents."""
-    top = by_age.shape[-1] - 1
-    ages = np.clip(np.arange(top + 1 + _BIRTH_AGES[-1]) + shift, 0, top)
-    below = np.floor(ages).astype(int)
-    above, weight = np.minimum(below + 1, top), ages - below
-    extended: Array = np.minimum(
-        by_age[..., below] * (1 - weight) + by_age[..., above] * weight, by_age.max()
-    )
-    return extended
+    top_age = length(by_age, "age") - 1
+    ages = np.clip(np.arange(top_age + _BIRTH_AGES.stop) + shift, 0, top_age)
+    below = ages.astype(int)
+    lower = by_age[..., below]
+    if shift % 1 == 0:
+        return lower
+    upper, toward_upper = by_age[..., np.minimum(below + 1, top_age)], ages - below
+    # Rounding must not lift a chance of 1 above it.
+    between: Array = np.minimum(lower * (1 - toward_upper) + upper * toward_upper, by_age.max())
+    return between
 
 
-def _at_parent_ages(extended: Array, ages: int) -> Array:
+def _at_each_birth_age(extended: Array) -> Array:
     """[..., x, i]: the value at age x + i."""
-    return extended.take(np.arange(ages)[:, None] + _BIRTH_AGES, axis=-1)
+    from_first_birth = extended[..., _BIRTH_AGES.start :]
+    return sliding_window_view(from_first_birth, _BIRTH_AGES.stop - _BIRTH_AGES.start, axis=-1)

@@ -6,45 +6,53 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.axes import BY_HOME, BY_STATUS, at, length, total, transfer
 from famsim.core.errors import InputError
-from famsim.core.kernels import Array, per_residence, probability, ratio, residence_totals, share
+from famsim.core.flows import Flows
+from famsim.core.kernels import Array, at_most_one, probability, ratio, share
 from famsim.core.kinship import Generations
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import (
     ADULT_AGE,
     AT_HOME,
-    BY_STATUS,
     COLLECTIVE,
     MINORS,
+    NO_CHILD,
     NO_PARENT,
+    NOT_AT_HOME,
     ONE_PARENT,
     PRIVATE,
-    SINGLE,
     TWO_PARENTS,
+    WITH_CHILDREN,
 )
 from famsim.core.year import Input, Year
+from famsim.moves.homes import share_returning_to_two_parents
 from famsim.processes import appendix_a
-from famsim.processes.appendix_a import Moves, OwnRates
+from famsim.processes.appendix_a import HomeChances, OwnRates
 from famsim.processes.generations import Exits, childrens_factors, parents_factors
 from famsim.processes.parent_risks import ParentRisks
 
-_BY_HOME = ("residence", "sex", "m", "k", "age")
+_BY_PLACE = ("residence", "k", "age")
 
 
 @attrs.frozen
 class ParentalHome(Process):
-    """Appendix A, with the children's side of eqs. 1 to 6."""
+    """Appendix A, with the children's side of eqs. 1 to 6.
+
+    It is also where children take in what the year's earlier moves did to their parents.
+    """
 
     formulas: Literal["corrected", "printed"] = attrs.field(
         default="corrected", validator=attrs.validators.in_(("corrected", "printed"))
     )
+    """Whether events are independent risks, or Appendix A is followed with its misprints."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
         Input(
             "leaving_home",
             "hazard",
-            _BY_HOME,
+            BY_HOME,
             homes=("two_parents", "one_parent"),
             likely=(5e-4, 1.0),
             first_age=ADULT_AGE,
@@ -69,137 +77,125 @@ class ParentalHome(Process):
                 raise InputError(
                     f"The base has no collective status. Remove the schedule '{name}'."
                 )
-        leaving = space.unlabel(self.leaving_rates(population, year), _BY_HOME, "A leaving rate")
-        returning = space.unlabel(
-            self.returning_rates(population, year), BY_STATUS, "A returning rate"
+        leaving = space.inner(self.leaving_rates(population, year), BY_HOME, "A leaving rate")
+        own = OwnRates(
+            leaving[at(k=AT_HOME)] * space.is_adult,
+            space.inner(self.returning_rates(population, year), BY_STATUS, "A returning rate"),
+            year.inner("entering_collective"),
+            year.inner("leaving_collective"),
         )
-        printed = self.formulas == "printed"
-        counts = _change_homes(population, leaving * space.is_adult, returning, printed, year)
-        return population.with_counts(counts)
+        flows, printed = year.flows, self.formulas == "printed"
+        parents = ParentRisks.estimate(population, flows.risks, printed)
+        formulas = appendix_a.printed_chances if printed else appendix_a.corrected_chances
+        chances = formulas(parents, own)
+
+        units = population.once_a_couple(population.by_home)
+        _note_parents_entering_collective(population, flows, chances)
+        if not printed:
+            chances = _match_parents_unions(population, flows, units, chances)
+        chances, a1 = _balance_generations(population, year, units, chances)
+        flows.applied.leaving_home = at_most_one(_singles_leaving(population, own) * a1)
+        flows.ties.children_know = True
+        return population.with_counts(_change_homes(population, flows, units, chances))
 
 
 def _change_homes(
-    population: Population, leaving: Array, returning: Array, printed: bool, year: Year
+    population: Population, flows: Flows, units: Array, chances: HomeChances
 ) -> Array:
-    parents = ParentRisks.estimate(population, year.flows.risks, printed)
-    own = OwnRates(
-        (leaving[:, :, :, TWO_PARENTS], leaving[:, :, :, ONE_PARENT]),
-        returning,
-        year.array("entering_collective"),
-        year.array("leaving_collective"),
-    )
-    moves = (appendix_a.printed_moves if printed else appendix_a.corrected_moves)(parents, own)
-    units = population.units.sum(4)  # [residence, sex, m, k, age]
-    _note_parents_entering_collective(population, year, moves)
-    if not printed:
-        moves = _match_parents_unions(population, year, units, moves)
-    moves = _balance_generations(population, year, units, moves)
-    _note_leaving(year, units, own)
+    """Eqs. A.13 to A.16."""
+    to_two_parents = share_returning_to_two_parents(population)
+    matrix, excess = appendix_a.transition_matrix(chances, to_two_parents)
+    homes = slice(length(units, "k"))  # the base may lack the collective
+    matrix = matrix[homes][at(k=homes)]
+    flows.adjust("moves_above_certainty", units * excess[at(k=homes)])
+    away = at(k=NOT_AT_HOME)
+    for home in (TWO_PARENTS, ONE_PARENT):
+        returners = units[away] * matrix[home][away]
+        flows.ties.returners[at(k=home)] += total(returners, by=("residence", "age"))
 
-    to_two = appendix_a.share_returning_to_two_parents(population.by_home)
-    matrix, excess = appendix_a.transition_matrix(moves, to_two)
-    homes = units.shape[3]
-    matrix = matrix[:, :, :, :homes, :homes]
-    year.flows.adjust("moves_above_certainty", units * excess[:, :, :, :homes])
-    returners = matrix[:, :, :, AT_HOME, NO_PARENT:] * units[:, :, :, None, NO_PARENT:]
-    year.flows.homes.returners += returners.sum((1, 2, 4))
-    _keep_minors_with_carers(matrix)
+    # Table 1, note 2: a minor without parents lives with a carer, who counts as one parent.
+    minors = matrix[at(age=MINORS)]
+    minors[ONE_PARENT] += minors[NO_PARENT]
+    minors[NO_PARENT] = 0.0
+    counts = transfer(population.counts, matrix, "k")
 
-    counts: Array = np.einsum("rsmjka,prsmkca->prsmjca", matrix, population.counts)
-    collective = counts[:, :, :, :, COLLECTIVE:]
-    collective[..., 0, :] = collective.sum(-2)
-    collective[..., 1:, :] = 0.0
+    # Those who enter a collective household leave their children behind.
+    in_collective = counts[at(k=COLLECTIVE)]
+    in_collective[at(c=NO_CHILD)] = total(in_collective, over="c")
+    in_collective[at(c=WITH_CHILDREN)] = 0.0
     return counts
 
 
-def _at_home(units: Array, chances: tuple[Array, ...]) -> Array:
-    """[residence, home, age]: the expected events, given the chances under two parents and one."""
-    events: Array = (units[:, :, :, AT_HOME] * np.stack(chances, axis=3)).sum((1, 2))
-    return events
+def _singles_leaving(population: Population, own: OwnRates) -> Array:
+    """By residence, sex and age, the chance that the measures of leaving home are of."""
+    single = at(m=population.space.statuses.single)
+    chance = probability(own.leaving[single])
+    at_home = population.by_home[single][at(k=AT_HOME)]
+    leavers = total(at_home * chance, over="k")
+    return ratio(leavers, total(at_home, over="k"), default=chance[at(k=TWO_PARENTS)])
 
 
-def _scale(chance: Array, factor: Array) -> Array:
-    scaled: Array = np.minimum(chance * per_residence(factor, chance), 1.0)
-    return scaled
-
-
-def _note_leaving(year: Year, units: Array, own: OwnRates) -> None:
-    chances = probability(np.stack(own.leaving, axis=3)[:, :, SINGLE])
-    single = units[:, :, SINGLE, AT_HOME]
-    chance = ratio((single * chances).sum(2), single.sum(2), chances[:, :, TWO_PARENTS])
-    year.flows.applied["leaving_home"] = _scale(chance, year.flows.factors["a1"])
-
-
-def _note_parents_entering_collective(population: Population, year: Year, moves: Moves) -> None:
+def _note_parents_entering_collective(
+    population: Population, flows: Flows, chances: HomeChances
+) -> None:
     """Their children stay behind, as if orphaned."""
-    if not population.space.collective:
-        return
-    children = population.child_classes.count(population.units)
-    left = children[:, :, :, PRIVATE] * np.stack(moves.enters_collective, axis=3)
-    year.flows.homes.parents_lost += residence_totals(left)
+    if chances.enters_collective.any():
+        children = population.child_classes.count(population.units)[at(k=PRIVATE)]
+        flows.ties.parents_lost += total(children * chances.enters_collective, by="residence")
 
 
-def _match_parents_unions(population: Population, year: Year, units: Array, moves: Moves) -> Moves:
+def _match_parents_unions(
+    population: Population, flows: Flows, units: Array, chances: HomeChances
+) -> HomeChances:
     """Scale w12 and w21 to the parents' own count of children whose union ended or began."""
-    flows = year.flows
-    per_place = ratio(
-        residence_totals(population.children_at_home),
-        residence_totals(population.children_of_parents),
+    children_per_place = ratio(
+        total(population.children_at_home, by="residence"),
+        total(population.children_of_parents, by="residence"),
     )
 
-    def matched(name: str, chance: Array, home: int, recorded: Array) -> Array:
-        expected = residence_totals(units[:, :, :, home] * chance)
-        flows.note_factor(name, expected, recorded * per_place)
-        return _scale(chance, flows.factors[name])
+    def matched(name: str, chance: Array, home: int, by_parents: Array) -> Array:
+        by_children = total(units[at(k=home)] * chance, by="residence")
+        factor = flows.note_factor(name, by_children, by_parents * children_per_place)
+        return at_most_one(chance * factor)
 
-    return attrs.evolve(
-        moves,
-        parents_part=matched("w12", moves.parents_part, TWO_PARENTS, flows.homes.parents_parted),
-        parent_partners=matched(
-            "w21", moves.parent_partners, ONE_PARENT, flows.homes.parents_partnered
-        ),
-    )
+    w12 = matched("w12", chances.parents_part, TWO_PARENTS, flows.ties.parents_parted)
+    w21 = matched("w21", chances.parent_partners, ONE_PARENT, flows.ties.parents_partnered)
+    return attrs.evolve(chances, parents_part=w12, parent_partners=w21)
 
 
-def _balance_generations(population: Population, year: Year, units: Array, moves: Moves) -> Moves:
-    """Apply a1 and a2, and leave b1 and b2 for the step that changes `c`."""
-    flows, homes, ratio_r = year.flows, year.flows.homes, population.children_ratio
-    counted = homes.still_counted(population.children_at_home)
+def _balance_generations(
+    population: Population, year: Year, units: Array, chances: HomeChances
+) -> tuple[HomeChances, Array]:
+    """Eqs. 1 to 6: the chances scaled by a1 and a2, and a1. b1 and b2 go to the year's ties."""
+    flows, ties, ratio_r = year.flows, year.flows.ties, population.children_per_place
+    counted = ties.still_counted(population.children_at_home)
     generations = Generations(population, counted, flows.risks.fertility_shape)
-    to_collective = _at_home(units, moves.enters_collective[:2])
-    places = population.child_classes.count(population.units.sum(3))
+    at_home = units[at(k=AT_HOME)]
+    to_collective = total(at_home * chances.enters_collective[at(k=AT_HOME)], by=_BY_PLACE)
 
-    def parents_count(exits: Array) -> Array:
-        chance = generations.mean_by_parent(share(exits, counted))
-        return residence_totals(places * chance)
+    def as_parents_count(exits: Array) -> Array:
+        child_goes = generations.mean_by_home(share(exits, counted))
+        return total(population.children_of_parents * child_goes, by="residence")
 
-    child_deaths = parents_count(homes.child_deaths)
+    child_deaths = total(ties.child_deaths, by="residence")  # C3
+    deaths_by_parents = as_parents_count(ties.child_deaths)  # P2
 
-    def both_views(moves: Moves) -> tuple[Array, Exits, Exits]:
-        leavers = homes.leavers + to_collective + _at_home(units, moves.leaves)
-        orphans = _at_home(units, moves.orphaned)
-        children = Exits(*map(residence_totals, (leavers, orphans, homes.child_deaths)))
-        parents = Exits(parents_count(leavers), homes.parents_lost, child_deaths)
+    def both_views(chances: HomeChances) -> tuple[Array, Exits, Exits]:
+        leavers = ties.leavers + to_collective + total(at_home * chances.leaves, by=_BY_PLACE)
+        orphans = total(at_home * chances.orphaned, by="residence")
+        children = Exits(total(leavers, by="residence"), orphans, child_deaths)  # eq. 1
+        parents = Exits(as_parents_count(leavers), ties.parents_lost, deaths_by_parents)  # eq. 2
         return leavers, children, parents
 
-    a1, a2 = childrens_factors(*both_views(moves)[1:], ratio_r)
-    if "leaving_home" in year.firm:  # the children's rates stand, and b1 takes up the difference
-        a1 = np.ones_like(a1)
-    moves = attrs.evolve(
-        moves,
-        leaves=(_scale(moves.leaves[0], a1), _scale(moves.leaves[1], a1)),
-        orphaned=(_scale(moves.orphaned[0], a2), _scale(moves.orphaned[1], a2)),
-    )
-    leavers, children, parents = both_views(moves)
+    _, children, parents = both_views(chances)
+    a1, a2 = childrens_factors(children, parents, ratio_r)
+    if "leaving_home" in year.must_meet:  # the children's rates stand, and b1 takes up the rest
+        a1 = np.ones(a1.shape)
+    leaves, orphaned = at_most_one(chances.leaves * a1), at_most_one(chances.orphaned * a2)
+    chances = attrs.evolve(chances, leaves=leaves, orphaned=orphaned)
+
+    ties.leavers, children, parents = both_views(chances)
     b1, b2 = parents_factors(children, parents, ratio_r)
-    flows.factors.update(a1=a1, a2=a2, b1=b1, b2=b2)
-    homes.leavers = leavers
-    homes.leaving_factor, homes.death_factor = b1, b2
-    return moves
-
-
-def _keep_minors_with_carers(matrix: Array) -> None:
-    """Table 1, note 2: a minor without parents lives with a carer, who counts as one parent."""
-    minors = matrix[..., MINORS]
-    minors[:, :, :, ONE_PARENT] += minors[:, :, :, NO_PARENT]
-    minors[:, :, :, NO_PARENT] = 0.0
+    ties.leaving_factor, ties.death_factor = b1, b2
+    flows.factors.update(a1=a1.ravel(), a2=a2.ravel(), b1=b1.ravel(), b2=b2.ravel())
+    return chances, a1

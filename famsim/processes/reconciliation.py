@@ -1,27 +1,23 @@
 """Restores invariants 4 and 5, which equal flows alone do not keep."""
 
+from functools import partial
+
 import attrs
 import numpy as np
 
+from famsim.core.allocation import allocate
+from famsim.core.axes import at, least, other_sex, total, transfer
 from famsim.core.flows import Flows
-from famsim.core.kernels import Array, allocate, per_residence, ratio, residence_totals, share
+from famsim.core.kernels import Array, not_negative, ratio, share
 from famsim.core.population import Population
 from famsim.core.process import Process
-from famsim.core.space import (
-    ADULTS,
-    AT_HOME,
-    DIVORCED,
-    FEMALE,
-    MALE,
-    MINORS,
-    NO_PARENT,
-    PARTNERED,
-    PRIVATE,
-)
+from famsim.core.raking import Margin, rake
+from famsim.core.space import ADULTS, AT_HOME, COLLECTIVE, FEMALE, MALE, MINORS, NO_PARENT, PRIVATE
 from famsim.core.year import Year
 
 _RAKING_ROUNDS = 10
 _NEGLIGIBLE = 1e-12
+_CELLS = ("k", "c")
 
 
 @attrs.frozen
@@ -33,62 +29,70 @@ class Reconciliation(Process):
 
 
 def reconcile(population: Population, flows: Flows | None = None) -> Population:
-    """The nearest population that keeps invariants 4 and 5. Age, sex and parity do not change."""
-    return population.with_counts(_reconciled(population, flows or Flows(population.space)))
+    """Mend a population whose partners, or whose parents and children, disagree.
 
+    Args:
+        population: Any population, such as a base built from counts.
+        flows: A year's flows, to record those who are moved as adjustments.
 
-def _reconciled(population: Population, flows: Flows) -> Array:
+    Returns:
+        The nearest population that keeps invariants 4 and 5. Age, sex and parity do not change.
+    """
+    flows = flows or Flows(population.space)
     population = _separate_the_unmatched(population, flows)
     population = _keep_children_ratio(population, flows)
-    return _match_men_to_women(population, flows).counts
+    return _match_men_to_women(population, flows)
 
 
 def _separate_the_unmatched(population: Population, flows: Flows) -> Population:
-    """Whoever is partnered with nobody left to be the partner counts as divorced."""
-    partnered = population.family[:, :, PARTNERED]
-    cells = partnered.sum(-1, keepdims=True)
-    totals = cells.sum((3, 4), keepdims=True)
-    surplus = totals - totals.min(1, keepdims=True)
+    """Whoever is partnered with nobody left to be the partner counts as having parted."""
+    statuses, partnered = population.space.statuses, at(m=population.space.statuses.partnered)
+    by_cell = total(population.family[partnered], over="age")
+    by_status = total(by_cell, over=("k", "c"))
+    surplus = by_status - least(by_status, over="sex")
     flows.adjust("partners_left_alone", surplus)
-    if surplus.max() <= _NEGLIGIBLE * totals.sum():
+    if surplus.max() <= _NEGLIGIBLE * by_status.sum():
         return population
-    chance = allocate(surplus, cells, share(cells - cells[:, ::-1], cells), (3, 4))
+    # They are taken from the cells in which their sex outnumbers the other.
+    outnumbering = share(by_cell - other_sex(by_cell), by_cell)
+    chance = allocate(surplus, by_cell, outnumbering, over=("k", "c"))
     counts = population.counts.copy()
-    alone = counts[:, :, :, PARTNERED] * chance
-    counts[:, :, :, PARTNERED] -= alone
-    counts[:, :, :, DIVORCED] += alone.sum(3)
+    alone = counts[partnered] * chance
+    counts[partnered] -= alone
+    statuses.send(counts, alone, "parting", statuses.partnered)
     return population.with_counts(counts)
 
 
 def _keep_children_ratio(population: Population, flows: Flows) -> Population:
     """Change the parents' `c` to fit the children's `k`, which is known by exact age."""
-    classes = population.child_classes
-    at_home = residence_totals(population.children_at_home)
-    parents = population.units[:, :, :, PRIVATE, :, ADULTS].sum((1, 2, 3, 5))
-    gap = at_home / population.children_ratio - parents @ classes.values
-    moves = classes.adjustment(parents, gap)
-    counts = population.counts.copy()
-    adults = (..., PRIVATE, slice(None), ADULTS)
-    counts[adults] = moves[:, None, None, None] @ population.counts[adults]
-    places = (moves @ parents[..., None])[..., 0] @ classes.values
-    flows.adjust("children_added_to_parents", places - parents @ classes.values)
+    classes, ratio_r = population.child_classes, population.children_per_place
+    at_home = total(population.children_at_home, by="residence")
+    adults = total(population.family[at(age=ADULTS)], over="age")
+    parents = total(population.once_a_couple(adults)[at(k=PRIVATE)], by=("residence", "c"))
+    places_before = classes.count(parents)
+    changing = classes.changing_by(at_home / ratio_r - places_before, parents)
+    places = classes.count(transfer(parents, changing, "c"))
+    flows.adjust("children_added_to_parents", places - places_before)
 
-    homeless = np.maximum(at_home - places * population.children_ratio, 0.0)
+    counts = transfer(population.counts, changing, "c")
+    for no_parents in (at(age=MINORS), at(k=COLLECTIVE)):
+        counts[no_parents] = population.counts[no_parents]
+
+    homeless = not_negative(at_home - places * ratio_r)
     flows.adjust("children_without_any_parent", homeless)
     if homeless.max() > _NEGLIGIBLE * at_home.sum():
-        _move_out(counts, homeless, population.children_at_home.sum(1))
+        _move_out(counts, homeless, population.children_at_home)
     return population.with_counts(counts)
 
 
-def _move_out(counts: Array, homeless: Array, at_home: Array) -> None:
+def _move_out(counts: Array, homeless: Array, children_at_home: Array) -> None:
     """With too few adults left to be parents, grown children go first and minors last."""
     for ages in (ADULTS, MINORS):
-        there = at_home[:, ages].sum(1)
-        staying = counts[..., AT_HOME, :, ages]
-        leaving = staying * per_residence(share(homeless, there), staying[0])
-        staying -= leaving
-        counts[..., NO_PARENT, :, ages] += leaving.sum(4)
-        homeless = np.maximum(homeless - there, 0.0)
+        there = total(children_at_home[at(age=ages)], by="residence")
+        leavers = counts[at(k=AT_HOME, age=ages)] * share(homeless, there)
+        counts[at(k=AT_HOME, age=ages)] -= leavers
+        counts[at(k=NO_PARENT, age=ages)] += total(leavers, over="k")
+        homeless = not_negative(homeless - there)
 
 
 def _match_men_to_women(population: Population, flows: Flows) -> Population:
@@ -96,32 +100,30 @@ def _match_men_to_women(population: Population, flows: Flows) -> Population:
 
     A couple's state follows the woman, as Table 2 does.
     """
-    men = population.family[:, MALE, PARTNERED]
-    table = men.reshape(*men.shape[:2], -1, men.shape[-1])  # [residence, m, cell, age]
-    women = population.family[:, FEMALE, PARTNERED].reshape(table.shape).sum(-1, keepdims=True)
-    target = _rake(table, women).reshape(men.shape)
+    partnered = population.space.statuses.partnered
+    men = np.ascontiguousarray(population.family[at(sex=MALE, m=partnered)])
+    women = total(population.family[at(sex=FEMALE, m=partnered)], over="age")
+    target = _with_cell_totals(men, women)
+    gains = not_negative(target - men)
+    flows.adjust("men_matched_to_partners", gains)
 
     counts = population.counts.copy()
-    partners = counts[:, :, MALE, PARTNERED]
+    partners = counts[at(sex=MALE, m=partnered)]
     movers = partners * share(men - target, men)
-    gains = np.maximum(target - men, 0.0)
     partners -= movers
-    partners += movers.sum((3, 4), keepdims=True) * ratio(gains, gains.sum((2, 3), keepdims=True))
-    flows.adjust("men_matched_to_partners", gains)
+    partners += total(movers, over=_CELLS) * ratio(gains, total(gains, over=_CELLS))
     return population.with_counts(counts)
 
 
-def _rake(table: Array, cells: Array) -> Array:
-    """`table[..., cell, age]` with its ages kept and its cells' totals made `cells`."""
-    ages = table.sum(-2, keepdims=True)
-    raked = table.copy()
-    for _ in range(_RAKING_ROUNDS):
-        raked *= ratio(cells, raked.sum(-1, keepdims=True), default=1.0).clip(0.1, 10)
-        raked *= ratio(ages, raked.sum(-2, keepdims=True))
+def _with_cell_totals(men: Array, women: Array) -> Array:
+    """The `men`, as many of each age as before, and in each cell as many as the `women`."""
+    of_cells = Margin(women, partial(total, over="age"), limits=(0.1, 10))
+    of_ages = Margin(total(men, over=_CELLS), partial(total, over=_CELLS))
+    raked = rake(men, [of_cells, of_ages] * _RAKING_ROUNDS)
     # Raking only approaches the totals; what is still over goes to the cells still short.
-    reached = raked.sum(-1, keepdims=True)
-    short = np.maximum(cells - reached, 0.0)
-    room = short.sum(-2, keepdims=True)
-    over = raked * share(reached - cells, reached) * (room > 0)
-    matched: Array = raked - over + over.sum(-2, keepdims=True) * ratio(short, room)
+    reached = total(raked, over="age")
+    short = not_negative(women - reached)
+    room = total(short, over=_CELLS)
+    too_many = raked * share(reached - women, reached) * (room > 0)
+    matched: Array = raked - too_many + total(too_many, over=_CELLS) * ratio(short, room)
     return matched

@@ -16,7 +16,11 @@ from famsim.processes.urbanisation import Urbanisation
 
 
 def standard_steps() -> Steps:
-    """Births in each half of the year, and everything else in its middle."""
+    """The paper's year: births in each half of it, and everything else in its middle.
+
+    Returns:
+        The steps in order. Print them to see their names.
+    """
     return Steps(
         {
             "ageing": Ageing(),

@@ -6,14 +6,15 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim import moves
+from famsim.core.allocation import allocate
+from famsim.core.axes import BY_AGE, along, at, total
 from famsim.core.errors import InputError, suggest
-from famsim.core.flows import Flows
-from famsim.core.kernels import Array, allocate, ratio
+from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
 from famsim.core.process import Process
-from famsim.core.space import BY_AGE, FEMALE, StateSpace
+from famsim.core.space import FEMALE, StateSpace
 from famsim.core.year import Input, Year
-from famsim.processes.migrants import Migrants, spread_over_statuses
 
 
 @attrs.frozen
@@ -37,39 +38,29 @@ class Urbanisation(Process):
             if year.has("urban_migrant_ages"):
                 raise InputError("`urban_migrant_ages` needs `urban_share`. Give both or neither.")
             return population
-        urban = is_urban(population.space, self.urban, year.key_of("urban_share"))
-        target = float(year.array("urban_share"))
-        ages = population.space.unlabel(self.migrant_ages(population, year), BY_AGE, "An age share")
-        counts = _move_between_residences(population, urban, target, ages, year.flows)
-        return population.with_counts(counts)
+        space = population.space
+        urban = along("residence", is_urban(space, self.urban, year.key_of("urban_share")))
+        ages = space.inner(self.migrant_ages(population, year), BY_AGE, "An age share")
+        babies = year.flows.risks.babies_per_woman
 
+        # Each urban person lifts the urban share above the target, and each rural one lowers it.
+        lift = urban - float(year.array("urban_share"))
+        to_be_born = total(population.by_age[at(sex=FEMALE)] * babies, by="residence")
+        urban_surplus = float(((population.by_residence + to_be_born) * lift).sum())
+        is_origin = urban if urban_surplus > 0 else 1 - urban
+        receiving = (1 - is_origin) * population.by_residence
+        evenly = (1 - is_origin) / (1 - is_origin).sum()
+        destination = ratio(receiving, receiving.sum(), default=evenly)
 
-def _move_between_residences(
-    population: Population, urban: Array, urban_share: float, ages: Array, flows: Flows
-) -> Array:
-    everyone, babies = population.by_status.sum(2), flows.babies_per_woman
-    excess = urban - urban_share
-    surplus = (population.totals + (everyone[:, FEMALE] * babies).sum(1)) @ excess
-    origin = urban if surplus > 0 else 1 - urban
-    room = (1 - origin) * population.totals
-    destination = ratio(room, room.sum(), default=(1 - origin) / (1 - origin).sum())
-    present = everyone * origin[:, None, None]
-    weight = ratio(ages, present.sum(0))
-    # Movers have their births of the second half at their new home, so fewer need to go.
-    effect = np.ones_like(present)
-    effect[:, FEMALE] += np.abs(excess[:, None] * babies - (destination * excess) @ babies)
-    wanted = np.full((1, 1, 1), abs(surplus))
-    moving = present * allocate(wanted, present * effect, weight, (0, 1, 2))
-
-    migrants = Migrants.draw(population, spread_over_statuses(population, moving), flows)
-    migrants.depart(flows)
-    arrivals = migrants.on_arrival().sum(1, keepdims=True)
-    counts: Array = population.counts - migrants.counts
-    counts += arrivals * destination[:, None, None, None, None, None]
-    gone = migrants.by_sex
-    flows.record("moves_out", gone)
-    flows.record("moves_in", destination[:, None] * gone.sum(0))
-    return counts
+        # Women who move have their births of the second half at their new home, so fewer need go.
+        present = population.by_age * is_origin
+        effect = np.ones(present.shape)
+        lift_on_arrival = total(destination * lift * babies, over="residence")
+        effect[at(sex=FEMALE)] += np.abs(lift * babies - lift_on_arrival)
+        weight = ratio(ages, total(present, over="residence"))
+        needed = np.asarray(abs(urban_surplus))
+        chance = allocate(needed, present * effect, weight, over=BY_AGE)
+        return moves.relocate(population, year, present * chance, destination)
 
 
 def is_urban(space: StateSpace, urban: tuple[str, ...], key: str = "urban_share") -> Array:

@@ -7,18 +7,8 @@ import xarray as xr
 
 from famsim.core.kernels import Array
 from famsim.core.profile import HOUSEHOLD_TYPES
-from famsim.core.space import (
-    ADULT_AGE,
-    COHABITING,
-    COLLECTIVE,
-    DIVORCED,
-    MARRIED,
-    NO_PARENT,
-    ONE_PARENT,
-    SINGLE,
-    TWO_PARENTS,
-    WIDOWED,
-)
+from famsim.core.space import ADULT_AGE, COLLECTIVE, NO_PARENT, ONE_PARENT, TWO_PARENTS
+from famsim.core.statuses import STANDARD
 from famsim.observers.households import household_type
 from famsim.rosters.imputation import impute_basics, impute_marital_status, impute_parity
 from famsim.rosters.linking import link_parents, link_partners
@@ -69,7 +59,7 @@ def build_families(roster: Roster, age_sex: xr.DataArray | None = None) -> Famil
             "residence": roster.residence.set_categories(roster.residences).codes,
             "sex": male.astype(np.int8),
             "m": status.astype(np.int8),
-            "k": np.where(roster.collective, COLLECTIVE, home).astype(np.int8),
+            "k": np.where(roster.collective, COLLECTIVE.start, home).astype(np.int8),
             "c": children.astype(np.int32),
             "age": roster.age.astype(np.int16),
             "weight": shared_weights(roster, male, partnered),
@@ -108,8 +98,8 @@ def _status(roster: Roster, partner: Array) -> Array:
     minor = roster.age < ADULT_AGE
     status = np.select(
         [married, partnered, minor | (marital == "single"), marital == "widowed"],
-        [MARRIED, COHABITING, SINGLE, WIDOWED],
-        DIVORCED,
+        [STANDARD.position(name) for name in ("married", "cohabiting", "single", "widowed")],
+        STANDARD.position("divorced"),
     )
     apart = ~partnered & ~minor & marital.isin(("married", "cohabiting"))
     changed = partnered & np.where(married, marital != "married", marital != "cohabiting")
@@ -167,7 +157,7 @@ def _main_family(roster: Roster, root: Array) -> Array:
 
 def _households(persons: pd.DataFrame, above: Array, main_root: Array) -> pd.DataFrame:
     """The direct count: each household as its members show it."""
-    private = persons[persons["k"] != COLLECTIVE]
+    private = persons[persons["k"] != COLLECTIVE.start]
     households = private.groupby("household").agg(
         residence=("residence", "first"),
         weight=("weight", "mean"),
@@ -182,7 +172,7 @@ def _households(persons: pd.DataFrame, above: Array, main_root: Array) -> pd.Dat
 
     elders = np.select([marker["k"] == TWO_PARENTS, marker["k"] == ONE_PARENT], [2, 1], 0)
     sex, status, children = (marker[dim].to_numpy() for dim in ("sex", "m", "c"))
-    kind = household_type(elders, sex, status >= MARRIED, children > 0)
+    kind = household_type(elders, sex, status >= STANDARD.partnered.start, children > 0)
     no_family = (households["family_size"] == 1) & (households["size"] > 1)
     no_family |= marker["dependant"].to_numpy()
     return households.assign(

@@ -1,13 +1,17 @@
 """Estimates the household profile from a roster's families."""
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 import pandas as pd
 
+from famsim.core.axes import BY_STATUS, across_ages, compact, spread, total
 from famsim.core.kernels import Array, ratio, share
 from famsim.core.population import Population
 from famsim.core.profile import HouseholdProfile
-from famsim.core.space import ADULT_AGE, BY_STATUS, MARRIED, NO_PARENT, StateSpace
+from famsim.core.raking import Margin, rake
+from famsim.core.space import ADULT_AGE, NO_PARENT, StateSpace
 from famsim.observers.markers import Markers
 from famsim.rosters.families import OTHER, Families
 
@@ -28,30 +32,30 @@ def _count_profile(families: Families, space: StateSpace) -> HouseholdProfile:
     residences, neutral = len(space.residences), HouseholdProfile.neutral(space)
     no_family = persons["household"].map(households["type"]) == OTHER
     roots = persons["leads"] & (persons["k"] == NO_PARENT)
-    lone = roots & (persons["m"] < MARRIED) & (persons["c"] == 0)
+    lone = roots & (persons["m"] < space.statuses.partnered.start) & (persons["c"] == 0)
     outside_main = ~persons["in_main_family"]
 
-    def total(rows: pd.DataFrame, by: str, classes: int) -> Array:
+    def counted(rows: pd.DataFrame, by: str, classes: int) -> Array:
         return cross_total(rows, ["residence", by], (residences, classes))
 
     def distribution(rows: pd.DataFrame, by: str, default: Array) -> Array:
         classes = max(default.shape[1], int(rows[by].to_numpy().max(initial=0)) + 1)
-        counts = total(rows, by, classes)
+        counts = counted(rows, by, classes)
         default = np.pad(default, ((0, 0), (0, classes - default.shape[1])))
         return ratio(counts, counts.sum(1, keepdims=True), default)
 
     with_family = households[households["type"] != OTHER]
     hosts = with_family[with_family["guests"] > 0]
     middle = persons[persons["leads"] & (persons["k"] < NO_PARENT) & (persons["c"] > 0)]
-    three_generation = total(with_family, "elders", 3)[:, [2, 1]]
-    dependants = total(persons.assign(outside=no_family)[persons["dependant"]], "outside", 2)
+    three_generation = counted(with_family, "elders", 3)[:, [2, 1]]
+    dependants = counted(persons.assign(outside=no_family)[persons["dependant"]], "outside", 2)
     housed = _smoothed_share(persons[lone], (outside_main | no_family)[lone], space)
     sharing = np.minimum(_smoothed_share(persons[lone], no_family[lone], space), housed)
     return HouseholdProfile(
         lodging=housed - sharing,
         sharing=sharing,
         doubled_up=_smoothed_share(persons[roots & ~lone], outside_main[roots & ~lone], space),
-        joint_ratio=np.maximum(ratio(total(middle, "k", 2), three_generation), 1.0),
+        joint_ratio=np.maximum(ratio(counted(middle, "k", 2), three_generation), 1.0),
         elder_weight=neutral.elder_weight,
         hosting=_hosting(with_family, hosts, neutral.hosting.shape),
         guests=distribution(hosts, "guests", neutral.guests),
@@ -77,19 +81,24 @@ def _fit_elder_weight(families: Families, base: Population) -> Population:
     tops = persons[persons["leads"] & persons["in_main_family"] & (persons["k"] == NO_PARENT)]
     tops = tops.assign(home=2 - tops["household"].map(families.households["elders"]))
     counted = cross_total(tops[tops["home"] < 2], ["home", "c", "age"], weight.shape)
+    dims = ("k", "c", "age")
     same_decade, prior = _same_group(base.space, 10), _prior(persons)
 
-    def by_children(elders: Array) -> Array:
-        return np.asarray(elders.sum(2, keepdims=True))
+    def with_weight(weight: Array) -> Population:
+        return attrs.evolve(
+            base, profile=attrs.evolve(base.profile, elder_weight=compact(weight, dims))
+        )
 
-    def by_decade(elders: Array) -> Array:
-        return np.asarray(elders.sum(1, keepdims=True) @ same_decade)
+    def margin(totals_of: Callable[[Array], Array]) -> Margin:
+        def in_the_model(weight: Array) -> Array:
+            elders = Markers.find(with_weight(weight), np.ones(1)).elders
+            return totals_of(total(elders, by=dims)) + prior
 
-    for margin in (by_children, by_decade) * _RAKING_ROUNDS:
-        elders = Markers.find(base, np.ones(1)).elders.sum((1, 2, 3))
-        weight = weight * ratio(margin(counted) + prior, margin(elders) + prior, default=1.0)
-        base = attrs.evolve(base, profile=attrs.evolve(base.profile, elder_weight=weight))
-    return base
+        return Margin(totals_of(spread(counted, dims)) + prior, in_the_model)
+
+    by_children = margin(lambda elders: total(elders, over="age"))
+    by_decade = margin(lambda elders: across_ages(total(elders, over="c"), same_decade))
+    return with_weight(rake(spread(weight, dims), [by_children, by_decade] * _RAKING_ROUNDS))
 
 
 def cross_total(rows: pd.DataFrame, dims: list[str], shape: tuple[int, ...]) -> Array:

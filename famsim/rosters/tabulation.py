@@ -11,13 +11,15 @@ import pandas as pd
 import pyarrow as pa
 import xarray as xr
 
+from famsim.core.axes import AXES, total
 from famsim.core.errors import InputError
 from famsim.core.invariants import check_invariants
-from famsim.core.kernels import Array, ratio, residence_totals
+from famsim.core.kernels import Array, ratio
 from famsim.core.notes import listening
 from famsim.core.population import Population
 from famsim.core.profile import HOUSEHOLD_TYPES
-from famsim.core.space import COHABITING, MARRIED, MEMORY_DIMS, StateSpace
+from famsim.core.space import StateSpace
+from famsim.core.statuses import STANDARD
 from famsim.files.headers import key_of
 from famsim.observers.marker_accounting import MarkerAccounting
 from famsim.processes.reconciliation import reconcile
@@ -109,9 +111,9 @@ def tabulate(
             families = build_families(persons, age_sex)
         except InputError as error:
             raise InputError(f"{roster}: {error}") from None
-        cohabits = (families.persons["m"] == COHABITING).to_numpy()
+        cohabits = (families.persons["m"] == STANDARD.position("cohabiting")).to_numpy()
         if cohabiting is False:
-            families.persons.loc[cohabits, "m"] = MARRIED
+            families.persons.loc[cohabits, "m"] = STANDARD.position("married")
             persons.notes.add("moved", "cohabiting, to married", cohabits)
         elif cohabits.any():
             space = attrs.evolve(space, cohabiting=True)
@@ -132,8 +134,9 @@ def _overridden(layout: Layout, where: Mapping[str, Any], **settings: Any) -> La
 
 
 def _with_parents_for_all(base: Population, families: Families, roster: Roster) -> Population:
-    unparented = residence_totals(base.children_at_home) > 0
-    unparented &= residence_totals(base.children_of_parents) == 0
+    has_children = total(base.children_at_home, by="residence") > 0
+    has_no_parents = total(base.children_of_parents, by="residence") == 0
+    unparented = (has_children & has_no_parents).ravel()
     if not unparented.any():
         return base
     who = families.persons["dependant"] & unparented[families.persons["residence"]]
@@ -150,7 +153,7 @@ def _count_base(families: Families, space: StateSpace, year: int, source: str) -
         return float(np.clip(mean, top, top + 10))
 
     base = Population.from_array(
-        space.label(cross_total(persons, list(MEMORY_DIMS), space.shape()), MEMORY_DIMS),
+        space.label(cross_total(persons, list(AXES), space.shape()), AXES),
         year,
         mean_top_parity=mean_of_open_class(persons[persons["leads"]], "p"),
         mean_top_children=mean_of_open_class(persons[persons["leads"]], "c"),

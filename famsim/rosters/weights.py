@@ -65,7 +65,7 @@ def rake_to_ages(persons: pd.DataFrame, age_sex: xr.DataArray) -> Array:
     target = age_sex.reindex(age=range(last + 1), sex=list(SEXES)).transpose("age", "sex").values
     if not ((target >= 0).all() and 0 < target.sum() < np.inf):
         raise InputError("`age_sex` needs a count for female and male at every age from 0.")
-    weight, private = persons["weight"].to_numpy(), (persons["k"] != COLLECTIVE).to_numpy()
+    weight, private = persons["weight"].to_numpy(), (persons["k"] != COLLECTIVE.start).to_numpy()
     # Members of a collective household are not tied to each other.
     unit = pd.factorize(np.where(private, persons["household"], -1 - persons.index))[0]
     cell = (2 * persons["age"].astype(int).clip(upper=last) + persons["sex"]).to_numpy()

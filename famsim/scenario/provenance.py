@@ -42,7 +42,11 @@ def _resolved(scenario: "Scenario", last: int, snapshots: list[int]) -> str:
         {
             "name": scenario.name,
             "description": scenario.description,
-            "base": {"year": base.year, "source": base.source, **attrs.asdict(base.space)},
+            "base": {
+                "year": base.year,
+                "source": base.source,
+                **attrs.asdict(base.space, filter=attrs.filters.exclude("status_table")),
+            },
             "until": last,
             "snapshots": snapshots,
             "schedules": {name: describe_schedule(s) for name, s in scenario.schedules.items()},

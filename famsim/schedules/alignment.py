@@ -44,6 +44,11 @@ def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) ->
     """Where in the table each label of the state space is; -1 where the default holds."""
     labels = space.memory_labels[dim]
     acts_on = {"m": spec.statuses, "k": spec.homes}.get(dim) or labels
+    if dim == "m":
+        acts_on = (
+            *acts_on,
+            *(row.name for row in space.statuses.rows if spec.name in row.schedules),
+        )
     wanted = [label for label in labels if label in acts_on]
     if not wanted:
         raise InputError(f"the base has no {acts_on[0]} status for it to act on. Remove it.")

@@ -63,7 +63,7 @@ class Calendar:
             for name, (years, values) in self._paths.items()
         }
         return Year(
-            number, self._space, self._inputs, given, firm=self._firm, asked_as=self.asked_as
+            number, self._space, self._inputs, given, must_meet=self._firm, asked_as=self.asked_as
         )
 
     def __contains__(self, name: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from famsim.core.kernels import Array
-from famsim.core.space import ADULT_AGE, PARTNERED, SEXES, StateSpace
+from famsim.core.space import ADULT_AGE, SEXES, StateSpace
 
 DATA = Path(__file__).parent / "data"
 LIFE_TABLE_FAMILIES = (
@@ -55,7 +55,7 @@ def model_birth_risks(tfr: Array, space: StateSpace) -> Array:
     """[..., p, m]: assumed relative risks. Births slow as parity nears the TFR."""
     beyond = np.arange(space.top_parity + 1) + 0.5 - tfr[..., None]
     by_parity = 0.1 + 1 / (1 + np.exp(1.5 * beyond))
-    partnered = np.arange(len(space.labels("m"))) >= PARTNERED.start
+    partnered = space.statuses.is_partnered.ravel()
     risks: Array = 0.1 * by_parity[..., None] * np.where(partnered, 1.0, 0.2)
     return risks
 

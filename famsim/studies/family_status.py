@@ -4,10 +4,11 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.axes import BY_SEX, at, compact, total
 from famsim.core.kernels import Array, ratio
 from famsim.core.population import SYNTHETIC, Population
 from famsim.core.projection import advance
-from famsim.core.space import AT_HOME, PARTNERED, SEXES, UNPARTNERED
+from famsim.core.space import AT_HOME, SEXES, WITH_CHILDREN
 from famsim.core.year import Year
 from famsim.observers.marker_accounting import ARRANGEMENTS, MarkerAccounting
 from famsim.scenario.assembly import assemble
@@ -42,9 +43,9 @@ def family_status_table(scenario: Scenario, year: int | None = None) -> xr.DataA
         [],
     )
     for age in range(space.top_age + 1):
-        held = attrs.evolve(calendar(year), number=population.year, firm=frozenset())
+        held = attrs.evolve(calendar(year), number=population.year, must_meet=frozenset())
         population = advance(population, closed.steps, held)
-        death = held.flows.risks.death[:, :, age]
+        death = compact(held.flows.risks.death[at(age=age)], BY_SEX)
         # The open age is lived in for as many years as its chance of death allows.
         alive = alive * (1 - death) * (ratio(1.0, death, np.nan) if age == space.top_age else 1)
         lived.append(alive * _shares(population, accounting, held, age))
@@ -63,15 +64,18 @@ def family_status_table(scenario: Scenario, year: int | None = None) -> xr.DataA
 
 def _shares(population: Population, accounting: MarkerAccounting, year: Year, age: int) -> Array:
     """[state, residence, sex], among those of this age."""
-    family = population.family[..., age]  # [residence, sex, m, k, c]
+    family, statuses = population.family[at(age=age)], population.space.statuses
     roles = (
         family,
-        family[:, :, :, AT_HOME],
-        family[:, :, PARTNERED],
-        family[..., 1:],
-        family[:, :, UNPARTNERED, :, 1:],
-        family[:, :, :, AT_HOME, 1:],
+        family[at(k=AT_HOME)],
+        family[at(m=statuses.partnered)],
+        family[at(c=WITH_CHILDREN)],
+        family[at(m=statuses.unpartnered, c=WITH_CHILDREN)],
+        family[at(k=AT_HOME, c=WITH_CHILDREN)],
     )
-    living = np.asarray(accounting.observe(population, year)["living_arrangements"])[:, :, age]
-    counts = np.dstack([*(each.sum((2, 3, 4)) for each in roles), family.sum((3, 4)), living])
+    by_role = [compact(total(each, by=BY_SEX), BY_SEX) for each in roles]
+    by_status = compact(population.by_status[at(age=age)], (*BY_SEX, "m"))
+    living = accounting.observe(population, year)["living_arrangements"]
+    by_arrangement = xr.DataArray(living).isel(age=age).values
+    counts = np.dstack([*by_role, by_status, by_arrangement])
     return np.moveaxis(ratio(counts, counts[..., :1], np.nan), -1, 0)

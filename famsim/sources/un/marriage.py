@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from famsim.core.notes import note
-from famsim.core.space import SEXES, STATUSES
+from famsim.core.space import SEXES
+from famsim.core.statuses import STATUSES
 from famsim.core.wording import runs_of
 from famsim.files import labels
 from famsim.files.age_labels import Span, parse_age

@@ -1,0 +1,157 @@
+"""Who the migrants of a given age and sex are, so that families move together."""
+
+from typing import Self
+
+import attrs
+import numpy as np
+
+from famsim.core.allocation import allocate
+from famsim.core.axes import BY_AGE, BY_SEX, along, at, span, total
+from famsim.core.flows import Flows
+from famsim.core.kernels import Array, not_negative, ratio, share
+from famsim.core.kinship import Generations
+from famsim.core.population import Population
+from famsim.core.space import ADULTS, AT_HOME, MINORS, NO_PARENT
+
+_WITHIN_AGE_AND_SEX = ("m", "c")
+_NEWTON_STEPS = 25
+_ALL = 1 - 1e-12
+# How far a tilt may go when its aim cannot be met: per minor child, and per partner.
+_MOST_PER_CHILD, _MOST_PER_PARTNER = 4.0, 20.0
+
+
+@attrs.frozen
+class Migrants:
+    """Migrants drawn from a population, and the family ties that their going cuts."""
+
+    population: Population
+    chance: Array
+    """Each person's chance of being one of them."""
+    leaving_parents: Array
+    """By residence and age: the share of the migrants at home who go without their parents."""
+    leavers: Array
+    """By residence, `k` and age: the places that those give up."""
+    left_behind: Array
+    """By residence: children whose parents go without them."""
+    by_sex: Array
+
+    @classmethod
+    def draw(cls, population: Population, wanted: Array, flows: Flows) -> Self:
+        """Draw those `wanted` by residence, sex, `m` and age: exact by age and sex, if possible.
+
+        The draw is the nearest to a proportional one in which as many partnered women go as
+        men, and parents take as many minors as migrate.
+        """
+        is_minor, per_place = 1 - population.space.is_adult, population.children_per_place
+        fertility = flows.risks.fertility_shape
+        generations = Generations(population, population.children_at_home, fertility)
+        minor_share = generations.mean_by_parent(is_minor)
+        present = total(population.family, over="k")
+        chance = _chance_of_going(population, present, wanted, minor_share)
+
+        # Children who go must have a parent who goes, and the reverse. The surplus cuts a tie.
+        at_home = total(population.units[at(k=AT_HOME)] * chance, by=("residence", "k", "age"))
+        taken = population.child_classes.count(population.once_a_couple(present * chance))
+        leaving_parents = np.zeros(at_home[at(k=0)].shape)
+        left_behind = np.zeros(per_place.shape)
+        for ages, share_of_these_ages in ((MINORS, minor_share), (ADULTS, 1 - minor_share)):
+            places = total(taken * share_of_these_ages, by="residence")
+            children = total(at_home[at(age=ages)], by="residence")
+            leaving_parents[at(age=ages)] = 1 - share(places * per_place, children)
+            left_behind += not_negative(places - children / per_place)
+        leavers, by_sex = at_home * leaving_parents, total(present * chance, by=BY_SEX)
+        return cls(population, chance, leaving_parents, leavers, left_behind, by_sex)
+
+    def depart(self, flows: Flows) -> Array:
+        """The counts of those who stay. Their families are told what they have lost."""
+        flows.ties.leavers += self.leavers
+        flows.ties.parents_lost += self.left_behind
+        flows.adjust("children_left_by_migrants", self.left_behind)
+        flows.adjust("minors_moving_without_parents", self.leavers[at(age=MINORS)])
+        staying: Array = self.population.counts * (1 - self.chance)
+        return staying
+
+    def on_arrival(self, origins: slice = slice(None)) -> Array:
+        """Their counts, with adults who came without their parents no longer at home."""
+        origin = at(residence=origins)
+        counts: Array = self.population.counts[origin] * self.chance[origin]
+        comes_alone = self.leaving_parents[origin] * self.population.space.is_adult
+        alone = counts[at(k=AT_HOME)] * comes_alone
+        counts[at(k=AT_HOME)] -= alone
+        counts[at(k=NO_PARENT)] += total(alone, over="k")
+        return counts
+
+
+def _chance_of_going(
+    population: Population, present: Array, wanted: Array, minor_share: Array
+) -> Array:
+    """By residence, sex, `m`, `c` and age, among those `present`."""
+    quota = np.minimum(total(wanted, over="m"), population.by_age)
+    at_home = share(total(population.by_home[at(k=AT_HOME)], by=BY_AGE), population.by_age)
+    minors = total((quota * at_home)[at(age=MINORS)], by="residence")
+    places_for_minors = minors / population.children_per_place
+
+    weight = share(wanted, population.by_status) * np.ones(present.shape)
+    origin = at(residence=span(quota, "residence"))
+    if weight[origin].size:
+        weight[origin] = _tilted(
+            weight[origin],
+            present[origin],
+            quota[origin],
+            _traits(population, minor_share[origin]),
+            places_for_minors[origin].ravel(),
+        )
+    chance = allocate(quota, present, weight, over=_WITHIN_AGE_AND_SEX)
+    # If all of an age go, none may be left by rounding: later steps would take them for people.
+    return np.where(quota > _ALL * population.by_age, 1.0, chance)
+
+
+def _traits(population: Population, minor_share: Array) -> list[Array]:
+    """What a migrant adds to each balance: the minors brought, then each kind of union's sexes."""
+    statuses = population.space.statuses
+    # Each partner brings half of a couple's children.
+    minors_brought = minor_share * population.child_classes.values / (1 + statuses.is_partnered)
+    woman_not_man, status = along("sex", [1.0, -1.0]), along("m", range(len(statuses.names)))
+    unions = range(statuses.partnered.start, statuses.partnered.stop)
+    return [minors_brought, *(woman_not_man * (status == union) for union in unions)]
+
+
+def _tilted(
+    prior: Array, present: Array, quota: Array, traits: list[Array], minors: Array
+) -> Array:
+    """Weights `prior * exp(tilt . traits)` whose draw brings these `minors` and whole couples.
+
+    This is the maximum-entropy draw, found by Newton's method with one tilt for each residence.
+    """
+    residences, sexes, ages = len(minors), 2, present.shape[-1]
+    by_cell = np.stack([np.broadcast_to(trait, present.shape) for trait in traits])
+    flat = by_cell.reshape(len(traits), residences, -1).swapaxes(0, 1)  # [residence, trait, cell]
+    aims = np.zeros((residences, len(traits)))
+    aims[:, 0] = minors
+    limits = np.array([_MOST_PER_CHILD, *[_MOST_PER_PARTNER] * (len(traits) - 1)])
+    migrants = total(quota, by="residence").reshape(-1, 1) + 1e-100
+    per_migrant = ratio(1.0, quota).reshape(residences, 1, sexes * ages)
+    ridge = 1e-12 * np.eye(len(traits))
+
+    tilt = np.zeros(aims.shape)
+    for _ in range(_NEWTON_STEPS):
+        weight: Array = prior * np.exp(tilt[:, None] @ flat).reshape(present.shape)
+        drawn = present * weight
+        drawn *= ratio(quota, total(drawn, over=_WITHIN_AGE_AND_SEX))
+        brought = by_cell * drawn
+        by_group = total(brought, over=_WITHIN_AGE_AND_SEX)
+        by_group = by_group.reshape(len(traits), residences, -1).swapaxes(0, 1)
+        miss = (aims - by_group.sum(-1)) / migrants
+        is_free = (np.abs(tilt) < limits) | (tilt * miss < 0)
+        miss *= is_free
+        if np.abs(miss).max() < 1e-10:
+            break
+        # The slope of the totals is the traits' covariance within each age and sex.
+        products = brought.reshape(len(traits), residences, -1).swapaxes(0, 1) @ flat.mT
+        covariance = products - by_group @ (by_group * per_migrant).mT
+        both_free = is_free[:, None] * is_free[..., None]
+        slope = covariance / migrants[..., None] * both_free + ridge
+        step = np.linalg.solve(slope, miss[..., None])[..., 0]
+        step /= np.maximum(np.abs(step).max(1, keepdims=True) / 1.5, 1.0)
+        tilt = np.minimum(np.maximum(tilt + step, -limits), limits)
+    return weight

@@ -1,0 +1,121 @@
+"""Moves out of the population, into it, and between its residences."""
+
+import numpy as np
+import xarray as xr
+
+from famsim.core.axes import BY_AGE, BY_STATUS, at, greatest, length, span, total
+from famsim.core.errors import InputError
+from famsim.core.kernels import Array, not_negative, ratio
+from famsim.core.population import Population
+from famsim.core.space import ADULTS, MINORS, NO_CHILD, NO_PARENT, TWO_PARENTS
+from famsim.core.year import Year
+from famsim.moves.given import Given, as_inner
+from famsim.moves.migrants import Migrants
+
+_TRACE = 1e-9
+
+
+def emigrate(population: Population, year: Year, persons: Given) -> Population:
+    """People leave the population. Couples go together, and minors with their parents.
+
+    Args:
+        population: The population before.
+        year: The year, in whose flows the emigrants are recorded.
+        persons: Their number by sex and age, and by residence and `m` if those are known. Those
+            who are not there to leave are an adjustment.
+
+    Returns:
+        Those who stay.
+    """
+    wanted, flows = migrants_by_status(persons, population, "The number of emigrants"), year.flows
+    if not wanted.any():
+        return population
+    leaving = Migrants.draw(population, wanted, flows)
+    staying = leaving.depart(flows)
+    flows.events.emigrants += leaving.by_sex
+    not_present = total(wanted, by="residence") - total(leaving.by_sex, by="residence")
+    flows.adjust("emigrants_not_present", not_negative(not_present))
+    return population.with_counts(staying)
+
+
+def immigrate(
+    population: Population, year: Year, persons: Given, *, like: Population | None = None
+) -> Population:
+    """People arrive, in families like those of the residents of their age and sex.
+
+    Args:
+        population: The population before.
+        year: The year, in whose flows the immigrants are recorded.
+        persons: Their number by sex and age, and by residence and `m` if those are known.
+        like: The population that they resemble, if not `population`.
+
+    Returns:
+        The population with them.
+    """
+    like = like or population
+    wanted = migrants_by_status(persons, like, "The number of immigrants")
+    if not wanted.any():
+        return population
+    arriving = Migrants.draw(_source_population(like, wanted), wanted, year.flows)
+    year.flows.events.immigrants += arriving.by_sex
+    return population.with_counts(population.counts + arriving.on_arrival())
+
+
+def relocate(population: Population, year: Year, persons: Given, destination: Given) -> Population:
+    """People move between residences, in families as emigrants do.
+
+    Args:
+        population: The population before.
+        year: The year, in whose flows the moves are recorded.
+        persons: Their number by the residence that they leave, sex and age, and by `m` if known.
+        destination: By residence, the share of all movers that it receives. They sum to 1.
+
+    Returns:
+        The population after.
+    """
+    flows, wanted = year.flows, migrants_by_status(persons, population, "The number of movers")
+    destination = as_inner(destination, population.space, ("residence",), "A destination's share")
+    if abs(destination.sum() - 1) > 1e-9:
+        raise InputError(f"The destinations' shares sum to {destination.sum():g}, and not to 1.")
+    movers = Migrants.draw(population, wanted, flows)
+    counts = movers.depart(flows)
+    arrivals = total(movers.on_arrival(span(movers.by_sex, "residence")), over="residence")
+    receiving = at(residence=span(destination, "residence"))
+    counts[receiving] += arrivals * destination[receiving]
+    flows.events.moves_out += movers.by_sex
+    flows.events.moves_in += destination * total(movers.by_sex, over="residence")
+    return population.with_counts(counts)
+
+
+def migrants_by_status(persons: Given, population: Population, what: str) -> Array:
+    """By residence, sex, `m` and age. A dim that is not given follows the population."""
+    if not isinstance(persons, np.ndarray):
+        if not isinstance(persons, xr.DataArray) or not {"age", "sex"} <= set(persons.coords):
+            raise InputError(f"{what} must be a labelled array by age and sex.")
+        given = tuple(dim for dim in BY_STATUS if dim in persons.coords)
+        persons = as_inner(persons, population.space, given, what)
+    if length(persons, "residence") < length(population.counts, "residence"):
+        everyone = population.by_residence
+        any_age = ratio(everyone, total(everyone), default=1 / everyone.size)
+        peers = population.by_age
+        persons = persons * ratio(peers, total(peers, over="residence"), default=any_age)
+    if length(persons, "m") == 1:
+        evenly = 1 / length(population.counts, "m")
+        persons = persons * ratio(population.by_status, population.by_age, default=evenly)
+    return persons
+
+
+def _source_population(population: Population, wanted: Array) -> Population:
+    """A population like the residents, and large enough to draw the immigrants from.
+
+    Where a residence has nobody of an age and sex, the whole population stands in, and
+    failing that single persons without children.
+    """
+    counts = population.counts + _TRACE * total(population.counts, over="residence")
+    single = counts[at(p=0, m=population.space.statuses.single, c=NO_CHILD)]
+    single[at(k=TWO_PARENTS, age=MINORS)] += _TRACE**2
+    single[at(k=NO_PARENT, age=ADULTS)] += _TRACE**2
+    # Ample, so that no kind of person runs out and distorts the draw.
+    per_peer = total(wanted, by=BY_AGE) / total(counts, by=BY_AGE)
+    counts *= np.maximum(1e3 * greatest(per_peer, over=("sex", "age")), 1.0)
+    return population.with_counts(counts)

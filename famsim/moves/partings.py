@@ -1,0 +1,147 @@
+"""What changes a couple that exists: it parts, or it marries."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from famsim.core.allocation import balance_sexes
+from famsim.core.axes import BY_SEX, along, at, join, mean, spread, total, transfer
+from famsim.core.children import ChildClasses
+from famsim.core.errors import InputError
+from famsim.core.flows import in_addition
+from famsim.core.kernels import Array, ratio, share
+from famsim.core.population import Population
+from famsim.core.space import AT_HOME, FEMALE, NO_PARENT
+from famsim.core.year import Year
+from famsim.moves.given import Given, as_chances
+
+
+def split_custody(children: int) -> int:
+    """The children are split, and the mother takes the odd one."""
+    return (children + 1) // 2
+
+
+def part_couples(
+    population: Population,
+    year: Year,
+    chance: Given,
+    *,
+    children_with_mother: Callable[[int], int] = split_custody,
+    share_with_her_parents: float = 0.5,
+    after_cohabitation: str | None = None,
+) -> Population:
+    """Couples divorce or separate, and share out their children.
+
+    Args:
+        population: The population before.
+        year: The year, in whose flows the partings are recorded.
+        chance: A partnered person's chance of parting. Give it for both sexes: the number of
+            couples is the harmonic mean of the two.
+        children_with_mother: From a couple's children at home to those who stay with her.
+        share_with_her_parents: Of couples who live with parents, the share where she stays and
+            he moves out.
+        after_cohabitation: The status of former cohabitants, if not `divorced`.
+
+    Returns:
+        The population after.
+    """
+    space, flows, classes = population.space, year.flows, population.child_classes
+    statuses, partnered = space.statuses, at(m=space.statuses.partnered)
+    asked = as_chances(chance, space)[partnered]
+    couples = population.family[partnered]
+    # Partners share their `m`, `k` and `c`, so the sexes agree within each such cell.
+    chance = balance_sexes(couples, asked, over="age")
+
+    counts = population.counts.copy()
+    movers = counts[partnered] * chance
+    counts[partnered] -= movers
+    _one_leaves_the_parents(movers, share_with_her_parents)
+    hers = tuple(map(children_with_mother, range(classes.true_numbers.shape[1])))
+    movers = transfer(movers, _custody(classes, hers), "c")
+    leading_on = statuses.with_parting_from_cohabitation(after_cohabitation)
+    leading_on.send(counts, movers, "parting", statuses.partnered)
+
+    parted = couples * chance
+    by_status = total(parted, over=("k", "c"))
+    leading_on.send(flows.newly_unpartnered, by_status, "parting", statuses.partnered)
+    cohabited = statuses.is_cohabiting[partnered]
+    flows.events.divorces += total(by_status * ~cohabited, by=BY_SEX)
+    flows.events.separations += total(by_status * cohabited, by=BY_SEX)
+    flows.ties.parents_parted += classes.count(total(parted[at(sex=FEMALE)], by=("residence", "c")))
+
+    applied = flows.applied
+    overall = share(total(by_status, over="m"), total(population.by_status[partnered], over="m"))
+    flows.risks.parting = in_addition(flows.risks.parting, overall)
+    divorce = _chance_by_age(population, by_status, asked, ~cohabited)
+    applied.divorce = in_addition(applied.divorce, divorce)
+    if cohabited.any():
+        separation = _chance_by_age(population, by_status, asked, cohabited)
+        applied.separation = in_addition(applied.separation, separation)
+    return population.with_counts(counts)
+
+
+def marry_partners(population: Population, year: Year, chance: Given) -> Population:
+    """Cohabiting couples marry.
+
+    Args:
+        population: The population before.
+        year: The year, in whose flows the marriages are recorded.
+        chance: A cohabiting person's chance of marrying. Give it for both sexes.
+
+    Returns:
+        The population after.
+    """
+    statuses, events, applied = population.space.statuses, year.flows.events, year.flows.applied
+    partnered = at(m=statuses.partnered)
+    asked = as_chances(chance, population.space)[partnered]
+    can_marry = statuses.can_have("marriage", statuses.partnered)
+    asked = asked * can_marry
+    if not asked.any():
+        return population
+    couples = population.family[partnered]
+    chance = balance_sexes(couples, asked, over="age")
+
+    counts = population.counts.copy()
+    movers = counts[partnered] * chance
+    counts[partnered] -= movers
+    statuses.send(counts, movers, "marriage", statuses.partnered)
+
+    wed = total(couples * chance, over=("k", "c"))
+    events.marriages += total(wed, by=BY_SEX)
+    events.marriages_from_cohabitation += total(wed, by=BY_SEX)
+    # As a chance of those who cohabited before the year's separations.
+    still_together = 1.0 if applied.separation is None else 1 - applied.separation
+    by_age = _chance_by_age(population, wed * still_together, asked, can_marry)
+    applied.marriage_from_cohabitation = in_addition(applied.marriage_from_cohabitation, by_age)
+    return population.with_counts(counts)
+
+
+def _chance_by_age(population: Population, events: Array, asked: Array, among: Array) -> Array:
+    """Of the partnered statuses `among`. At an age with nobody in them, it is the one `asked`."""
+    space = population.space
+    at_risk = population.by_status[at(m=space.statuses.partnered)]
+    mean_asked = total(mean(asked, over=("k", "c")) * among, over="m") / among.sum()
+    happened, exposed = total(events * among, over="m"), total(at_risk * among, over="m")
+    return ratio(happened, exposed, default=mean_asked * space.is_adult)
+
+
+def _one_leaves_the_parents(parted: Array, share_with_her_parents: float) -> None:
+    """Of a couple who lived with parents, only their own child stays."""
+    is_the_in_law = along("sex", [1 - share_with_her_parents, share_with_her_parents])
+    leavers = parted[at(k=AT_HOME)] * is_the_in_law
+    parted[at(k=AT_HOME)] -= leavers
+    parted[at(k=NO_PARENT)] += total(leavers, over="k")
+
+
+@lru_cache(maxsize=8)
+def _custody(classes: ChildClasses, with_mother: tuple[int, ...]) -> Array:
+    """The moves in `c` of each sex, given how many of each number of children stay with her."""
+    mothers, fathers = np.zeros((2, classes.top + 1, classes.top + 1))  # [c after, c before]
+    for children, hers in enumerate(with_mother):
+        if not 0 <= hers <= children:
+            raise InputError(f"`children_with_mother` gives her {hers} of {children} children.")
+        in_class = classes.true_numbers[:, children]
+        mothers[min(hers, classes.top)] += in_class
+        fathers[min(children - hers, classes.top)] += in_class
+    return join("sex", spread(mothers, ("c",)), spread(fathers, ("c",)))

@@ -1,0 +1,201 @@
+"""New couples: who partners, whose children join, and where the couple lives."""
+
+import numpy as np
+
+from famsim.core.allocation import allocate, balance_sexes
+from famsim.core.axes import BY_AGE, BY_SEX, BY_STATUS, at, join, least, other_sex, total, transfer
+from famsim.core.flows import Flows, in_addition
+from famsim.core.kernels import Array, not_negative, ratio, share
+from famsim.core.kinship import at_mans_age, at_womans_age
+from famsim.core.population import Population
+from famsim.core.space import AT_HOME, FEMALE, MALE, NO_CHILD, ONE_PARENT, PRIVATE, TWO_PARENTS
+from famsim.core.statuses import Event
+from famsim.core.year import Year
+from famsim.moves.given import Given, as_chances
+
+_WOMEN, _MEN = at(sex=FEMALE), at(sex=MALE)
+
+
+def form_couples(
+    population: Population,
+    year: Year,
+    marrying: Given,
+    cohabiting: Given = 0.0,
+    *,
+    staying: Given = 0.0,
+    share_with_parents: Given | None = None,
+) -> Population:
+    """Unpartnered adults form couples, in one market for each residence.
+
+    The number of couples is the harmonic mean of what the two sexes' chances give. Each partner's
+    children join the couple, and the homes that they leave lose a child.
+
+    Args:
+        population: The population before.
+        year: The year, in whose flows the unions are recorded.
+        marrying: The chance of marrying, by any of residence, sex, `m` and age.
+        cohabiting: Likewise, of starting to cohabit. The two must not sum to more than 1.
+        staying: By any of residence, sex and age, the chance that someone who lives with parents
+            stays there, and the partner moves in.
+        share_with_parents: By residence, the share of the single's new couples who are to live
+            with parents. If it is given, `staying` only says who they are.
+
+    Returns:
+        The population after.
+    """
+    space, flows, statuses = population.space, year.flows, population.space.statuses
+    alone = at(m=statuses.unpartnered)
+    staying = as_chances(staying, space, BY_AGE)
+    if share_with_parents is not None:
+        share_with_parents = as_chances(share_with_parents, space, ("residence",))
+    asked: dict[Event, Array] = {
+        "marriage": as_chances(marrying, space, BY_STATUS)[alone] * space.is_adult,
+        "cohabitation": as_chances(cohabiting, space, BY_STATUS)[alone] * space.is_adult,
+    }
+    chances = _market(population, flows, asked)
+    partnering = sum(chances.values(), np.zeros(asked["marriage"].shape))
+    flows.risks.partnering[alone] += partnering
+
+    counts = population.counts.copy()
+    counts[alone] *= not_negative(1 - partnering)
+    for status, chance in chances.items():
+        new_partners = population.family[alone] * chance
+        their_children = population.child_classes.count(total(new_partners, by=("residence", "c")))
+        flows.ties.parents_partnered += their_children
+        single = total(new_partners[at(m=statuses.single)], over="c")
+        stays = _chance_of_staying(single, staying, share_with_parents, year)
+        if chance.any():
+            couples = join_children(population.counts[alone] * chance, new_partners, population)
+            by_home = total(new_partners, over=("m", "c"))
+            _settle(counts[at(m=status)], couples, by_home, stays, population, flows)
+    return population.with_counts(counts)
+
+
+def _market(population: Population, flows: Flows, asked: dict[Event, Array]) -> dict[int, Array]:
+    """For each status that a union leads to, the chance of entering it that both sexes agree on."""
+    statuses, events, applied = population.space.statuses, flows.events, flows.applied
+    alone = at(m=statuses.unpartnered)
+    unpartnered = population.by_status[alone]
+    # Events depend on the status at the start of the year, so the newly alone wait.
+    free = 1 - share(flows.newly_unpartnered[alone], unpartnered)
+    chances: dict[int, Array] = {}
+    taken = np.zeros(unpartnered.shape)
+    for event, chance in asked.items():
+        targets = statuses.targets(event, statuses.unpartnered)
+        if not targets:
+            continue
+        # Those whom an earlier kind of union took have left the market.
+        seeking = unpartnered * free * (1 - taken)
+        wish = share(chance, 1 - taken)
+        agreed = np.zeros(unpartnered.shape)
+        for status, leads_there in targets.items():
+            balanced = balance_sexes(seeking, wish * leads_there, over=("m", "age"))
+            chances[status] = chances.get(status, 0.0) + free * (1 - taken) * balanced
+            agreed += balanced
+        wished, formed = total(seeking * wish, by=BY_SEX), total(seeking * agreed, by=BY_SEX)
+        flows.note_factor(f"{event}s_women", wished[_WOMEN], formed[_WOMEN])
+        flows.note_factor(f"{event}s_men", wished[_MEN], formed[_MEN])
+        of_the_free = (1 - taken) * agreed
+        taken = taken + of_the_free
+        if event == "marriage":
+            events.marriages += formed
+            applied.marriage = in_addition(applied.marriage, of_the_free)
+        else:
+            events.cohabitations += formed
+            applied.cohabitation = in_addition(applied.cohabitation, of_the_free)
+    return chances
+
+
+def join_children(movers: Array, new_partners: Array, population: Population) -> Array:
+    """The `movers`, with their partners' children added to `c`, and without their old status.
+
+    Consistency rule 5 and footnote 7: the single and childless pair with each other, and the
+    rest with each other, as far as the numbers on the two sides allow. `new_partners` are the
+    movers without parity.
+    """
+    is_fresh = at(m=population.space.statuses.single, c=NO_CHILD)
+    by_kind = total(new_partners, by=("residence", "sex", "m", "c"))
+    fresh = by_kind[is_fresh].copy()
+    by_kind[is_fresh] = 0.0
+    others_by_children = total(by_kind, over="m")
+    others = total(others_by_children, over="c")
+    among_themselves = least(others, over="sex")
+    partners_children = other_sex(ratio(others_by_children, others))
+
+    def children_brought(partner_is_of_the_rest: Array) -> Array:
+        chances: Array = partners_children * partner_is_of_the_rest
+        chances[at(c=NO_CHILD)] += 1 - partner_is_of_the_rest
+        return chances
+
+    to_others = children_brought(share(among_themselves, others))
+    to_fresh = children_brought(share(other_sex(others - among_themselves), fresh))
+    couples: Array = movers[is_fresh] * to_fresh
+    movers[is_fresh] = 0.0
+    gains = population.child_classes.gaining_some(to_others)
+    couples += transfer(total(movers, over="m"), gains, "c")
+    return couples
+
+
+def _chance_of_staying(
+    single: Array, staying: Array, share_with_parents: Array | None, year: Year
+) -> Array:
+    """Given the `single` who form a union, by residence, sex, `k` and age."""
+    at_home = total(single[at(k=AT_HOME)], over="k")
+    couples = total(single, by="residence") / 2
+    if share_with_parents is not None:
+        wanted, most = share_with_parents * couples, total(at_home, by="residence")
+        year.require_within("coresiding_at_union", wanted, 0.0, most, couples)
+        staying = allocate(wanted, at_home, staying, over=("sex", "age"))
+    with_parents = np.minimum(total(at_home * staying, by="residence"), couples)
+    applied = year.flows.applied
+    if applied.first_unions is not None and applied.first_unions_with_parents is not None:
+        couples = couples + applied.first_unions
+        with_parents = with_parents + applied.first_unions_with_parents
+    applied.first_unions, applied.first_unions_with_parents = couples, with_parents
+    return staying
+
+
+def _settle(
+    counts: Array,
+    couples: Array,
+    by_home: Array,
+    staying: Array,
+    population: Population,
+    flows: Flows,
+) -> None:
+    """Add the `couples` to `counts` with a new `k`: one may stay with parents, and one moves in."""
+    at_home, partners = by_home[at(k=AT_HOME)], total(by_home, over="k")
+
+    # A couple has one home, so no more partners can stay with parents than there are couples.
+    would_stay = total(at_home * staying, by="residence")
+    homes = total(partners[_WOMEN], by="residence")
+    staying = staying * share(homes, would_stay)
+    flows.adjust("couples_with_two_homes", not_negative(would_stay - homes))
+    stayers = at_home * staying
+    flows.ties.leavers += total(at_home - stayers, over="sex")
+
+    # Each who stays brings in a partner of a likely age. The rest set up their own home.
+    moves_out = 1 - staying * population.space.is_at_home
+    moving = total(by_home * moves_out, over="k")
+    to_two = _chance_of_moving_in(stayers[at(k=TWO_PARENTS)], partners, moving, population)
+    still_moving = moving * (1 - to_two)
+    to_one = _chance_of_moving_in(stayers[at(k=ONE_PARENT)], partners, still_moving, population)
+    destination = join("k", to_two, (1 - to_two) * to_one, (1 - to_two) * (1 - to_one))
+
+    settled = total(couples * moves_out, over="k") * destination
+    settled[at(k=AT_HOME)] += couples[at(k=AT_HOME)] * staying
+    counts[at(k=PRIVATE)] += settled
+
+
+def _chance_of_moving_in(
+    hosts: Array, partners: Array, moving: Array, population: Population
+) -> Array:
+    """By sex and age: that of joining one of the `hosts`, who are among the new `partners`."""
+    womens_weight = ratio(
+        at_womans_age(hosts[_MEN], population), at_womans_age(partners[_MEN], population)
+    )
+    mens_weight = ratio(
+        at_mans_age(hosts[_WOMEN], population), at_mans_age(partners[_WOMEN], population)
+    )
+    wanted = other_sex(total(hosts, over="age"))
+    return allocate(wanted, moving, join("sex", womens_weight, mens_weight), over="age")
