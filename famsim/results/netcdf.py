@@ -1,10 +1,12 @@
 """famsim's NetCDF files, each marked with its kind and format version."""
 
+import io
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+import h5netcdf
 import h5py
 import xarray as xr
 
@@ -38,7 +40,12 @@ def encode(dataset: xr.Dataset, kind: Kind) -> bytes:
         for name, variable in dataset.data_vars.items()
         if variable.size > 1000
     }
-    return bytes(mark(dataset, kind).to_netcdf(engine="h5netcdf", encoding=encoding))
+    buffer = io.BytesIO()
+    with h5netcdf.File(buffer, "w") as file:
+        # `to_netcdf` does the same, after half a second spent importing Dask's scheduler.
+        store = xr.backends.H5NetCDFStore(file)
+        mark(dataset, kind).compute().dump_to_store(store, encoding=encoding)
+    return buffer.getvalue()
 
 
 def read(path: Path, kind: Kind) -> xr.Dataset:
