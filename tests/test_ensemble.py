@@ -159,3 +159,26 @@ def test_inherited_uncertainty_does_not_fault_a_plain_scenario(cli, tmp_path):
     (tmp_path / "a.toml").write_text(text)
     assert cli("check", tmp_path / "a.toml")[0] == 0
     assert "To vary mortality" in cli("ensemble", tmp_path / "a.toml", "--out", tmp_path / "e")[2]
+
+
+def test_a_draw_counts_only_what_it_keeps_and_its_households_are_still_checked(small_scenario):
+    years_seen = []
+
+    class Unkept(famsim.Observer):
+        def observe(self, population, year):
+            years_seen.append(year.number)
+            return {"everyone": population.totals.sum()}
+
+    class Miscounting(famsim.MarkerAccounting):
+        def observe(self, population, year):
+            counts = super().observe(population, year)
+            doubled = counts["household_persons"] * (2 if year.number == 2002 else 1)
+            return {**counts, "household_persons": doubled}
+
+    scenario = only(small_scenario, fertility={"tfr": famsim.Uncertainty(0.1)})
+    plain = famsim.ensemble(scenario, 2, 0, workers=1)
+    observed = famsim.ensemble(scenario.with_observer("unkept", Unkept()), 2, 0, workers=1)
+    assert set(years_seen) == {2000}
+    xr.testing.assert_equal(observed["quantiles"], plain["quantiles"])
+    with pytest.raises(famsim.InvariantError, match=r"In 2002.*invariant 6"):
+        famsim.ensemble(scenario.with_observer("marker_accounting", Miscounting()), 2, 0, workers=1)

@@ -9,12 +9,31 @@ import xarray as xr
 from famsim.core.kernels import Array, ratio
 from famsim.observers.household_measures import ELDERLY_AGE, household_measures
 
+# All that `indicators` reads of the observers' counts.
+COUNTS_OF_INDICATORS = frozenset(
+    {"persons", "collective_persons", "households", "household_persons"}
+    | {"living_arrangements", "never_married_men_by_home"}
+)
 _ROWS = ("year", "residence")
 _ELDERLY = slice(ELDERLY_AGE, None)
 
 
 def summary_table(results: xr.Dataset) -> pd.DataFrame:
-    """A row for each year and residence. Flows run to the next year, so the last has none."""
+    """A run's population, households and flows, as in `tables/summary.csv`.
+
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+
+    Returns:
+        A row for each year and residence, and for their `total`. Flows run to the next year, so the
+        last has none.
+
+    Example:
+        >>> from famsim.testing import tiny_population
+        >>> results = famsim.Scenario(tiny_population(), 2002).run()
+        >>> famsim.summary_table(results).query("residence == 'total'")["year"].tolist()
+        [2000, 2001, 2002]
+    """
     return _labelled(results, _summary(results)).to_dataframe(["year", "residence"]).reset_index()
 
 
@@ -39,13 +58,27 @@ def _summary(results: xr.Dataset) -> dict[str, Array]:
 
 
 def household_table(results: xr.Dataset) -> pd.DataFrame:
-    """A row for each year, residence, type and size. The top size is open."""
+    """A run's households and the persons in them, as in `tables/households.csv`.
+
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+
+    Returns:
+        A row for each year, residence, type and size. The top size is open.
+    """
     counts = results[["households", "household_persons"]].rename(household_persons="persons")
     return _with_total(counts).to_dataframe(["year", "residence", "type", "size"]).reset_index()
 
 
 def measure_table(results: xr.Dataset) -> pd.DataFrame:
-    """Each summary measure as asked and as realised, by year, residence and sex."""
+    """Each summary measure as asked and as realised, as in `tables/measures.csv`.
+
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+
+    Returns:
+        A row for each year, residence, sex and measure.
+    """
     columns = ["year", "residence", "sex", "measure", "asked", "realised"]
     if "measures_realised" not in results:
         return pd.DataFrame(columns=columns)
@@ -55,13 +88,27 @@ def measure_table(results: xr.Dataset) -> pd.DataFrame:
 
 
 def household_figures(results: xr.Dataset) -> pd.DataFrame:
-    """The figures that household tables publish: year, residence, measure and value."""
+    """The figures that household tables publish, such as the mean size and the shares by size.
+
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+
+    Returns:
+        The columns year, residence, measure and value.
+    """
     figures = _labelled(results, _figures(results)).to_dataarray("measure")
     return figures.to_dataframe("value", ["year", "residence", "measure"]).reset_index()
 
 
 def indicators(results: xr.Dataset) -> xr.DataArray:
-    """[year, residence, measure]: the summary, the household figures, and a few more."""
+    """The figures that ensembles and comparisons keep of a run.
+
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+
+    Returns:
+        By year, residence and measure: the summary, the household figures, and a few more.
+    """
     found = _summary(results)
     alone = _totalled(results["living_arrangements"].sel(arrangement="alone", age=_ELDERLY))
     found["one_person_households"] = _totalled(results["households"].sel(size=1))

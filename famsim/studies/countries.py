@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import attrs
 import pandas as pd
 
 from famsim.calibration.country import country_scenario
@@ -14,6 +15,8 @@ from famsim.studies.backtest import backtest
 from famsim.studies.ensemble import ensemble
 
 LEAST_YEARS = 8
+# Those whose counts `backtest` reads.
+_OBSERVERS = ("marker_accounting", "indicators")
 
 
 def observation_series(data: CountryData) -> pd.DataFrame:
@@ -62,7 +65,9 @@ def _backtest(data: CountryData, draws: int, unmatched: str | None) -> pd.DataFr
     drawn = ensemble(scenario, draws, 0, until=last, workers=1) if draws else None
     if drawn is not None and (errors := set(drawn["error"].values) - {""}):
         raise InputError(f"{data.name}: a draw failed. {min(errors)}")
-    table = backtest(scenario.run(last), observed, drawn).drop(columns="residence")
+    observers = {name: scenario.observers[name] for name in _OBSERVERS}
+    results = attrs.evolve(scenario, observers=observers, snapshots=()).run(last)
+    table = backtest(results, observed, drawn).drop(columns="residence")
     about = {
         "country": data.name,
         "base_year": first["year"],

@@ -2,9 +2,12 @@
 
 import xarray as xr
 
+from famsim.core.errors import InputError
+from famsim.core.population import Population
+from famsim.core.process import Observer
 from famsim.core.projection import project
-from famsim.observers.life_course import ChildrenByFamily
-from famsim.results.tables import indicators
+from famsim.core.year import Year
+from famsim.results.tables import COUNTS_OF_INDICATORS, indicators
 from famsim.scenario.assembly import assemble
 from famsim.scenario.remarks import of_results
 from famsim.scenario.scenario import Scenario
@@ -12,13 +15,26 @@ from famsim.scenario.scenario import Scenario
 
 def run_indicators(scenario: Scenario) -> xr.DataArray:
     """[year, residence, measure], with the run's warnings. Every invariant is still checked."""
-    calendar = assemble(scenario).calendar
+    base, calendar = scenario.base, assemble(scenario).calendar
+    first_year = calendar(base.year)
     observers = {
-        n: each for n, each in scenario.observers.items() if type(each) is not ChildrenByFamily
+        name: observer
+        for name, observer in scenario.observers.items()
+        if _is_needed(observer, base, first_year)
     }
-    parts = scenario.base, scenario.steps, observers, calendar
-    results = project(*parts, scenario.until, (), lambda year: None)
+    results = project(
+        base, scenario.steps, observers, calendar, scenario.until, (), lambda year: None
+    )
     return indicators(results).assign_attrs(warnings=results.attrs["warnings"])
+
+
+def _is_needed(observer: Observer, base: Population, year: Year) -> bool:
+    """Whether an indicator is made of one of its counts. Invariants 6 and 7 read those too."""
+    try:
+        counts = observer.observe(base, year)
+    except InputError:
+        return True  # the run then refuses it, with its name
+    return not COUNTS_OF_INDICATORS.isdisjoint(counts)
 
 
 def remarks(scenario: Scenario, warnings: str) -> dict[str, str]:
