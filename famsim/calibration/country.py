@@ -40,6 +40,13 @@ _ASSUMED = (
 
 @attrs.frozen(eq=False)
 class CountryScenario:
+    """What `country_scenario` builds.
+
+    Args:
+        scenario: The scenario, ready to run.
+        synthesis: Its synthetic base, and how well that fits the household figures.
+    """
+
     scenario: Scenario
     synthesis: Synthesis
     notes: list[str]
@@ -54,9 +61,17 @@ def country_scenario(
     *,
     unmatched: str | None = None,
 ) -> CountryScenario:
-    """Fifty years from `year`. `households` is a row of the country's, if not the nearest.
+    """Build a scenario of fifty years for a country, on a synthetic base.
 
-    `unmatched` is as in `synthesize_base`.
+    Args:
+        data: The country's tables.
+        year: The base year.
+        households: The row of `data.households()` to fit the base to, if not the nearest.
+        by_residence: Keep rural and urban apart, if the urban share is known.
+        unmatched: As in `synthesize_base`.
+
+    Returns:
+        The scenario, with the fit of its base and notes on what was borrowed or assumed.
     """
     with gathering() as heard:
         data.folder.report()

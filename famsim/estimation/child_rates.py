@@ -21,7 +21,16 @@ _N = len(STATUSES)
 
 @attrs.frozen(eq=False)
 class ChildLives:
-    """Children's lives to `until_age`, at the rates of the `years` before each interview."""
+    """Children's living arrangements by age, from their parents' histories.
+
+    Args:
+        histories: The parents' unions and births, from `read_histories`.
+        years: The rates are of so many years before each interview.
+        until_age: The age at which the table ends.
+        method: How rates become probabilities, as in `MultistateTable`.
+        proration: How the children who leave one parent are shared between the other and neither:
+            as `printed` in the paper, or `net` of those who still live with the first.
+    """
 
     histories: Histories = attrs.field(repr=False)
     years: float = 5
@@ -74,9 +83,15 @@ class ChildLives:
         return rows[(rows["from"] != rows["to"]) & (rows["from"] != DEAD)]
 
     def summary(self, draws: int = 0, seed: int = 0) -> pd.DataFrame:
-        """By state: the share at birth, the years in it, and the chance of ever being in it.
+        """Sum up the life table.
 
-        With `draws`, each has a 95% bootstrap interval, by sampling unit or else by respondent.
+        Args:
+            draws: With so many bootstrap samples, each figure gets a 95% interval. They are drawn
+                by sampling unit, or else by respondent.
+            seed: The seed of those samples.
+
+        Returns:
+            By state: the share at birth, the years in it, and the chance of ever being in it.
         """
         summary = summarise(self.life_table)
         if draws:

@@ -18,7 +18,12 @@ _LISTING, _HEADER = "schedules.toml", "# Written by famsim estimate."
 
 @attrs.frozen(eq=False)
 class Estimates:
-    """Pass `schedules` to `Scenario.with_schedules`."""
+    """Schedules that were estimated from data, with the counts behind them.
+
+    Args:
+        schedules: By name, as `Scenario.with_schedules` takes them.
+        notes: What was read, left out and assumed.
+    """
 
     schedules: dict[str, Rates] = attrs.field(factory=dict)
     counts: dict[str, xr.Dataset] = attrs.field(factory=dict)
@@ -28,7 +33,15 @@ class Estimates:
     def add(
         self, name: str, counts: xr.Dataset, source: str, men_later: float, by_cohort: bool = False
     ) -> None:
-        """Keep a schedule. If only one sex was asked, the other gets its rates at other ages."""
+        """Keep a schedule. If only one sex was asked, the other gets its rates at other ages.
+
+        Args:
+            name: The schedule's name.
+            counts: Its `rate` by age, and any `events` and `exposure` behind that.
+            source: Where it comes from.
+            men_later: How many years later men have women's rates.
+            by_cohort: Whether its ages are those reached in the year.
+        """
         rates = counts["rate"]
         if "sex" in rates.dims and rates.sizes["sex"] == 1:
             asked = rates["sex"].item()
@@ -54,7 +67,11 @@ class Estimates:
         return table.reindex(columns=columns).astype({"p": "Int64"}).reset_index(drop=True)
 
     def write(self, folder: str | PathLike[str]) -> None:
-        """A CSV file for each schedule, and `schedules.toml` with their lines for a scenario."""
+        """Write a CSV file for each schedule, and `schedules.toml` with their lines for a scenario.
+
+        Args:
+            folder: Where to write. Only the files of an earlier estimate are replaced.
+        """
         folder, files, lines = Path(folder), {}, [_HEADER]
         lines += [f"# {note}" for note in self.notes]
         for name, schedule in self.schedules.items():

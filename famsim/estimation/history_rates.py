@@ -35,9 +35,18 @@ def estimate_from_histories(
     after_cohabitation: Literal["divorced", "single"] = "divorced",
     men_later: float = 2.5,
 ) -> Estimates:
-    """Smoothed rates of unions, dissolutions and births in the `years` before each interview.
+    """Estimate smoothed rates of unions, dissolutions and births from dated events.
 
-    `after_cohabitation` must be that of the scenario's step `dissolution`.
+    Args:
+        histories: The respondents' events, from `read_histories`.
+        years: The rates are of so many years before each interview.
+        after_cohabitation: The status of those whose cohabitation ends. It must be that of the
+            scenario's step `dissolution`.
+        men_later: If only one sex is given, men are taken to have women's rates so many years
+            later.
+
+    Returns:
+        The schedules, with their events and exposure.
     """
     if not years > 0:
         raise InputError(f"`years` is {years:g}; it must be above 0.")

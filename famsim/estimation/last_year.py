@@ -24,7 +24,19 @@ def estimate_from_last_year(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Estimates:
-    """Smoothed rates of first marriage, remarriage, divorce and birth. `layout` may be `acs`."""
+    """Estimate smoothed rates from a survey's questions on the last twelve months.
+
+    Args:
+        path: A table with a row for each person.
+        layout: `plain`, or `acs` for the American Community Survey.
+        men_later: If only one sex is given, men are taken to have women's rates so many years
+            later.
+        encoding: The encoding of a text file that is not Unicode, such as `cp1252`.
+        decimal: The decimal mark, `point` or `comma`, if the file does not show it.
+
+    Returns:
+        The schedules of first marriage, remarriage, divorce and birth, where there were any.
+    """
     with listening() as heard:
         table, persons = read_last_year(Path(path), layout, encoding, decimal)
         is_used = persons["age"].between(ADULT_AGE, _OLDEST) & (persons["weight"] > 0)

@@ -23,7 +23,19 @@ def estimate_from_proportions(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Estimates:
-    """Smooth rates that lead to a census's proportions, from birth or from an earlier census."""
+    """Smooth rates that lead to a census's proportions, from birth or from an earlier census.
+
+    Args:
+        path: A table of those `single` by age and sex, in one census or two. They are shares, or
+            else persons beside the `population`.
+        men_later: If only one sex is given, men are taken to have women's rates so many years
+            later.
+        encoding: The encoding of a text file that is not Unicode, such as `cp1252`.
+        decimal: The decimal mark, `point` or `comma`, if the file does not show it.
+
+    Returns:
+        The net rates of `first_marriage`; and of `leaving_home`, if the file has `single_at_home`.
+    """
     with listening() as heard:
         by_schedule, gap = read_proportions(Path(path), encoding, decimal)
     estimates = Estimates(notes=list(heard))

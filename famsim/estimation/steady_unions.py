@@ -21,7 +21,14 @@ _AGE_GAP, _OLDEST = 3, 80
 
 
 def steady_union_rates(base: Population) -> dict[str, Rates]:
-    """The schedules of unions under which `base` keeps its marital proportions by age."""
+    """Find the rates of unions under which a base keeps its marital proportions by age.
+
+    Args:
+        base: The population whose proportions are kept.
+
+    Returns:
+        The schedules, as `Scenario.with_schedules` takes them.
+    """
     source = "Keeps the base's marital proportions by age, given assumed rates of repartnering."
     return {
         name: Rates(rates, by_cohort=True, source=source)

@@ -55,7 +55,21 @@ class _Lives:
 
 @attrs.frozen(eq=False)
 class BareBranch:
-    """`men` and `women` come from `life_table`. The parents' ages are at the son's birth."""
+    """The years that a never-married son lives with both parents, with one, and alone.
+
+    Args:
+        men: Men's life table, from `life_table`. It is the son's and the father's.
+        women: Women's life table.
+        start_age: The age from which he counts as a bare branch.
+        father_age: The father's age at his birth.
+        mother_age: The mother's age at his birth.
+
+    Example:
+        >>> table = famsim.life_table(range(131), mx=[0.2] * 131)
+        >>> stages = famsim.BareBranch(table, table).stages
+        >>> round(float(stages["unconditional_both_parents"]), 2)  # 1 / (3 * 0.2)
+        1.67
+    """
 
     men: pd.DataFrame = attrs.field(repr=False)
     women: pd.DataFrame = attrs.field(repr=False)
@@ -132,7 +146,15 @@ class BareBranch:
         name: Literal["start_age", "father_age", "mother_age"],
         values: Iterable[float] | None = None,
     ) -> pd.DataFrame:
-        """`stages` as one age varies. The mother's follows the father's, keeping their gap."""
+        """`stages` as one age varies, as in the paper's Tables 2 to 4.
+
+        Args:
+            name: The age to vary. The mother's follows the father's, keeping their gap.
+            values: Its values; by default the paper's.
+
+        Returns:
+            A row for each value, with a column for each stage.
+        """
         families = {}
         for value in SWEEPS[name] if values is None else values:
             changes = {name: value}

@@ -36,7 +36,21 @@ def exponential_step(generator: Array) -> tuple[Array, Array]:
 
 @attrs.frozen(eq=False)
 class MultistateTable:
-    """A cohort of 1 that moves among any states. The state `dead` is not life."""
+    """A cohort of 1 that moves among any states. The state `dead` is not life.
+
+    Args:
+        states: The states' names.
+        start: The share in each state at the first age.
+        method: `exponential` holds each rate constant through a step. `linear` takes the numbers in
+            each state to change evenly.
+
+    Example:
+        >>> import pandas as pd
+        >>> moves = {"age": [0], "from": ["home"], "to": ["away"], "rate": [0.1]}
+        >>> table = famsim.MultistateTable.from_rates(pd.DataFrame(moves), {"home": 1})
+        >>> round(table.survivors.sel(age=1, state="home").item(), 4)  # exp(-0.1)
+        0.9048
+    """
 
     states: tuple[str, ...]
     ages: Array
@@ -54,9 +68,17 @@ class MultistateTable:
         method: Method = "exponential",
         end: int | None = None,
     ) -> Self:
-        """From the columns age, from, to and rate. A move without a row has the rate 0.
+        """Build the table from a row for each move.
 
-        The last step is as long as the one before it, unless `end` is given.
+        Args:
+            rates: The columns age, from, to and rate. A move without a row has the rate 0.
+            at_start: The share in each state at the first age. They sum to 1.
+            method: `exponential` or `linear`.
+            end: The age at which the table ends. By default the last step is as long as the one
+                before it.
+
+        Returns:
+            The table.
         """
         if method not in get_args(Method):
             raise InputError(f"There is no method '{method}'. {suggest(method, get_args(Method))}")
@@ -121,7 +143,14 @@ class MultistateTable:
         return to_come / survivors.where(survivors > 0)
 
     def expectancies_by_state(self, age: float | None = None) -> xr.DataArray:
-        """The years to come in each `state`, for those in each `start` at this age or the first."""
+        """The years to come, for those who are in each state at one age.
+
+        Args:
+            age: The first age of a step; by default the table's first.
+
+        Returns:
+            The years in each `state`, by the state at the `start`.
+        """
         steps = self.ages[:-1].tolist()
         if age is not None and age not in steps:
             raise InputError(f"No step starts at age {age}. {suggest(age, steps)}")
@@ -130,7 +159,14 @@ class MultistateTable:
         return years.drop_sel(start=DEAD, state=DEAD, errors="ignore")
 
     def ever_in(self, states: str | Collection[str]) -> xr.DataArray:
-        """By exact age, the chance of having been in any of these states, the start included."""
+        """The chance of having been in a state, the start included.
+
+        Args:
+            states: One state, or several of which any will do.
+
+        Returns:
+            The chance by exact age.
+        """
         wanted = [states] if isinstance(states, str) else list(states)
         for state in set(wanted) - set(self.states):
             raise InputError(f"There is no state '{state}'. {suggest(state, self.states)}")

@@ -68,7 +68,20 @@ def words(label: object) -> str:
 
 @attrs.frozen(eq=False)
 class Chart:
-    """It shows in a notebook, and in a report with its table and controls."""
+    """A chart that shows in a notebook, and in a report with its table and controls.
+
+    Args:
+        title: Its heading.
+        table: The numbers, a row for each point.
+        note: A sentence under the title.
+
+    Example:
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"year": [2020, 2030], "beds": [110, 140]})
+        >>> chart = famsim.Chart.lines("Beds needed", table, "beds", "Beds")
+        >>> chart.spec["encoding"]["y"]["field"]
+        'beds'
+    """
 
     title: str
     table: pd.DataFrame = attrs.field(repr=False)
@@ -82,7 +95,19 @@ class Chart:
     def lines(
         cls, title: str, table: pd.DataFrame, y: str, unit: str, by: str = "", x: str = "year"
     ) -> Self:
-        """A line of the column `y` for each label of `by`. A column `residence` is a control."""
+        """A chart of lines.
+
+        Args:
+            title: The heading.
+            table: A row for each point. A column `residence` becomes a control.
+            y: The column of values.
+            unit: The title of their axis.
+            by: A column with a line for each of its labels.
+            x: The column of years or ages.
+
+        Returns:
+            The chart.
+        """
         encoding = {"x": along(x), "y": amount(y, unit)} | (
             {"color": colour(table, by)} if by else {}
         )
@@ -93,7 +118,19 @@ class Chart:
     def areas(
         cls, title: str, table: pd.DataFrame, y: str, unit: str, by: str, x: str = "year"
     ) -> Self:
-        """Like `lines`, with the parts stacked to their total."""
+        """A chart of parts that are stacked to their total.
+
+        Args:
+            title: The heading.
+            table: A row for each point. A column `residence` becomes a control.
+            y: The column of values.
+            unit: The title of their axis.
+            by: The column that names the parts.
+            x: The column of years or ages.
+
+        Returns:
+            The chart.
+        """
         encoding = {"x": along(x), "y": amount(y, unit), "color": colour(table, by)}
         encoding["order"] = {"field": "_order", "type": "quantitative"}
         encoding["y"]["stack"] = "zero"
@@ -120,7 +157,14 @@ class Chart:
         return chart.select(residence="total" if "total" in labels else labels[0])
 
     def select(self, **values: Any) -> Self:
-        """The chart of those rows, as in `residence="urban", year=2030`."""
+        """Choose which rows are shown.
+
+        Args:
+            **values: A label for each column, as in `residence="urban", year=2030`.
+
+        Returns:
+            A new chart, with a control for each of those columns.
+        """
         for column, value in values.items():
             if column not in self.table:
                 raise InputError(f"The chart has no {column}. {suggest(column, self.selected)}")
@@ -129,7 +173,14 @@ class Chart:
         return attrs.evolve(self, selected={**self.selected, **values})
 
     def with_note(self, note: str) -> Self:
-        """The chart with another sentence under its title."""
+        """Add to what stands under the title.
+
+        Args:
+            note: Another sentence.
+
+        Returns:
+            A new chart.
+        """
         return attrs.evolve(self, note=f"{self.note} {note}".strip())
 
     @property
@@ -153,7 +204,11 @@ class Chart:
         }
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write SVG or PNG, by the file's ending. Only an earlier chart is replaced."""
+        """Write the chart as an image. Only an earlier chart is replaced.
+
+        Args:
+            path: The file, whose name ends in `.svg` or `.png`.
+        """
         import vl_convert
 
         path, ending = Path(path), Path(path).suffix.lower()

@@ -24,7 +24,20 @@ _STUDIES = {
 
 
 def charts(subject: object) -> dict[str, Chart]:
-    """By name, the charts of a run, a study or a life-course table."""
+    """Draw whatever famsim has made.
+
+    Args:
+        subject: A run, a comparison, an ensemble, a sensitivity study or a life-course table.
+
+    Returns:
+        The charts, by name.
+
+    Example:
+        >>> from famsim.testing import tiny_population
+        >>> results = famsim.Scenario(tiny_population(), 2002).run()
+        >>> famsim.charts(results)["pyramid"].title
+        'Population by age and sex'
+    """
     match subject:
         case BareBranch():
             return life.bare_branch_charts(subject)

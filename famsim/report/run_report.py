@@ -38,7 +38,13 @@ def check_run_folder(folder: Path) -> None:
 
 
 def write_results(results: xr.Dataset, folder: str | PathLike[str], *, report: bool = True) -> None:
-    """Write `results.nc`, the tables and the report. Only an earlier run's files are replaced."""
+    """Write `results.nc`, the tables and the report.
+
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+        folder: Where to write. Only an earlier run's files are replaced.
+        report: Whether to write `report.html`.
+    """
 
     def make(name: str) -> bytes:
         return (

@@ -45,7 +45,13 @@ _SHEETS: dict[str, tuple[str, list[str], dict[str, Any]]] = {
 def write_workbook(
     results: xr.Dataset, path: str | PathLike[str], *, ages: int | list[int] = 5
 ) -> None:
-    """Write the usual tables for the snapshot years as xlsx, each in numbers and percentages."""
+    """Write the usual tables for the snapshot years as xlsx, each in numbers and percentages.
+
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+        path: The file to write.
+        ages: The width of the age groups, or each one's first age.
+    """
     import xlsxwriter
 
     path, content = Path(path), io.BytesIO()

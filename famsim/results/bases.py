@@ -10,7 +10,12 @@ from famsim.results import netcdf
 
 
 def save_base(population: Population, path: str | PathLike[str]) -> None:
-    """Write a base as NetCDF. An existing file is replaced only if it is a base too."""
+    """Write a base as NetCDF.
+
+    Args:
+        population: The base.
+        path: The file. One that exists is replaced only if it is a base too.
+    """
     path = Path(path)
     if path.exists() and not netcdf.marks(path, "base"):
         raise InputError(f"{path}: it exists and is not a famsim base. Choose another name.")
@@ -18,7 +23,14 @@ def save_base(population: Population, path: str | PathLike[str]) -> None:
 
 
 def open_base(path: str | PathLike[str]) -> Population:
-    """Read a base that `save_base` or `famsim tabulate` wrote."""
+    """Read a base that `save_base` or `famsim tabulate` wrote.
+
+    Args:
+        path: Its NetCDF file.
+
+    Returns:
+        The base.
+    """
     dataset = netcdf.read(Path(path), "base")
     try:
         return Population.from_dataset(dataset)

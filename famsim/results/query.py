@@ -45,14 +45,29 @@ def query(
     total: bool = False,
     **where: Any,
 ) -> pd.DataFrame:
-    """A long table of `of` by year and the dims `by`, summed over the others.
+    """Tabulate one of a run's counts by year and other dims, summed over the rest.
 
-    `ages` is the width of the age groups, or each one's first age. `percent` makes the dims that
-    it names, or else all of `by` but residence, sum to 100. `where` keeps a label, a list of them
-    or a slice, as in `sex="female", age=slice(65, None)`. `total` gives the residence `total`, and
-    then each residence if there are several.
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+        of: `persons`, `households`, `children`, `never_married_men`, `support_ratios`, or the name
+            of any count in the results.
+        by: The dims to keep.
+        ages: The width of the age groups, or each one's first age.
+        percent: Make the dims that it names, or else all of `by` but residence, sum to 100.
+        total: Give the residence `total`, and then each residence if there are several.
+        **where: For any dim, the label, list or slice to keep, as in `sex="female", age=slice(65,
+            None)`.
 
-    Percentages are of those whom `where` keeps. The table's `attrs["percent"]` says so in words.
+    Returns:
+        A long table. Percentages are of those whom `where` keeps, and its `attrs["percent"]` says
+        so in words.
+
+    Example:
+        >>> from famsim.testing import tiny_population
+        >>> results = famsim.Scenario(tiny_population(), 2002).run()
+        >>> table = famsim.query(results, "persons", "sex", percent=True, year=2000)
+        >>> table["sex"].tolist(), round(float(table["percent"].sum()))
+        (['female', 'male'], 100)
     """
     by = [dim for dim in dict.fromkeys([by] if isinstance(by, str) else by) if dim != "year"]
     if total:

@@ -16,5 +16,12 @@ TABLES = {
 
 
 def open_results(path: str | PathLike[str]) -> xr.Dataset:
-    """Read a run's folder, or its `results.nc`."""
+    """Read a run that `write_results` or `famsim run` wrote.
+
+    Args:
+        path: The run's folder, or its `results.nc`.
+
+    Returns:
+        The run's dataset, loaded in memory.
+    """
     return open_folder(Path(path), "results")

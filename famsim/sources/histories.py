@@ -25,7 +25,14 @@ ROUNDING = 1e-6
 
 @attrs.frozen(eq=False)
 class Histories:
-    """Dates are decimal years. A respondent whose history is invalid is in `invalid` alone."""
+    """Respondents' unions and births, dated in decimal years.
+
+    A respondent whose history is invalid is in `invalid` alone.
+
+    Args:
+        source: The survey or file, for the schedules to cite.
+        notes: What was read, left out and changed.
+    """
 
     persons: pd.DataFrame
     """By `person`: sex, born, interviewed, weight, stratum and unit."""
@@ -45,7 +52,18 @@ class Histories:
         problems: dict[str, str] | None = None,
         notes: tuple[str, ...] = (),
     ) -> Self:
-        """Order each person's events, and set aside those who have `problems` or turn out to."""
+        """Order each person's events, and set aside those whose histories cannot be.
+
+        Args:
+            persons: Indexed by `person`: sex, born, interviewed, weight, stratum and unit.
+            events: The columns person, event and date; for births also at_home, left and died.
+            source: The survey or file.
+            problems: By person, a fault that is already known.
+            notes: What the reader has to say.
+
+        Returns:
+            The histories.
+        """
         problems = {**_bad_dates(persons, events), **(problems or {})}
         events = events.reset_index(drop=True).sort_values(["person", "date"], kind="stable")
         order, before = [], []

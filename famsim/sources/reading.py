@@ -39,11 +39,25 @@ def read_array(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> xr.DataArray:
-    """One series of a file, in persons or per person. Cells that the file lacks are NaN.
+    """Read one series of a file, in persons or per person.
 
-    `age` is each group's first age. `age_end` is the age after it: infinite if the group is open,
-    and NaN if it is the last and the file does not say. The attribute `notes` has a line for
-    everything that was read, left out or shared out.
+    Args:
+        path: A table, long or wide, as its publisher gives it or in a plain layout.
+        column: The column of values, if there are several.
+        country: The country to keep, by name or code.
+        year: The year to keep.
+        where: Keep the rows that have these cells in these columns.
+        sheet: The sheet of a workbook.
+        unit: The unit of the values, such as `thousands`, if the file does not state it.
+        codes: What the file's codes mean, as in `{"sex": {"male": 1, "female": 2}}`.
+        encoding: The encoding of a text file that is not Unicode, such as `cp1252`.
+        decimal: The decimal mark, `point` or `comma`, if the file does not show it.
+
+    Returns:
+        The values, with NaN in cells that the file lacks. `age` is each group's first age.
+        `age_end` is the age after it: infinite if the group is open, and NaN if it is the last and
+        the file does not say. The attribute `notes` has a line for everything that was read, left
+        out or shared out.
     """
     picks = column, country, year, dict(where or {}), sheet, unit, dict(codes or {})
     with listening() as heard:

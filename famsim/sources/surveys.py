@@ -29,7 +29,18 @@ def read_histories(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Histories:
-    """For the layout `nsfg`, `path` is the women's file and `births` the pregnancies'."""
+    """Read a survey's dated unions and births.
+
+    Args:
+        path: A table with a row for each event; or for `nsfg`, the women's file.
+        layout: `plain`, or `nsfg` for the US National Survey of Family Growth.
+        births: For `nsfg`, the file of pregnancies.
+        encoding: The encoding of a text file that is not Unicode, such as `cp1252`.
+        decimal: The decimal mark, `point` or `comma`, if the file does not show it.
+
+    Returns:
+        The histories, with those that are invalid set aside.
+    """
     if layout not in _OF_HISTORIES:
         raise InputError(
             f"There is no layout '{layout}' for histories. {suggest(layout, _OF_HISTORIES)}"

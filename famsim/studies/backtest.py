@@ -31,10 +31,17 @@ def headship_projection(results: xr.Dataset) -> xr.Dataset:
 def backtest(
     results: xr.Dataset, observed: pd.DataFrame, ensemble: xr.Dataset | None = None
 ) -> pd.DataFrame:
-    """`observed` (year, measure, value; residence) after the base year, with both projections.
+    """Set a run beside what was later observed, and beside the headship-rate method.
 
-    Errors are in points for shares, and in per cent for households and mean size. An `ensemble`
-    adds its 80% interval, and whether that covers the observation.
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+        observed: The columns year, measure and value, and perhaps residence.
+        ensemble: An ensemble of the same scenario. It adds its 80% interval, and whether that
+            covers the observation.
+
+    Returns:
+        A row for each observation after the base year, with both projections and their errors.
+        Errors are in points for shares, and in per cent for households and mean size.
     """
     observed = observed.assign(residence=observed.get("residence", "total")).rename(
         columns={"value": "observed"}

@@ -30,9 +30,16 @@ def compare(
     start: int | None = None,
     end: int | None = None,
 ) -> xr.Dataset:
-    """The runs' indicators, and the parts of their change in households. `out` gets a report.
+    """Set runs side by side, and split their change in households into its causes.
 
-    The two years default to the first and last that all the runs have.
+    Args:
+        runs: The runs, by name.
+        out: A folder for `comparison.nc`, the tables and the report.
+        start: The year that the change runs from; by default the first that all the runs have.
+        end: The year that it runs to; by default the last that all have.
+
+    Returns:
+        Each run's `indicators`, and the parts of its `change` as in `decompose_households`.
     """
     if not 1 <= len(runs) <= len(COLOURS):
         raise InputError(f"Compare from 1 to {len(COLOURS)} runs; more cannot be told apart.")
@@ -70,6 +77,15 @@ def decompose_households(
 
     Households are the population, times its shares by age and sex, times the chance of marking a
     household at each. A part is the mean effect over the six orders of change (Das Gupta's method).
+
+    Args:
+        results: A run, from `Scenario.run` or `open_results`.
+        start: The earlier year; by default the run's first.
+        end: The later year; by default its last.
+
+    Returns:
+        A row for the total and for each residence, with the parts `population_size`,
+        `age_structure` and `living_arrangements`.
     """
     years = results["year"].values.tolist()
     both = [years[0] if start is None else start, years[-1] if end is None else end]

@@ -38,7 +38,17 @@ def run_many(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> dict[_Key, Any]:
-    """What `keep` makes of each scenario's results. If any fails, all the failures are raised."""
+    """Run many scenarios at once. If any fails, all the failures are raised together.
+
+    Args:
+        scenarios: The scenarios, under any keys.
+        keep: Takes a run's results and gives what is wanted of them; by default all.
+        workers: How many processes share the runs; by default one for each processor.
+        scheduler: The address of a Dask scheduler, to run them there instead.
+
+    Returns:
+        What `keep` made of each, under the scenarios' keys.
+    """
     outcomes = {
         each.key: each for each in run_all(partial(_run, keep), scenarios, workers, scheduler)
     }
@@ -52,7 +62,15 @@ def _run(keep: Callable[[xr.Dataset], Any], scenario: Scenario) -> Any:
 
 
 def sum_regions(regions: Iterable[xr.Dataset], name: str = "All regions") -> xr.Dataset:
-    """The sum of runs, or of ensembles draw by draw. Residences of the same name are added."""
+    """Add up regions that were projected apart. Residences of the same name are added.
+
+    Args:
+        regions: Runs; or ensembles, which are added draw by draw.
+        name: The title of the sum.
+
+    Returns:
+        A run or an ensemble, like those that were given.
+    """
     heard: list[dict[Any, Any]] = []
     held: set[str] = set()
 

@@ -44,7 +44,12 @@ class _Kept(Generic[_Value]):
 
 
 class CountryData:
-    """`country` is an ISO code of three letters, an M49 number, or the UN's name for it."""
+    """One country's figures from the UN's tables. Each table is read when it is first used.
+
+    Args:
+        folder: The folder that holds the tables, under any names.
+        country: An ISO code of three letters, an M49 number, or the UN's name for it.
+    """
 
     def __init__(self, folder: str | PathLike[str], country: str | int) -> None:
         self.folder = UnFolder(Path(folder))
@@ -103,7 +108,15 @@ class CountryData:
         return self._use("marital", read_marital)
 
     def households(self, of_region: bool = False) -> pd.DataFrame:
-        """Each year's and source's mean size and shares; `of_region`, the neighbours' instead."""
+        """The UN's figures of household size and composition.
+
+        Args:
+            of_region: Give those of the other countries of its region instead.
+
+        Returns:
+            A row for each year and source, with the mean size and the shares. It is empty if there
+            are none.
+        """
         places = self._places
         neighbours = places.loc[(places["region"] == self._region) & bool(self._region), "code"]
         codes = set(neighbours) - {self.code} if of_region else {self.code}
