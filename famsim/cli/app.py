@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -80,6 +81,9 @@ def main(arguments: list[str] | None = None) -> None:
         # Searching the imported libraries for garbage, and again at exit, is a tenth of a run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        # The model's matrices are too small to share out. More threads only spin, and slow a
+        # busy machine down. This must come before numpy is imported.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         with printing_notes():
             app(arguments, prog_name="famsim")
