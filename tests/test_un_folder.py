@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import famsim
-from famsim.calibration.country import _urban_share
+from famsim.calibration.un_choices import urban_share
 from famsim.core.notes import listening
 from famsim.sources.un.places import list_countries
 from tests import un_folders as un
@@ -228,12 +228,12 @@ def test_the_urban_database_and_a_plain_table_in_per_cent(folder):
 
 def test_a_fault_in_the_urban_table_is_not_taken_for_its_absence(folder):
     notes = []
-    assert _urban_share(famsim.CountryData(folder, "ERW"), notes) is None
+    assert urban_share(famsim.CountryData(folder, "ERW"), notes) is None
     assert URBAN in notes[0]
     urban = [{**un.urban_rows(30)[0], 2015: "thirty"}]
     un.workbook(folder / URBAN, {"Urban": urban, "Rural": un.urban_rows(70)})
     with pytest.raises(famsim.InputError, match="'2015': 'thirty' is not a number"):
-        _urban_share(famsim.CountryData(folder, "ERW"), notes)
+        urban_share(famsim.CountryData(folder, "ERW"), notes)
 
 
 def test_the_uns_own_files_agree_with_the_plain_copies(data, tmp_path):
