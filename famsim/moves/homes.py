@@ -14,7 +14,7 @@ from famsim.core.space import (
     TWO_PARENTS,
 )
 from famsim.core.year import Year
-from famsim.moves.given import Given, among, as_chances
+from famsim.moves.given import Given, among, as_chances, couples_as_the_women
 
 _BY_PLACE = ("residence", "k", "age")
 
@@ -26,12 +26,13 @@ def leave_home(population: Population, year: Year, chance: Given) -> Population:
         population: The population before.
         year: The year, whose flows tell the parents.
         chance: The chance of leaving, of someone who lives with parents. A couple moves as the
-            woman does; the men's chances say which men go with them.
+            woman does, so partnered men's chances are not used.
 
     Returns:
         The population after.
     """
-    chance = among(as_chances(chance, population.space), "k", AT_HOME) * population.space.is_adult
+    chance = among(couples_as_the_women(chance, population), "k", AT_HOME)
+    chance = chance * population.space.is_adult
     if not chance.any():
         return population
     counts, movable = population.counts.copy(), at(m=span(chance, "m"))
@@ -50,12 +51,12 @@ def return_home(population: Population, year: Year, chance: Given) -> Population
         population: The population before.
         year: The year, whose flows tell the parents.
         chance: The chance of returning, of someone in a private household without parents.
-            A couple moves as the woman does; the men's chances say which men go with them.
+            A couple moves as the woman does, so partnered men's chances are not used.
 
     Returns:
         The population after.
     """
-    chance = among(as_chances(chance, population.space), "k", NO_PARENT)
+    chance = among(couples_as_the_women(chance, population), "k", NO_PARENT)
     if not chance.any():
         return population
     to_two = share_returning_to_two_parents(population)

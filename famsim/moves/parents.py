@@ -7,7 +7,7 @@ from famsim.core.kinship import at_mans_age, at_womans_age, mother_ages, usual_f
 from famsim.core.population import Population
 from famsim.core.space import FEMALE, MALE, MINORS, NO_PARENT, ONE_PARENT, TWO_PARENTS
 from famsim.core.year import Year
-from famsim.moves.given import Given, among, as_chances
+from famsim.moves.given import Given, among, couples_as_the_women
 
 _WITHOUT_PARENTS = at(k=NO_PARENT)
 
@@ -29,7 +29,8 @@ def move_in_with_child(population: Population, year: Year, chance: Given) -> Pop
     """
     space, classes = population.space, population.child_classes
     has_child_away = population.parity_values > classes.values
-    chance = among(as_chances(chance, space), "k", NO_PARENT) * space.is_adult * has_child_away
+    chance = among(couples_as_the_women(chance, population), "k", NO_PARENT)
+    chance = chance * space.is_adult * has_child_away
     counts = population.counts.copy()
     movers = counts[_WITHOUT_PARENTS] * chance
     counts[_WITHOUT_PARENTS] -= movers  # set aside, so that none is also drawn as a child

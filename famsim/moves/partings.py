@@ -14,7 +14,7 @@ from famsim.core.kernels import Array, ratio, share
 from famsim.core.population import Population
 from famsim.core.space import AT_HOME, FEMALE, NO_PARENT
 from famsim.core.year import Year
-from famsim.moves.given import Given, as_chances
+from famsim.moves.given import Given, of_both_sexes
 
 
 def split_custody(children: int) -> int:
@@ -48,7 +48,7 @@ def part_couples(
     """
     space, flows, classes = population.space, year.flows, population.child_classes
     statuses, partnered = space.statuses, at(m=space.statuses.partnered)
-    asked = as_chances(chance, space)[partnered]
+    asked = of_both_sexes(chance, space)[partnered]
     couples = population.family[partnered]
     # Partners share their `m`, `k` and `c`, so the sexes agree within each such cell.
     chance = balance_sexes(couples, asked, over="age")
@@ -94,7 +94,7 @@ def marry_partners(population: Population, year: Year, chance: Given) -> Populat
     """
     statuses, events, applied = population.space.statuses, year.flows.events, year.flows.applied
     partnered = at(m=statuses.partnered)
-    asked = as_chances(chance, population.space)[partnered]
+    asked = of_both_sexes(chance, population.space)[partnered]
     can_marry = statuses.can_have("marriage", statuses.partnered)
     asked = asked * can_marry
     if not asked.any():

@@ -4,6 +4,7 @@ import numpy as np
 
 from famsim.core.allocation import allocate, balance_sexes
 from famsim.core.axes import BY_AGE, BY_SEX, BY_STATUS, at, join, least, other_sex, total, transfer
+from famsim.core.errors import InputError
 from famsim.core.flows import Flows, in_addition
 from famsim.core.kernels import Array, not_negative, ratio, share
 from famsim.core.kinship import at_mans_age, at_womans_age
@@ -11,7 +12,7 @@ from famsim.core.population import Population
 from famsim.core.space import AT_HOME, FEMALE, MALE, NO_CHILD, ONE_PARENT, PRIVATE, TWO_PARENTS
 from famsim.core.statuses import Event
 from famsim.core.year import Year
-from famsim.moves.given import Given, as_chances
+from famsim.moves.given import Given, as_chances, of_both_sexes
 
 _WOMEN, _MEN = at(sex=FEMALE), at(sex=MALE)
 
@@ -49,9 +50,13 @@ def form_couples(
     if share_with_parents is not None:
         share_with_parents = as_chances(share_with_parents, space, ("residence",))
     asked: dict[Event, Array] = {
-        "marriage": as_chances(marrying, space, BY_STATUS)[alone] * space.is_adult,
-        "cohabitation": as_chances(cohabiting, space, BY_STATUS)[alone] * space.is_adult,
+        "marriage": of_both_sexes(marrying, space, BY_STATUS)[alone] * space.is_adult,
+        "cohabitation": of_both_sexes(cohabiting, space, BY_STATUS)[alone] * space.is_adult,
     }
+    if (asked["marriage"] + asked["cohabitation"]).max() > 1 + 1e-9:
+        raise InputError("The chances of marrying and of starting to cohabit sum to more than 1.")
+    if not space.cohabiting and asked["cohabitation"].any():
+        raise InputError("The base has no cohabiting status, so nobody can start to cohabit.")
     chances = _market(population, flows, asked)
     partnering = sum(chances.values(), np.zeros(asked["marriage"].shape))
     flows.risks.partnering[alone] += partnering
