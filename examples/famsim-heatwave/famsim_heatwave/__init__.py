@@ -1,4 +1,4 @@
-"""An example plugin: a subclassed process, an observer, a scenario and a chart."""
+"""An example plugin: a subclassed process, a new one, an observer, scenarios and a chart."""
 
 from pathlib import Path
 
@@ -23,6 +23,22 @@ class Heatwave(famsim.Mortality):
 
 
 @attrs.frozen
+class WidowsMoveIn(famsim.Process):
+    """From `from_age` on, widowed parents with no child at home move in with one."""
+
+    from_age: int = 65
+
+    inputs = (famsim.Input("widows_moving_in", form="probability", likely=(0.001, 0.3)),)
+
+    def apply(self, population, year):
+        persons = population.data
+        may_move = (persons["m"] == "widowed") & (persons["c"] == 0)
+        chance = year.schedule("widows_moving_in") * may_move * (persons["age"] >= self.from_age)
+        # The move also gives as many children a parent at home, so no later step undoes it.
+        return famsim.moves.move_in_with_child(population, year, chance)
+
+
+@attrs.frozen
 class OldestOld(famsim.Observer):
     from_age: int = 85
 
@@ -34,7 +50,7 @@ class OldestOld(famsim.Observer):
 
 @famsim.hookimpl
 def famsim_processes():
-    return {"heatwave": Heatwave}
+    return {"heatwave": Heatwave, "widows_move_in": WidowsMoveIn}
 
 
 @famsim.hookimpl
@@ -44,7 +60,8 @@ def famsim_observers():
 
 @famsim.hookimpl
 def famsim_scenarios():
-    return {"mexico-heatwaves": Path(__file__).parent / "mexico-heatwaves.toml"}
+    names = ("mexico-heatwaves", "mexico-widows")
+    return {name: Path(__file__).parent / f"{name}.toml" for name in names}
 
 
 @famsim.hookimpl
