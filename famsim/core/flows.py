@@ -216,7 +216,7 @@ class Flows:
         self.adjustments[name] = self.adjustments.get(name, 0.0) + counted
 
     def note_factor(self, name: str, wanted: Array, realised: Array) -> Array:
-        """Note by how much a balancing rule scaled a flow in each residence, and return that."""
+        """Note, as `name`, by how much a balancing rule scaled a flow: `realised` / `wanted`."""
         factor = ratio(realised, wanted * (wanted > 1e-100), default=1.0)
         self.factors[name] = factor.ravel()
         return factor

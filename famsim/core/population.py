@@ -34,21 +34,27 @@ class Population:
     inner arrays of the built-in processes, and their layout may change.
 
     Example:
-        >>> persons = StateSpace(top_age=90).zeros()
+        >>> persons = famsim.StateSpace(top_age=90).zeros()
         >>> persons.loc[{"age": 30, "k": "no_parent", "m": "single", "p": 0, "c": 0}] = 100
-        >>> float(Population.from_array(persons, year=2020).data.sum())
+        >>> float(famsim.Population.from_array(persons, year=2020).data.sum())
         200.0
     """
 
     space: StateSpace
+    """The states that it distinguishes."""
     year: int
+    """The year that it stands for, or that is being projected from."""
     counts: Array = attrs.field(converter=_read_only)
     children_ratio: Array
     """R of eq. 3 in each residence: children at home by `k` over children at home by `c`."""
     child_classes: ChildClasses
+    """How many children each class of `c` stands for."""
     mean_top_parity: float
+    """The mean of the open class of `p`."""
     profile: HouseholdProfile
+    """How the base housed those outside the markers' families."""
     source: str = ""
+    """Where the counts are from, for the report."""
     partner_age_gap: float = _USUAL_AGE_GAP
     """z of Appendix A: by how many years men were older than their partners as the year began."""
     synthetic: bool = attrs.field(default=False, kw_only=True)
@@ -100,7 +106,7 @@ class Population:
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset) -> Self:
-        """The reverse of `to_dataset`."""
+        """The population in a `dataset` that `to_dataset` gave."""
         population = cls.from_array(
             dataset["population"],
             int(dataset.attrs["year"]),
@@ -137,12 +143,12 @@ class Population:
         return xr.DataArray(public, space.coordinates(AXES), DIMS, "population")
 
     def with_data(self, persons: xr.DataArray) -> Self:
-        """The same population with other counts, over the seven dims in any order."""
+        """The same population with other counts of `persons`, over the seven dims in any order."""
         _require_dims(persons)
         return self.with_counts(self.space.align(persons, AXES, "The population").copy())
 
     def with_counts(self, counts: Array) -> Self:
-        """The same population with another inner array, which it takes over."""
+        """The same population with other inner `counts`, which it takes over."""
         return type(self)(  # `attrs.evolve` takes three times as long
             self.space,
             self.year,
@@ -202,7 +208,7 @@ class Population:
         return _read_only(self.once_a_couple(self.family))
 
     def once_a_couple(self, persons: Array) -> Array:
-        """These persons without the partnered men, since a couple fills one place in a home."""
+        """These `persons` without the partnered men, since a couple fills one place in a home."""
         units = persons.copy()
         units[at(sex=MALE, m=self.space.statuses.partnered)] = 0.0
         return units
@@ -225,7 +231,7 @@ class Population:
         return _read_only(self.by_home_offered(self.children_by_parent))
 
     def by_home_offered(self, parents: Array) -> Array:
-        """From parents' `m` to their children's `k`: couples give two parents, the lone one."""
+        """From the `m` of `parents` to their children's `k`: two for couples, one for the lone."""
         statuses = self.space.statuses
         couples = total(parents[at(m=statuses.partnered)], over="m")
         lone_parents = total(parents[at(m=statuses.unpartnered)], over="m")

@@ -19,13 +19,29 @@ class Process(ABC):
 
     Subclass it, list the schedules that it reads in `inputs`, and write `apply` with the
     functions of `famsim.moves`.
+
+    Example:
+        >>> class Epidemic(famsim.Process):
+        ...     def apply(self, population, year):
+        ...         return famsim.moves.die(population, year, 0.01)
+        >>> from famsim.testing import check_process
+        >>> check_process(Epidemic())
     """
 
     inputs: ClassVar[tuple[Input, ...]] = ()
 
     @abstractmethod
     def apply(self, population: Population, year: Year) -> Population:
-        """The population after this step. Whoever enters or leaves it goes in `year.flows`."""
+        """Do this step's part of a year.
+
+        Args:
+            population: As the earlier steps left it, and already a year older.
+            year: The year, with its schedules and its flows so far.
+
+        Returns:
+            The population after. Whoever enters or leaves it must be in `year.flows`, which
+            the moves see to.
+        """
 
 
 @attrs.frozen
@@ -39,10 +55,18 @@ class Observer(ABC):
 
     @abstractmethod
     def observe(self, population: Population, year: Year) -> Observations:
-        """Named numbers or arrays for the population as it stands when `year` begins."""
+        """Count the base, or the population after a year.
+
+        Args:
+            population: As it stands when the year begins.
+            year: That year, with its schedules.
+
+        Returns:
+            Numbers or labelled arrays, by the names that they are to have in the results.
+        """
 
     def observe_snapshot(self, population: Population, year: Year) -> Observations:
-        """Counts too large to keep for every year."""
+        """Like `observe` of this `population` and `year`, for counts too large to keep yearly."""
         return {}
 
     def labels(self) -> Mapping[str, Sequence[Any]]:

@@ -47,9 +47,10 @@ class StateSpace:
         residences: Any labels but `total`.
         cohabiting: Whether cohabiting is a status apart from married.
         collective: Whether people can live in collective households.
+        status_table: The statuses of `m`. This is not part of the public API.
 
     Example:
-        >>> StateSpace(top_age=90, residences=["rural", "urban"]).zeros().sizes["age"]
+        >>> famsim.StateSpace(top_age=90, residences=["rural", "urban"]).zeros().sizes["age"]
         91
     """
 
@@ -75,7 +76,7 @@ class StateSpace:
             raise InputError("The residence 'total' is kept for the sum of all; rename it.")
 
     def labels(self, dim: str) -> tuple[Any, ...]:
-        """The labels of a dim in their public order."""
+        """The labels of a `dim` in their public order."""
         return self.statuses.public_names if dim == "m" else self.memory_labels[dim]
 
     @cached_property
@@ -99,7 +100,7 @@ class StateSpace:
         }
 
     def shape(self, dims: Sequence[str] = AXES) -> tuple[int, ...]:
-        """The lengths of these dims."""
+        """The lengths of these `dims`."""
         try:
             return self._shapes[dims]
         except KeyError:
@@ -116,11 +117,11 @@ class StateSpace:
         return xr.DataArray(np.zeros(self.shape(DIMS)), self.coordinates(DIMS), DIMS)
 
     def inner_zeros(self, dims: tuple[str, ...]) -> Array:
-        """An empty inner array that varies by these dims."""
+        """An empty inner array that varies by these `dims`."""
         return np.zeros(_inner_shape(self, dims))
 
     def coordinates(self, dims: tuple[str, ...]) -> xr.Coordinates:
-        """The labels of these dims in their public order."""
+        """The labels of these `dims` in their public order."""
         return _coordinates(self, dims)
 
     @cached_property
@@ -148,7 +149,7 @@ class StateSpace:
         return along("age", np.arange(self.top_age + 1))
 
     def label(self, values: Array, dims: tuple[str, ...]) -> xr.DataArray:
-        """Put labels on an inner array that varies by `dims`, or on one with those axes alone."""
+        """Label `values`: an inner array that varies by `dims`, or one with those axes alone."""
         coords, indexes = _axes(self, dims)
         values = values.reshape(self.shape(dims))
         # The checked constructor copies every index, which would be a tenth of a run.
@@ -157,13 +158,13 @@ class StateSpace:
     def inner(
         self, array: xr.DataArray | float, dims: tuple[str, ...], what: str, most: float = np.inf
     ) -> Array:
-        """`unlabel`, as an inner array."""
+        """`unlabel` of this `array`, `dims`, `what` and `most`, as an inner array."""
         return self.unlabel(array, dims, what, most).reshape(_inner_shape(self, dims))
 
     def unlabel(
         self, array: xr.DataArray | float, dims: tuple[str, ...], what: str, most: float = np.inf
     ) -> Array:
-        """An array with the axes `dims`, from a number or a labelled array with any of them.
+        """An array with the axes `dims`, from a number or a labelled `array` with any of them.
 
         `what` names the values in the error that a value outside 0 to `most` raises.
         """
@@ -179,7 +180,7 @@ class StateSpace:
         return values
 
     def align(self, array: xr.DataArray | float, dims: tuple[str, ...], what: str) -> Array:
-        """Like `unlabel`, whatever the values are."""
+        """`unlabel` of this `array`, `dims` and `what`, whatever the values are."""
         if not isinstance(array, xr.DataArray):
             return np.full(self.shape(dims), float(array))
         own, given = _axes(self, dims)[0], array.coords.variables
@@ -197,7 +198,7 @@ class StateSpace:
         return np.broadcast_to(np.expand_dims(values.transpose(order), missing), self.shape(dims))
 
     def describe(self, dims: Sequence[str], index: Iterable[int]) -> str:
-        """A cell of an inner array in words."""
+        """The cell at `index` of an array with the axes `dims`, in words."""
         cells = zip(dims, index, strict=True)
         return ", ".join(f"{dim} {self.memory_labels[dim][at]}" for dim, at in cells)
 

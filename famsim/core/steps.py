@@ -12,6 +12,11 @@ class Steps(Mapping[str, Process]):
 
     Args:
         steps: Each step's name and process, in order.
+
+    Example:
+        >>> steps = famsim.standard_steps().remove("ageing", "births_first_half")
+        >>> list(steps)[:2]
+        ['mortality', 'dissolution']
     """
 
     def __init__(self, steps: Mapping[str, Process] | Iterable[tuple[str, Process]]) -> None:
@@ -38,14 +43,14 @@ class Steps(Mapping[str, Process]):
         return "\n".join(f"{n:2}. {name:{width}}  {process!r}" for n, (name, process) in numbered)
 
     def replace(self, name: str, process: Process) -> Self:
-        """Put another process in a step's place."""
+        """The same steps, with `process` in the place of the step `name`."""
         self._position(name)
         return type(self)({**self, name: process})
 
     def insert(
         self, name: str, process: Process, *, before: str | None = None, after: str | None = None
     ) -> Self:
-        """Add a step just before or just after another."""
+        """The same steps, with `process` as the step `name`, just `before` or `after` another."""
         if before is not None and after is None:
             position = self._position(before)
         elif after is not None and before is None:
@@ -57,7 +62,7 @@ class Steps(Mapping[str, Process]):
         return type(self)(steps)
 
     def remove(self, *names: str) -> Self:
-        """Leave steps out."""
+        """The same steps, without those of these `names`."""
         for name in names:
             self._position(name)
         return type(self)(step for step in self.items() if step[0] not in names)

@@ -22,7 +22,7 @@ class Input:
     """A schedule that a process or observer reads. List them in its class attribute `inputs`.
 
     Example:
-        >>> Input("epidemic", form="probability", dims=("sex",), likely=(0.0, 0.1)).name
+        >>> famsim.Input("epidemic", form="probability", dims=("sex",), likely=(0.0, 0.1)).name
         'epidemic'
     """
 
@@ -64,12 +64,15 @@ class Year:
 
     number: int
     space: StateSpace
+    """The states of the population."""
     inputs: Mapping[str, Input]
+    """The schedules that its steps and observers read, by name."""
     given: Mapping[str, Array]
     """The scenario's schedules. A dim that one does not vary by has length 1."""
     flows: Flows = attrs.field(
         default=attrs.Factory(lambda year: Flows(year.space), takes_self=True)
     )
+    """What has happened in it so far."""
     must_meet: frozenset[str] = attrs.field(default=frozenset(), kw_only=True)
     """The measures asked for, and the schedules that they set: met exactly, or the run stops."""
     asked_as: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
@@ -81,15 +84,23 @@ class Year:
         return self.must_meet
 
     def has(self, name: str) -> bool:
-        """Whether the scenario gives this schedule."""
+        """Whether the scenario gives the schedule `name`."""
         return name in self.given
 
     def key_of(self, name: str) -> str:
-        """What the user wrote to give this schedule, for a message."""
+        """What the user wrote to give the schedule `name`, for a message."""
         return self.asked_as.get(name, name)
 
     def schedule(self, name: str) -> xr.DataArray:
-        """This year's schedule over all its dims, or its default. Counts keep the dims given."""
+        """This year's values of a schedule.
+
+        Args:
+            name: That of an `Input` of a step or observer.
+
+        Returns:
+            A labelled array over all its dims, of its default if the scenario does not give it.
+            Counts keep the dims that they were given by.
+        """
         spec = self._input(name)
         if "order" in spec.dims and self.has(name):
             orders = self.given[name].shape[spec.dims.index("order")]
@@ -102,15 +113,15 @@ class Year:
         return self.space.label(values.reshape(self.space.shape(dims)).copy(), dims)
 
     def inner(self, name: str) -> Array:
-        """`schedule` as an inner array over all its dims."""
+        """The `schedule` of this `name`, as an inner array over all its dims."""
         return spread(self.array(name), self._input(name).dims)
 
     def inner_as_given(self, name: str) -> Array:
-        """A schedule that the scenario gives, as an inner array over the dims that it varies by."""
+        """The given schedule `name`, as an inner array over the dims that it varies by."""
         return spread(self.given[name], self._input(name).dims)
 
     def array(self, name: str) -> Array:
-        """`schedule` without labels."""
+        """The `schedule` of this `name`, without labels."""
         spec = self._input(name)
         shape, values = self.space.shape(spec.dims), self.given.get(name, spec.default)
         if "order" in spec.dims and self.has(name):  # none come after the last, which is open
@@ -129,9 +140,17 @@ class Year:
         per: Array | float = 1.0,
         hint: str = "",
     ) -> None:
-        """Refuse a measure's target outside its reach. The error gives the values divided by `per`.
+        """Refuse a measure's target outside its reach.
 
-        They are inner arrays, with length 1 along an axis whose labels are taken together.
+        The arrays are inner ones, with length 1 along an axis whose labels are taken together.
+
+        Args:
+            name: The schedule that holds the target. Nothing is refused unless a measure set it.
+            wanted: The target.
+            low: The least that can be reached.
+            high: The most.
+            per: What the error divides them by, to speak in the measure's unit.
+            hint: What to advise, if not the schedule's own hint.
         """
         if name not in self.must_meet:
             return

@@ -32,7 +32,15 @@ class Coresidence(Process):
     )
 
     def places(self, population: Population, year: Year) -> xr.DataArray | None:
-        """How many couples should live with parents, by residence, or `None` for no target."""
+        """Override it to set the target by a rule of your own.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            How many couples should live with parents, by residence, or `None` for no target.
+        """
         if not year.has("coresidence_share"):
             return None
         wanted = year.inner("coresidence_share") * _places_on_offer(population)

@@ -60,11 +60,19 @@ class Dissolution(Process):
     )
 
     def dissolution_rates(self, population: Population, year: Year) -> xr.DataArray:
-        """Hazards of divorce (`m` married) and of separation (`m` cohabiting)."""
+        """Override it to change who parts.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            Hazards of divorce (`m` married) and of separation (`m` cohabiting).
+        """
         return year.space.label(year.array("divorce") + year.array("separation"), BY_STATUS)
 
     def children_with_mother(self, children: int) -> int:
-        """How many of a couple's children stay with the mother; the rest go with the father."""
+        """How many of a couple's `children` stay with the mother; the rest go with the father."""
         return children if self.custody == "mother" else split_custody(children)
 
     def apply(self, population: Population, year: Year) -> Population:

@@ -35,6 +35,7 @@ class Births(Process):
     """
 
     half: Literal[1, 2] = attrs.field(validator=attrs.validators.in_((1, 2)))
+    """The half of the year whose births these are."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
         Input("fertility", "fertility", ("residence", "age")),
@@ -52,11 +53,27 @@ class Births(Process):
     )
 
     def birth_probabilities(self, population: Population, year: Year) -> xr.DataArray:
-        """A woman's chance of a birth in the whole year, by `p`, residence, `m` and age."""
+        """Override it to change who gives birth.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            A woman's chance of a birth in the whole year, by `p`, residence, `m` and age.
+        """
         return year.space.label(probability(year.array("fertility_by_parity")), BY_PARITY)
 
     def sex_ratio(self, population: Population, year: Year) -> xr.DataArray:
-        """Boys born per girl, by residence."""
+        """Override it to make the sex of births depend on the population.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            Boys born per girl, by residence.
+        """
         return year.schedule("sex_ratio_at_birth")
 
     def apply(self, population: Population, year: Year) -> Population:

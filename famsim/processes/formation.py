@@ -54,15 +54,39 @@ class Formation(Process):
     )
 
     def marriage_rates(self, population: Population, year: Year) -> xr.DataArray:
-        """Hazards of marrying by residence, sex, `m` and age, before the sexes are balanced."""
+        """Override it to change who marries.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            Hazards of marrying by residence, sex, `m` and age, before the sexes are balanced.
+        """
         return year.space.label(year.array("first_marriage") + year.array("remarriage"), BY_STATUS)
 
     def cohabitation_rates(self, population: Population, year: Year) -> xr.DataArray:
-        """Hazards of starting to cohabit, over the same dims."""
+        """Override it to change who starts to cohabit.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            Hazards by residence, sex, `m` and age, before the sexes are balanced.
+        """
         return year.schedule("cohabitation")
 
     def staying_probabilities(self, population: Population, year: Year) -> xr.DataArray:
-        """The chance that someone who lives with parents stays there and the partner moves in."""
+        """Override it to change where new couples live.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            The chance that someone who lives with parents stays there and the partner moves in.
+        """
         return year.schedule("staying_at_union")
 
     def apply(self, population: Population, year: Year) -> Population:

@@ -26,11 +26,27 @@ class Migration(Process):
     )
 
     def emigrants(self, population: Population, year: Year) -> xr.DataArray:
-        """Persons who leave, by age and sex, and by residence and `m` if those are known."""
+        """Override it to change who leaves the population.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            Their number by age and sex, and by residence and `m` if those are known.
+        """
         return year.schedule("emigration")
 
     def immigrants(self, population: Population, year: Year) -> xr.DataArray:
-        """Persons who arrive, over the same dims."""
+        """Override it to change who arrives.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            Their number by age and sex, and by residence and `m` if those are known.
+        """
         return year.schedule("immigration")
 
     def apply(self, population: Population, year: Year) -> Population:

@@ -26,7 +26,15 @@ class Mortality(Process):
     )
 
     def death_probabilities(self, population: Population, year: Year) -> xr.DataArray:
-        """The chance of dying before the year ends, by residence, sex, `m` and age reached."""
+        """Override it to change who dies.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            The chance of dying before the year ends, by residence, sex, `m` and age reached.
+        """
         chance = probability(year.inner("mortality"))
         if year.has("overall_mortality"):
             # That sets the deaths at each age, and `mortality` shares them among the statuses.

@@ -63,11 +63,27 @@ class ParentalHome(Process):
     )
 
     def leaving_rates(self, population: Population, year: Year) -> xr.DataArray:
-        """Hazards of leaving other than at a union, by residence, sex, `m`, `k` and age."""
+        """Override it to change who leaves home other than at a union.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            Hazards by residence, sex, `m`, `k` and age.
+        """
         return year.schedule("leaving_home")
 
     def returning_rates(self, population: Population, year: Year) -> xr.DataArray:
-        """Hazards of moving in with parents, among all who do not live with one."""
+        """Override it to change who moves in with parents.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            Hazards among all who do not live with one, by residence, sex, `m` and age.
+        """
         return year.schedule("returning_home")
 
     def apply(self, population: Population, year: Year) -> Population:

@@ -30,7 +30,15 @@ class Urbanisation(Process):
     )
 
     def migrant_ages(self, population: Population, year: Year) -> xr.DataArray:
-        """The movers' distribution by sex and age, in any unit. All zero means like everyone."""
+        """Override it to change who moves between residences.
+
+        Args:
+            population: As the earlier steps left it.
+            year: The year, with its schedules.
+
+        Returns:
+            Their distribution by sex and age, in any unit. All zero means like everyone.
+        """
         return year.schedule("urban_migrant_ages")
 
     def apply(self, population: Population, year: Year) -> Population:

@@ -97,7 +97,10 @@ def troubles(drawn: xr.Dataset) -> list[str]:
             f"{drawn['error'].sel(draw=failed[0]).item()}"
         )
     if warned := int(drawn["warned"].sum()):
-        notes.append(f"In {warned} of {draws} draws an adjustment passed 1% of a residence.")
+        notes.append(
+            f"In {warned} of {draws} draws the run gave a warning, such as that an adjustment "
+            "passed 1% of a residence."
+        )
     return notes
 
 
