@@ -26,6 +26,10 @@ from .estimation.proportions import estimate_from_proportions as estimate_from_p
 from .estimation.steady_unions import steady_union_rates as steady_union_rates
 from .lifecourse.bare_branch import BareBranch as BareBranch
 from .lifecourse.multistate import MultistateTable as MultistateTable
+from .measures.finished_run import FinishedRun as FinishedRun
+from .measures.group import MeasureGroup as MeasureGroup
+from .measures.measure import Measure as Measure
+from .measures.plan import Plan as Plan
 from .measures.uncertainty import Uncertainty as Uncertainty
 from .observers.life_course import ChildrenByFamily as ChildrenByFamily
 from .observers.life_course import MarriageSqueeze as MarriageSqueeze

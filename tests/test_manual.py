@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import famsim
-from famsim.measures.catalogue import GROUPS
+from famsim.scenario.groups import standard_groups
 from scripts.command_reference import command_reference
 
 ROOT = Path(__file__).parents[1]
@@ -45,8 +45,8 @@ def test_the_measures_example_runs_and_every_measure_is_documented(tmp_path):
     (tmp_path / "plan.toml").write_text(blocks("measures.md", "toml")[0])
     assert famsim.load_scenario(tmp_path / "plan.toml").check() == []
     page = (ROOT / "docs" / "measures.md").read_text("utf-8")
-    for name, group in GROUPS.items():
-        assert all(f"`{word}`" in page for word in (name, *group.keys, *group.models))
+    for name, group in standard_groups().items():
+        assert all(f"`{word}`" in page for word in (name, *group.measures, *group.models))
 
 
 def test_the_scenario_example_runs(tmp_path):

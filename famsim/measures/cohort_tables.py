@@ -9,7 +9,10 @@ from typing import Self
 import attrs
 import numpy as np
 
+from famsim.core.axes import at, join, length
 from famsim.core.kernels import Array, compete, hazard_of, probability, ratio, share
+from famsim.core.space import FEMALE, MALE
+from famsim.measures.by_year import as_rows
 from famsim.schedules.roots import find_roots
 
 START = -0.5
@@ -32,9 +35,10 @@ class Spells:
         return cls(entries)
 
     def take(self, rows: Array) -> Self:
-        return type(self)(self.entries.reshape(-1, self.entries.shape[-1])[rows])
+        return type(self)(as_rows(self.entries)[rows])
 
     def events(self, hazards: Array) -> Array:
+        """The share of the cohort that has the event at each age."""
         chances, events = probability(hazards), np.zeros(hazards.shape)
         at_risk = np.zeros(hazards.shape[:-1])
         for age in range(hazards.shape[-1]):
@@ -43,6 +47,7 @@ class Spells:
         return events
 
     def ever(self, hazards: Array) -> Array:
+        """The sum of `events`. People are at risk from the age after the one they enter at."""
         later = np.cumsum(hazards[..., ::-1], -1)[..., ::-1] - hazards
         total: Array = (self.entries * probability(np.maximum(later, 0.0))).sum(-1)
         return total
@@ -53,7 +58,8 @@ class Spells:
         at_risk, owed = np.zeros(events.shape[:-1]), np.zeros(events.shape[:-1])
         for age in range(events.shape[-1]):
             owed += events[..., age]
-            chance = np.minimum(owed / np.maximum(at_risk, 1e-300), _MOST) * (events[..., age] > 0)
+            needed = owed / np.maximum(at_risk, 1e-300)
+            chance = np.minimum(needed, _MOST) * (events[..., age] > 0)
             chances[..., age] = np.maximum(chance, 0.0)
             owed -= at_risk * chances[..., age]
             at_risk += self.entries[..., age] - at_risk * chances[..., age]
@@ -71,7 +77,7 @@ class FirstMarriages:
 
     def take(self, rows: Array) -> Self:
         fields = attrs.astuple(self, recurse=False)
-        return type(self)(*(each.reshape(-1, each.shape[-1])[rows] for each in fields))
+        return type(self)(*(as_rows(each)[rows] for each in fields))
 
     def events(self, direct: Array) -> Array:
         return self._follow(direct, None)[0]
@@ -87,21 +93,19 @@ class FirstMarriages:
     def _follow(
         self, direct: Array, wanted: Array | None, search: bool = False
     ) -> tuple[Array, Array]:
+        """Follow the cohort from age to age: its first marriages, and the factors on them."""
         events, factors = np.zeros(direct.shape), np.ones(direct.shape)
         single, together = np.ones(direct.shape[:-1]), np.zeros(direct.shape[:-1])
-        owed = np.zeros_like(single)
-        acting = (direct + self.cohabiting + self.separating + self.wedding).reshape(
-            -1, direct.shape[-1]
-        )
-        for age in np.flatnonzero(acting.any(0)).tolist():
+        owed = np.zeros_like(single)  # what earlier ages could not supply
+        any_hazard = as_rows(direct + self.cohabiting + self.separating + self.wedding)
+        for age in np.flatnonzero(any_hazard.any(0)).tolist():
             factor, unmarried = factors[..., age], single + together
             if wanted is not None:
                 owed += wanted[..., age]
                 aim = hazard_of(np.minimum(share(owed, unmarried), _MOST))
                 if search:
-                    factor[...] = self._searched(
-                        direct, age, single, together, probability(aim) * unmarried
-                    )
+                    marriages = probability(aim) * unmarried
+                    factor[...] = self._searched(direct, age, single, together, marriages)
             for rounds_left in range(0 if wanted is None else _ROUNDS, -1, -1):
                 marrying, entering = compete(factor * direct[..., age], self.cohabiting[..., age])
                 wed, parting = compete(factor * self.wedding[..., age], self.separating[..., age])
@@ -111,12 +115,12 @@ class FirstMarriages:
                 reached = hazard_of(share(events[..., age], unmarried))
                 if not (np.abs(reached - aim) > 1e-8).any():
                     break
-                factor[...] = np.minimum(factor * ratio(aim, reached, default=1.0), _HIGHEST_FACTOR)
+                correction = ratio(aim, reached, default=1.0)
+                factor[...] = np.minimum(factor * correction, _HIGHEST_FACTOR)
             owed -= events[..., age]
-            single, together = (
-                single * (1 - marrying - entering) + together * parting,
-                together * (1 - wed - parting) + single * entering,
-            )
+            still_single = single * (1 - marrying - entering)
+            still_together = together * (1 - wed - parting)
+            single, together = still_single + together * parting, still_together + single * entering
         return events, factors
 
     def _searched(
@@ -142,15 +146,12 @@ def entry_ages(events: Array, otherwise: Array) -> Spells:
 
 
 def widowings(marriages: Array, death: Array, age_gap: float) -> Array:
-    """[..., sex, age]: the ever-married who outlive a partner of the usual age, by their own."""
+    """The ever-married who outlive a partner of the usual age, by their own. All are inner."""
     alive = np.cumprod(1 - death, -1)
-    gap, ages = round(age_gap), np.arange(death.shape[-1])
-    partners = np.stack(
-        [
-            (alive * ratio(death, 1 - death))[..., 1 - sex, np.clip(ages + shift, 0, ages[-1])]
-            for sex, shift in enumerate((gap, -gap))
-        ],
-        axis=-2,
-    )
-    widowed: Array = np.cumsum(marriages, -1) * alive * partners
+    deaths = alive * ratio(death, 1 - death)
+    gap, ages = round(age_gap), np.arange(length(death, "age"))
+    of_husbands = deaths[at(sex=MALE)].take(ages + gap, -1, mode="clip")
+    of_wives = deaths[at(sex=FEMALE)].take(ages - gap, -1, mode="clip")
+    ever_married = np.cumsum(marriages, -1)
+    widowed: Array = ever_married * alive * join("sex", of_husbands, of_wives)
     return widowed

@@ -20,18 +20,32 @@ _HISTORICAL = (
 
 @attrs.frozen(eq=False)
 class Uncertainty:
-    """A random walk or AR(1) around a measure's path, or `trajectories` in the path's place."""
+    """A random walk or AR(1) around an assumption's path, or `trajectories` in the path's place.
+
+    A setting of a step or observer has one value for the whole run, so it gets one shock.
+
+    Args:
+        sd: The standard deviation of each year's shock, on the `scale`.
+        persistence: The share of a year's deviation that lasts into the next; 1 is a random walk.
+        scale: `linear`, `log`, or `logit` for a share.
+        bounds: The lowest and the highest value. A draw beyond them is held at them.
+        sex_correlation: The correlation of women's and men's shocks, from 0 to 1.
+        residence_correlation: Likewise, of any two residences.
+        trajectories: In place of `sd`, values by draw and year, and by residence or sex if need be.
+        source: Where it comes from. It is kept with the results.
+
+    Example:
+        >>> Uncertainty(0.03, scale="log").spread(5).round(3).tolist()
+        [0.0, 0.03, 0.042, 0.052, 0.06]
+    """
 
     sd: float | None = None
-    """Of each year's shock, on the `scale`."""
     persistence: float = attrs.field(default=1.0, kw_only=True)
-    """The share of a year's deviation that lasts into the next; 1 is a random walk."""
     scale: str = attrs.field(default="linear", kw_only=True)
     bounds: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
     sex_correlation: float = attrs.field(default=1.0, kw_only=True)
     residence_correlation: float = attrs.field(default=1.0, kw_only=True)
     trajectories: xr.DataArray | None = attrs.field(default=None, kw_only=True, repr=False)
-    """By draw and year, and optionally by residence and sex."""
     source: str = attrs.field(default="", kw_only=True)
 
     def __attrs_post_init__(self) -> None:
@@ -58,7 +72,14 @@ class Uncertainty:
 
     @classmethod
     def historical(cls, measure: str) -> Self:
-        """As large as the errors of 20-year trends in the UN's series of all countries."""
+        """As large as the errors of 20-year trends in the UN's series of all countries.
+
+        Args:
+            measure: `fertility.tfr` or `mortality.life_expectancy`.
+
+        Returns:
+            A random walk of that size.
+        """
         with (Path(__file__).parent / "data" / "uncertainty.csv").open() as file:
             rows = {row["measure"]: row for row in csv.DictReader(file)}
         if measure not in rows:
@@ -72,7 +93,15 @@ class Uncertainty:
         )
 
     def deviations(self, random: np.random.Generator, shape: tuple[int, ...]) -> Array:
-        """[year, residence, sex]. The base year is known, so it has none."""
+        """One draw's deviations from the path. The base year is known, so it has none.
+
+        Args:
+            random: The source of the shocks.
+            shape: The numbers of years, residences and sexes.
+
+        Returns:
+            An array of that shape, on the `scale`.
+        """
         shocks = random.standard_normal(shape) * (self.sd or 0.0)
         for axis, r in ((1, self.residence_correlation), (2, self.sex_correlation)):
             # The square root of a matrix with the same correlation between every two.
@@ -84,11 +113,27 @@ class Uncertainty:
         return shocks
 
     def spread(self, years: int) -> Array:
-        """The standard deviation of each year's deviation."""
+        """The standard deviation of each year's deviation.
+
+        Args:
+            years: How many, counting the base year.
+
+        Returns:
+            One value for each year, on the `scale`.
+        """
         kept = np.append(0.0, self.persistence ** (2 * np.arange(years - 1)))
         return np.asarray((self.sd or 0.0) * np.sqrt(np.cumsum(kept)))
 
     def moved(self, path: Array, deviations: Array) -> Array:
+        """A path after its deviations.
+
+        Args:
+            path: The values without shocks.
+            deviations: On the `scale`.
+
+        Returns:
+            The values, before any bounds.
+        """
         if self.scale == "logit":
             return scale_odds(path, np.exp(deviations))
         return np.asarray(path * np.exp(deviations) if self.scale == "log" else path + deviations)

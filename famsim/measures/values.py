@@ -1,6 +1,6 @@
 """A measure's value: a number, or tables of values nested by year, residence, sex and order."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -11,9 +11,11 @@ import xarray as xr
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 from famsim.core.space import SEXES
+from famsim.measures.by_year import MEASURE_DIMS
+from famsim.measures.measure import Measure
 
 UNCHANGED = "unchanged"
-AXES = ("year", "residence", "sex", "order")
+AXES = ("year", *MEASURE_DIMS)
 
 
 @attrs.frozen
@@ -81,9 +83,7 @@ class Grid:
 
     years: Array
     residences: Sequence[str]
-    varies_by: Collection[str]
-    adds_over: Collection[str]
-    """The axes along which a plain number is the sum of the parts, and not each part's value."""
+    measure: Measure
 
     def evaluate(self, value: Any) -> Target:
         both = self._evaluate(value)
@@ -131,16 +131,17 @@ class Grid:
         return path
 
     def _join(self, axis: str, values: list[Any]) -> Array:
-        if axis not in self.varies_by:
+        if axis not in self.measure.varies_by:
             raise InputError(f"it cannot vary by {'birth order' if axis == 'order' else axis}.")
         at, parts = 1 + AXES.index(axis), []
+        is_a_part = axis in self.measure.adds_over and len(values) > 1
         for position, value in enumerate(values):
             part = self._evaluate(value)
             if part.shape[at] > 1:
                 if part.shape[at] != len(values) or not _inherits(value):
                     raise InputError(f"it is given by {axis} twice, or for different orders.")
                 part = part.take([position], at)
-            elif axis in self.adds_over and len(values) > 1 and _inherits(value, numbers=True):
+            elif is_a_part and _inherits(value, numbers=True):
                 raise InputError(
                     f'the inherited value is a total, so "{UNCHANGED}" has no meaning for one '
                     f"{axis}. Give a number."
@@ -152,7 +153,7 @@ class Grid:
         if len({part.shape[-1] for part in parts} - {1}) > 1:
             raise InputError("its lists by birth order have different lengths.")
         shape = np.broadcast_shapes(*(part.shape for part in parts))
-        for axis in self.adds_over:
+        for axis in self.measure.adds_over:
             at = 1 + AXES.index(axis)
             if any(part.shape[at] < shape[at] and part[0].any() for part in parts):
                 raise InputError(f"it mixes totals with values by {axis}. Give all in one way.")
@@ -163,8 +164,7 @@ def _inherits(value: Any, numbers: bool = False) -> bool:
     """Whether any part is inherited; with `numbers`, from more than the standard."""
     if isinstance(value, Inherited):
         return not numbers or value.value != UNCHANGED
-    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return any(_inherits(part, numbers) for part in parts)
+    return any(_inherits(part, numbers) for part in _parts(value))
 
 
 def _nested(table: xr.DataArray) -> Any:
@@ -182,6 +182,21 @@ def _nested(table: xr.DataArray) -> Any:
     if set(parts) != set(range(1, len(parts) + 1)):
         raise InputError("its birth orders must run from 1 without a gap.")
     return [parts[order] for order in sorted(parts)]
+
+
+def written_numbers(value: Any) -> list[float]:
+    """The numbers that the user wrote; a drawn path has none."""
+    if isinstance(value, Inherited):
+        return written_numbers(value.value)
+    if isinstance(value, float):
+        return [value]
+    return [number for part in _parts(value) for number in written_numbers(part)]
+
+
+def _parts(value: Any) -> list[Any]:
+    if isinstance(value, dict):
+        return list(value.values())
+    return value if isinstance(value, list) else []
 
 
 def describe(value: Any) -> Any:

@@ -1,45 +1,31 @@
 """Binds a scenario's schedules and measures to its steps, for the years of a run."""
 
 from collections.abc import Mapping
-from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
-from famsim.core.errors import InputError, Problems
-from famsim.core.kernels import Array, ratio
+from famsim.core.errors import Problems
+from famsim.core.kernels import Array
 from famsim.core.notes import Heard, listening
-from famsim.core.population import Population
-from famsim.core.process import Observer, Process
-from famsim.core.steps import Steps
-from famsim.measures.draft import Draft
 from famsim.measures.resolve import resolve
-from famsim.processes.coresidence import coresidence_share
-from famsim.processes.urbanisation import Urbanisation, is_urban
+from famsim.observers.indicators import Indicators
 from famsim.scenario.cautions import doubt_scenario
+from famsim.scenario.groups import groups_in_use
+from famsim.scenario.parts import ScenarioParts
 from famsim.schedules.calendar import Calendar
-
-if TYPE_CHECKING:
-    from famsim.scenario.scenario import Scenario
 
 
 @attrs.frozen(eq=False)
 class Assembly:
     calendar: Calendar
     asked: Mapping[str, Array]
-    urban: Array | None
-    """[residence]: 1 where it is urban, if the base has such residences."""
+    """By each measure's full name, an inner array by year."""
     heard: Heard
     """What there is to say of the inputs. It is not yet said, as every draw would repeat it."""
 
 
-def readers(steps: Steps, observers: Mapping[str, Observer]) -> list[Process | Observer]:
-    """Everything in a run that can read a schedule."""
-    return [*steps.values(), *observers.values()]
-
-
-def assemble(scenario: "Scenario") -> Assembly:
+def assemble(scenario: ScenarioParts) -> Assembly:
     """For all of the scenario's years. Whatever does not fit is refused together."""
     problems = Problems()
     assembly = assemble_what_fits(scenario, scenario.until, problems)
@@ -47,9 +33,9 @@ def assemble(scenario: "Scenario") -> Assembly:
     return assembly
 
 
-def bind_schedules(scenario: "Scenario", problems: Problems) -> tuple[Calendar, Heard]:
+def bind_schedules(scenario: ScenarioParts, problems: Problems) -> tuple[Calendar, Heard]:
     """The calendar before any measure is met, and what there is to say of all the inputs."""
-    calendar = Calendar({}, readers(scenario.steps, scenario.observers), scenario.base.space)
+    calendar = Calendar({}, scenario.readers, scenario.base.space)
     with listening(quietly=True) as heard:
         for name, schedule in scenario.schedules.items():
             with problems.gather():
@@ -58,36 +44,15 @@ def bind_schedules(scenario: "Scenario", problems: Problems) -> tuple[Calendar, 
     return calendar, heard
 
 
-def assemble_what_fits(scenario: "Scenario", last: int, problems: Problems) -> Assembly:
+def assemble_what_fits(scenario: ScenarioParts, last: int, problems: Problems) -> Assembly:
     """What does not fit goes to `problems`, and is left out."""
-    base, parts = scenario.base, readers(scenario.steps, scenario.observers)
-    calendar, heard = bind_schedules(scenario, problems)
-    urban = None
-    for part in parts:
-        if isinstance(part, Urbanisation):
-            with suppress(InputError):  # the step says so itself, if it has a share to meet
-                urban = is_urban(base.space, part.urban)
-    observed = {
-        "coresidence_share": coresidence_share(base).values,
-        "urban_share": ratio(0.0 if urban is None else base.totals @ urban, base.totals.sum()),
-    }
-    draft = Draft(calendar, base, np.arange(base.year, last + 1), observed)
-    resolve(scenario.measures, draft, problems)
-    return Assembly(calendar, draft.asked, urban, heard)
-
-
-def try_each(
-    base: Population,
-    steps: Steps,
-    observers: Mapping[str, Observer],
-    assembly: Assembly,
-    problems: Problems,
-) -> None:
-    """Let every observer and step have the first year, so that each can refuse its inputs."""
-    year, population = assembly.calendar(base.year), base
-    for name, observer in observers.items():
-        with problems.gather(f"observers.{name}"):
-            observer.observe(base, year)
-    for name, process in steps.items():
-        with problems.gather(f"steps.{name}"):
-            population = process.apply(population, year)
+    base, measures = scenario.base, scenario.measures
+    calendar, of_inputs = bind_schedules(scenario, problems)
+    years = range(base.year, last + 1)
+    # A group can ask for the base's own figures, even in a scenario that keeps none by year.
+    readers = [Indicators(), *scenario.readers]
+    groups = groups_in_use(measures)
+    with listening(quietly=True) as of_measures:
+        asked = resolve(groups, measures, calendar, base, np.array(years), readers, problems)
+    calendar.prepare(years)
+    return Assembly(calendar, asked, Heard(of_inputs | of_measures))

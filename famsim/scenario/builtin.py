@@ -5,6 +5,24 @@ from pathlib import Path
 
 from famsim import rosters
 from famsim.core.process import Observer, Process
+from famsim.measures.group import MeasureGroup
+from famsim.measures.groups.cohabitation import CohabitationMeasures
+from famsim.measures.groups.collective import CollectiveMeasures
+from famsim.measures.groups.coresidence import CoresidenceMeasures
+from famsim.measures.groups.divorce import DivorceMeasures
+from famsim.measures.groups.fertility import FertilityMeasures
+from famsim.measures.groups.first_marriage import FirstMarriageMeasures
+from famsim.measures.groups.leaving_after_marriage import LeavingAfterMarriageMeasures
+from famsim.measures.groups.leaving_home import LeavingHomeMeasures
+from famsim.measures.groups.migrants import EmigrationMeasures, ImmigrationMeasures
+from famsim.measures.groups.mortality import MortalityMeasures
+from famsim.measures.groups.other_members import OtherMembersMeasures
+from famsim.measures.groups.remarriage import (
+    RemarriageAfterDivorceMeasures,
+    RemarriageAfterWidowhoodMeasures,
+)
+from famsim.measures.groups.sex_ratio import SexRatioMeasures
+from famsim.measures.groups.urban import UrbanMeasures
 from famsim.observers.indicators import Indicators
 from famsim.observers.life_course import ChildrenByFamily, MarriageSqueeze
 from famsim.observers.marker_accounting import MarkerAccounting
@@ -33,6 +51,29 @@ def famsim_processes() -> Mapping[str, type[Process]]:
 @hookimpl
 def famsim_observers() -> Mapping[str, type[Observer]]:
     return {name: type(observer) for name, observer in standard_observers().items()}
+
+
+@hookimpl
+def famsim_measures() -> Mapping[str, type[MeasureGroup]]:
+    """Each can depend on the schedules that those before it set."""
+    return {
+        "mortality": MortalityMeasures,
+        "fertility": FertilityMeasures,
+        "first_marriage": FirstMarriageMeasures,
+        "cohabitation": CohabitationMeasures,
+        "divorce": DivorceMeasures,
+        "remarriage_after_divorce": RemarriageAfterDivorceMeasures,
+        "remarriage_after_widowhood": RemarriageAfterWidowhoodMeasures,
+        "leaving_home": LeavingHomeMeasures,
+        "leaving_after_marriage": LeavingAfterMarriageMeasures,
+        "sex_ratio": SexRatioMeasures,
+        "immigration": ImmigrationMeasures,
+        "emigration": EmigrationMeasures,
+        "coresidence": CoresidenceMeasures,
+        "collective": CollectiveMeasures,
+        "other_members": OtherMembersMeasures,
+        "urban": UrbanMeasures,
+    }
 
 
 @hookimpl

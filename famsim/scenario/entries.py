@@ -14,11 +14,12 @@ from famsim.core.year import Input
 from famsim.files.picking import Pick
 from famsim.files.settings import structure
 from famsim.files.units import UNITS
-from famsim.measures.catalogue import group_named, standard_schedule
+from famsim.measures.measure import Measure
 from famsim.measures.uncertainty import Uncertainty
-from famsim.scenario.assembly import readers
+from famsim.scenario.groups import group_named
 from famsim.scenario.registry import Kind, discover
 from famsim.scenario.scenario import Scenario
+from famsim.scenario.variable_names import SETTINGS_OF
 from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import KINDS, Schedule, Values
 from famsim.sources.plain.schedules import read_schedule_table
@@ -93,28 +94,29 @@ def change_schedule(scenario: Scenario, name: str, entry: object, folder: Path) 
 
 
 def change_measures(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
-    group_named(name)
+    if isinstance(entry, Mapping) and "group" in entry:
+        scenario = scenario.with_measures(**{name: {"group": entry["group"]}})
+    group = group_named(name, scenario.measures)
     settings, problems = _table(entry), Problems()
+    settings.pop("group", None)
     if settings == {"remove": True}:
         return scenario.with_measures(**{name: None})
     for key, value in settings.items():
         with problems.gather():
             if key == "standard" and isinstance(value, Mapping):
-                settings[key] = _schedule(
-                    value, folder, _input(scenario, standard_schedule(name, ()))
-                )
+                settings[key] = _schedule(value, folder, _input(scenario, group.standard_schedule))
             elif isinstance(value, Mapping) and "file" in value:
                 named = structure(value, _MeasureFile, f"`{key}`")
-                settings[key] = read_schedule_table([folder / named.file], Values, named)
-                _refuse_outside_range(name, key, settings[key], folder / named.file)
-            scenario.with_measures(**{name: {key: settings[key]}})  # alone, to hear of each fault
+                path = folder / named.file
+                settings[key] = read_schedule_table([path], Values, named)
+                _refuse_outside_range(group.measures.get(key), key, settings[key], path)
+            scenario.with_measures(**{name: {key: settings[key]}})  # alone, to find each fault
     problems.refuse()
     return scenario.with_measures(**{name: settings})
 
 
-def _refuse_outside_range(name: str, key: str, values: xr.DataArray, path: Path) -> None:
+def _refuse_outside_range(spec: Measure | None, key: str, values: xr.DataArray, path: Path) -> None:
     """A file's numbers are mended by a `unit`, where those in the scenario are written again."""
-    spec = group_named(name).keys.get(key)
     if spec is None or values.max() <= spec.high:
         return
     low, high = spec.likely or (spec.low, spec.high)
@@ -127,25 +129,34 @@ def _refuse_outside_range(name: str, key: str, values: xr.DataArray, path: Path)
 
 
 def change_uncertainty(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:
-    given: dict[str, Uncertainty | None] = {}
-    for key, value in _table(entry).items():
-        settings = {"sd": value} if value == "historical" else _table(value)
-        if settings.get("sd") == "historical":
-            usual = attrs.asdict(Uncertainty.historical(f"{name}.{key}"))
-            settings = (
-                {k: v for k, v in usual.items() if v is not None} | settings | {"sd": usual["sd"]}
-            )
-        if settings == {"remove": True}:
-            given[key] = None
-            continue
-        file = settings.pop("trajectories", None)
-        if file is not None and not isinstance(file, str):
-            raise InputError(f"`{key}`: `trajectories` names a file.")
-        paths = None if file is None else read_trajectories(folder / file)
-        spread = structure(settings, _Spread, f"`{key}`")
-        with concerning(f"`{key}`"):
-            given[key] = Uncertainty(**attrs.asdict(spread, recurse=False), trajectories=paths)
+    entries = _table(entry)
+    if name in SETTINGS_OF:  # these are one table deeper: steps.mortality.factor
+        entries = {
+            f"{part}.{key}": value
+            for part, settings in entries.items()
+            for key, value in _table(settings).items()
+        }
+    given = {key: _uncertainty(name, key, value, folder) for key, value in entries.items()}
     return scenario.with_uncertainty(**{name: given})
+
+
+def _uncertainty(name: str, key: str, entry: object, folder: Path) -> Uncertainty | None:
+    if entry != "historical" and not isinstance(entry, Mapping):
+        raise InputError(f"`{key}`: a table of settings is needed, not {entry!r}.")
+    settings = {"sd": entry} if entry == "historical" else _table(entry)
+    if settings.get("sd") == "historical":
+        historical = attrs.asdict(Uncertainty.historical(f"{name}.{key}"))
+        usual = {setting: value for setting, value in historical.items() if value is not None}
+        settings = usual | settings | {"sd": usual["sd"]}
+    if settings == {"remove": True}:
+        return None
+    file = settings.pop("trajectories", None)
+    if file is not None and not isinstance(file, str):
+        raise InputError(f"`{key}`: `trajectories` names a file.")
+    paths = None if file is None else read_trajectories(folder / file)
+    spread = structure(settings, _Spread, f"`{key}`")
+    with concerning(f"`{key}`"):
+        return Uncertainty(**attrs.asdict(spread, recurse=False), trajectories=paths)
 
 
 def _build(kind: Kind, name: object, current: Part | None, settings: dict[str, Any]) -> Part:
@@ -186,7 +197,7 @@ def _schedule(settings: object, folder: Path, spec: Input) -> Schedule | None:
 
 
 def _input(scenario: Scenario, name: str) -> Input:
-    inputs = (spec for part in readers(scenario.steps, scenario.observers) for spec in part.inputs)
+    inputs = (spec for part in scenario.readers for spec in part.inputs)
     return next((spec for spec in inputs if spec.name == name), Input(name, "value"))
 
 

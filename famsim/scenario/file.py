@@ -14,7 +14,7 @@ from famsim.core.space import StateSpace
 from famsim.files.settings import read_toml, structure
 from famsim.results.bases import open_base
 from famsim.scenario import entries
-from famsim.scenario.assembly import bind_schedules, readers
+from famsim.scenario.assembly import bind_schedules
 from famsim.scenario.registry import locate
 from famsim.scenario.remarks import of_schedules
 from famsim.scenario.scenario import Scenario
@@ -63,7 +63,18 @@ class _Reading:
 
 
 def load_scenario(name_or_path: str | PathLike[str]) -> Scenario:
-    """A scenario from a TOML file, or one that a plugin offers by name."""
+    """Read a scenario. All the faults of its files are refused together.
+
+    Args:
+        name_or_path: A TOML file, or a name that `famsim plugins` lists.
+
+    Returns:
+        The scenario, ready to change or to run.
+
+    Example:
+        >>> load_scenario("mexico-2010").base.year
+        2010
+    """
     problems = Problems()
     scenario = _load_and_tell(name_or_path, problems)
     problems.refuse()
@@ -179,5 +190,5 @@ def _bind_new_schedules(before: Scenario, after: Scenario, reading: _Reading) ->
     reading.passing.update(text for each in new.values() for text in each.remarks)
     if new and after.base.source != _NO_BASE:
         with listening() as heard:
-            Calendar(new, readers(after.steps, after.observers), after.base.space)
+            Calendar(new, after.readers, after.base.space)
         reading.passing.update(heard)

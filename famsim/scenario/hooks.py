@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from famsim.core.process import Observer, Process
+    from famsim.measures.group import MeasureGroup
 
 hookspec = pluggy.HookspecMarker("famsim")
 hookimpl = pluggy.HookimplMarker("famsim")
@@ -23,6 +24,11 @@ def famsim_processes() -> "Mapping[str, type[Process]] | None":
 @hookspec
 def famsim_observers() -> "Mapping[str, type[Observer]] | None":
     """Observer classes that a scenario file can name."""
+
+
+@hookspec
+def famsim_measures() -> "Mapping[str, type[MeasureGroup] | MeasureGroup] | None":
+    """Groups of summary measures that a scenario can give, as classes or as instances."""
 
 
 @hookspec

@@ -8,6 +8,13 @@ from famsim.scenario.registry import locate
 
 
 def load_layout(name_or_path: str | PathLike[str]) -> Layout:
-    """A layout from a TOML file, or one that a plugin offers, for `tabulate`."""
+    """A description of a roster's columns and codes, for `tabulate`.
+
+    Args:
+        name_or_path: A TOML file, or a name that `famsim plugins` lists.
+
+    Returns:
+        The layout.
+    """
     path = locate("layouts", name_or_path)
     return read_layout(path, is_offered=path != Path(name_or_path))

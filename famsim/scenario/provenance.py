@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,15 +12,14 @@ import xarray as xr
 
 from famsim.core.population import SYNTHETIC
 from famsim.core.process import Observer, Process
-from famsim.measures.catalogue import Measures
+from famsim.measures.given import GivenMeasures
 from famsim.measures.values import describe
+from famsim.scenario.groups import is_standard
+from famsim.scenario.parts import ScenarioParts
 from famsim.schedules.schedule import Schedule
 
-if TYPE_CHECKING:
-    from famsim.scenario.scenario import Scenario
 
-
-def describe_run(scenario: "Scenario", last: int, snapshots: list[int]) -> dict[str, Any]:
+def describe_run(scenario: ScenarioParts, last: int, snapshots: list[int]) -> dict[str, Any]:
     """The attributes of its results."""
     inputs = {
         name: each.table.to_dataset(name="value") for name, each in scenario.schedules.items()
@@ -36,21 +35,18 @@ def describe_run(scenario: "Scenario", last: int, snapshots: list[int]) -> dict[
     }
 
 
-def _resolved(scenario: "Scenario", last: int, snapshots: list[int]) -> str:
+def _resolved(scenario: ScenarioParts, last: int, snapshots: list[int]) -> str:
     base = scenario.base
+    space = attrs.asdict(base.space, filter=attrs.filters.exclude("status_table"))
     return to_json(
         {
             "name": scenario.name,
             "description": scenario.description,
-            "base": {
-                "year": base.year,
-                "source": base.source,
-                **attrs.asdict(base.space, filter=attrs.filters.exclude("status_table")),
-            },
+            "base": {"year": base.year, "source": base.source, **space},
             "until": last,
             "snapshots": snapshots,
             "schedules": {name: describe_schedule(s) for name, s in scenario.schedules.items()},
-            "measures": {name: describe_measures(m) for name, m in scenario.measures.items()},
+            "measures": {n: describe_measures(n, m) for n, m in scenario.measures.items()},
             "steps": describe_parts(scenario.steps),
             "observers": describe_parts(scenario.observers),
         }
@@ -59,13 +55,12 @@ def _resolved(scenario: "Scenario", last: int, snapshots: list[int]) -> str:
 
 def describe_parts(parts: Mapping[str, Process] | Mapping[str, Observer]) -> dict[str, Any]:
     """Each step's or observer's class and settings, in order."""
-    return {
-        name: {
-            "class": f"{type(part).__module__}.{type(part).__qualname__}",
-            "settings": attrs.asdict(part, recurse=False),
-        }
-        for name, part in parts.items()
-    }
+    return {name: _class_and_settings(part) for name, part in parts.items()}
+
+
+def _class_and_settings(part: Any) -> dict[str, Any]:
+    settings = attrs.asdict(part, recurse=False) if attrs.has(type(part)) else vars(part)
+    return {"class": f"{type(part).__module__}.{type(part).__qualname__}", "settings": settings}
 
 
 def describe_schedule(schedule: Schedule) -> dict[str, Any]:
@@ -78,6 +73,8 @@ def describe_schedule(schedule: Schedule) -> dict[str, Any]:
     }
     if schedule.origin:
         described["file"] = Path(schedule.origin).name
+    if schedule.scaled_by is not None:
+        described["scaled_by"] = schedule.scaled_by.values.tolist()
     if not table.dims:
         described["value"] = float(table)
     elif table.dims == ("year",):
@@ -87,8 +84,10 @@ def describe_schedule(schedule: Schedule) -> dict[str, Any]:
     return described
 
 
-def describe_measures(measures: Measures) -> dict[str, Any]:
+def describe_measures(name: str, measures: GivenMeasures) -> dict[str, Any]:
+    group = measures.group
     return {
+        **({} if is_standard(name, group) else {"group": _class_and_settings(group)}),
         **describe(dict(measures.values)),
         "standard": measures.model,
         "source": measures.source,

@@ -15,7 +15,7 @@ import pluggy
 from famsim.core.errors import InputError, suggest
 from famsim.scenario import builtin, hooks
 
-Kind: TypeAlias = Literal["scenarios", "layouts", "processes", "observers"]
+Kind: TypeAlias = Literal["scenarios", "layouts", "processes", "observers", "measures"]
 LOCAL_PLUGINS: dict[str, ModuleType] = {}
 
 
@@ -61,14 +61,19 @@ class Registry:
             choices = " or ".join(f"'{offer.plugin}:{offer.name}'" for offer in found)
             raise InputError(f"Several plugins offer '{name}'. Write {choices}.")
         if not found:
-            failed = "".join(
-                f" The plugin '{n}' failed to load: {e}" for n, e in self.failures.items()
-            )
-            names = [offer.name for offer in offers]
-            raise InputError(
-                f"'{name}' is not among the installed {kind}. {suggest(name, names)}{failed}"
-            )
+            advice = self.advice(name, self.names(kind))
+            raise InputError(f"'{name}' is not among the installed {kind}. {advice}")
         return found[0].item
+
+    def names(self, kind: Kind) -> list[str]:
+        return [offer.name for offer in self.offers if offer.kind == kind]
+
+    def advice(self, unknown: str, known: list[str]) -> str:
+        """A suggestion, and any plugin that might have offered the name had it loaded."""
+        failed = (
+            f" The plugin '{name}' failed to load: {why}" for name, why in self.failures.items()
+        )
+        return suggest(unknown, dict.fromkeys(known)) + "".join(failed)
 
 
 def discover() -> Registry:
@@ -87,7 +92,11 @@ def discover() -> Registry:
 
 
 def load_plugin(path: str | PathLike[str]) -> None:
-    """Run a Python file, and let scenario files name what its hooks offer."""
+    """Run a Python file, so that scenarios can name what its hooks offer, as `--plugin` does.
+
+    Args:
+        path: The file. The plugin takes its name, without `.py`.
+    """
     path = Path(path).resolve()
     spec = spec_from_file_location(f"famsim_local_{path.stem}", path)
     if not path.is_file() or spec is None or spec.loader is None:

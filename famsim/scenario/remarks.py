@@ -1,15 +1,12 @@
 """Gathers the notes and warnings of a scenario's parts."""
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
 from famsim.core.notes import Heard, Level
-
-if TYPE_CHECKING:
-    from famsim.scenario.scenario import Scenario
+from famsim.scenario.parts import ScenarioParts
 
 
-def of_schedules(scenario: "Scenario") -> Heard:
+def of_schedules(scenario: ScenarioParts) -> Heard:
     """What was said as the files of its present schedules were read."""
     said = Heard()
     for schedule in scenario.schedules.values():
@@ -23,7 +20,7 @@ def tell(heard: Heard, told: Collection[str]) -> None:
     Heard({text: level for text, level in news.items() if level > Level.ROUTINE}).repeat()
 
 
-def of_results(scenario: "Scenario", of_inputs: Heard, run_warnings: str) -> dict[str, str]:
+def of_results(scenario: ScenarioParts, of_inputs: Heard, run_warnings: str) -> dict[str, str]:
     """The attributes `notes` and `warnings`, with one on each line."""
     read = of_schedules(scenario)
     notes = (*scenario.base.notes, *scenario.notes, *read.notes, *of_inputs.notes)

@@ -8,9 +8,14 @@ from famsim.schedules.schedule import Rates
 
 
 def steady_home_rates(scenario: Scenario) -> dict[str, Rates]:
-    """`leaving_home` and `returning_home` that keep the base's shares with two parents and one.
+    """Rates that keep the base's shares by age who live with two parents and with one.
 
-    The scenario's first year is run without them, and without migration or a coresidence share.
+    Args:
+        scenario: Its first year is run without these rates, and without migration or a
+            coresidence share.
+
+    Returns:
+        The schedules `leaving_home` and `returning_home`, for `Scenario.with_schedules`.
     """
     cleared = scenario.with_schedules(leaving_home=Rates(0.0), returning_home=Rates(0.0))
     others = ("migration", "urbanisation", "coresidence")

@@ -1,4 +1,4 @@
-"""Gives a scenario's measures other paths, for ensembles and sensitivity."""
+"""Gives a scenario's assumptions other paths, for ensembles and sensitivity."""
 
 import zlib
 from collections.abc import Iterable, Mapping
@@ -8,134 +8,189 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.errors import InputError, Problems, suggest
+from famsim.core.axes import BY_SEX
+from famsim.core.errors import InputError, Problems
 from famsim.core.kernels import Array
-from famsim.core.space import SEXES
-from famsim.measures.catalogue import GROUPS, Key, Measures
 from famsim.measures.uncertainty import Uncertainty
-from famsim.measures.values import UNCHANGED, Grid, Target
 from famsim.scenario.assembly import assemble
+from famsim.scenario.parts import last_year
 from famsim.scenario.remarks import tell
 from famsim.scenario.scenario import Scenario
-
-KEYS = {f"{name}.{key}": spec for name, group in GROUPS.items() for key, spec in group.keys.items()}
-_NEUTRAL = {"delay": 0.0, "beta": 1.0}
-# For these, one number is of both sexes together, and not of each.
-_POOLED = ("collective.share", "other_members.share")
+from famsim.scenario.variable_names import set_by_measures, variable_named
+from famsim.scenario.variables import MeasureVariable, ScheduleVariable, SettingVariable, Variable
 
 
 @attrs.frozen(eq=False)
 class Varying:
-    """A scenario, with the paths [year, residence, sex, order] that some measures have in it."""
+    """A scenario, and the paths [year, residence, sex, order] that some variables have in it."""
 
     scenario: Scenario
+    variables: Mapping[str, Variable]
     central: Mapping[str, Array]
 
     @classmethod
     def of(cls, scenario: Scenario, names: Iterable[str], until: int | None = None) -> Self:
-        scenario = attrs.evolve(scenario, until=scenario._last_year(until), snapshots=())
-        tell(assemble(scenario).heard, scenario._told)
-        central, problems = {}, Problems()
+        scenario = attrs.evolve(scenario, until=last_year(scenario, until), snapshots=())
+        tell(assemble(scenario).heard, scenario.told)
+        variables, central, problems = {}, {}, Problems()
         for name in names:
             with problems.gather(f"To vary {name}"):
-                central[name] = _central(scenario, name)
+                variables[name] = variable = variable_named(name, scenario)
+                central[name] = np.array(variable.central(scenario))
+                if name in scenario.uncertainty:
+                    _check_fit(scenario.uncertainty[name], variable, central[name])
+        for name, variable in variables.items():
+            with problems.gather(f"To vary {name}"):
+                _check_not_undone(variable, variables.values())
         problems.refuse()
-        return cls(scenario, central)
+        return cls(scenario, variables, central)
 
     @property
     def years(self) -> Array:
-        return np.arange(self.scenario.base.year, self.scenario.until + 1)
+        return self.scenario.years
+
+    @property
+    def observers(self) -> list[str]:
+        """The observers whose own settings or schedules vary, and whose counts may show it."""
+        varied, names = list(self.variables.values()), []
+        schedules = {each.spec.name for each in varied if isinstance(each, ScheduleVariable)}
+        for each in varied:
+            if isinstance(each, MeasureVariable):
+                schedules |= set(each.group.schedules)
+            elif isinstance(each, SettingVariable) and each.among == "observers":
+                names.append(each.part)
+        return [
+            name
+            for name, observer in self.scenario.observers.items()
+            if name in names or schedules & {spec.name for spec in observer.inputs}
+        ]
 
     def with_paths(self, paths: Mapping[str, Array]) -> Scenario:
-        return _with_values(
-            self.scenario,
-            {name: Target(path, np.zeros(path.shape)) for name, path in paths.items()},
-        )
+        scenario = self.scenario
+        for name, path in paths.items():
+            scenario = self.variables[name].set(scenario, path)
+        return scenario
 
     def draw(self, seed: int, number: int) -> dict[str, Array]:
-        """Each draw of each measure has its own stream, so none depends on what else is drawn."""
+        """Each draw of each variable has its own stream, so none depends on what else is drawn."""
         paths = {}
         for name, each in self.scenario.uncertainty.items():
+            random = np.random.default_rng([seed, number, zlib.crc32(name.encode())])
             if each.trajectories is not None:
-                path = self._given(name, each.trajectories, number)
-            else:
-                random = np.random.default_rng([seed, number, zlib.crc32(name.encode())])
+                paths[name] = self._bounded(name, self._given(name, each.trajectories, number))
+            elif self.variables[name].by_year:
                 deviations = each.deviations(random, self._shape(name, each))
-                path = each.moved(self.central[name], deviations[..., None])
-            paths[name] = self.bounded(name, path)
+                paths[name] = self._moved(name, np.expand_dims(deviations, -1))
+            else:
+                paths[name] = self.at_score(name, random.standard_normal())
         return paths
 
-    def bounded(self, name: str, path: Array) -> Array:
-        each = self.scenario.uncertainty.get(name)
+    def at_score(self, name: str, score: float) -> Array:
+        """The path that is this many standard deviations off in every year."""
+        each, years = self.scenario.uncertainty[name], len(self.years)
+        spread = each.spread(years) if self.variables[name].by_year else np.full(years, each.sd)
+        return self._moved(name, score * spread.reshape(years, 1, 1, 1))
+
+    def stepped(self, name: str, step: float, direction: float) -> Array:
+        """The path moved by the share `step`, times a `direction` from -1 to 1."""
+        variable, central = self.variables[name], self.central[name]
+        size = step * (variable.measure.usual_size or np.abs(central))
+        change = direction * np.full(central.shape, size)
+        if _is_whole(variable):  # a step of less than 1 would be rounded away
+            change = direction * np.maximum(size, 1.0)
+        if variable.by_year:
+            change[0] = 0.0  # the base year is known
+        return self._bounded(name, central + change)
+
+    def _moved(self, name: str, deviations: Array) -> Array:
+        path = self.scenario.uncertainty[name].moved(self.central[name], deviations)
+        return self._bounded(name, path)
+
+    def _bounded(self, name: str, path: Array) -> Array:
+        variable, each = self.variables[name], self.scenario.uncertainty.get(name)
+        low, high = variable.measure.low, variable.measure.high
         if each is not None and each.bounds is not None:
-            path = path.clip(*each.bounds)
-        return path.clip(KEYS[name].low, KEYS[name].high)
+            low, high = np.clip(each.bounds, low, high)
+        if _is_whole(variable):
+            return path.round().clip(np.ceil(low), np.floor(high))
+        return path.clip(low, high)
 
     def _shape(self, name: str, each: Uncertainty) -> tuple[int, ...]:
+        """Of the shocks. Residences or sexes that are to differ need one each."""
         years, residences, sexes, _ = self.central[name].shape
-        apart = set(KEYS[name].varies_by) - set(KEYS[name].adds_over)
+        apart, space = self.variables[name].measure.holds_for_each, self.scenario.base.space
         if "residence" in apart and each.residence_correlation < 1:
-            residences = len(self.scenario.base.space.residences)
-        if "sex" in apart and each.sex_correlation < 1 and name not in _POOLED:
-            sexes = len(SEXES)
+            residences = len(space.labels("residence"))
+        if "sex" in apart and each.sex_correlation < 1:
+            sexes = len(space.labels("sex"))
         return years, residences, sexes
 
     def _given(self, name: str, trajectories: xr.DataArray, number: int) -> Array:
         """Draw n is the nth trajectory. Without a dim, it holds for all of that dim's labels."""
         if number > trajectories.sizes["draw"]:
             raise InputError(f"{name} has only {trajectories.sizes['draw']} trajectories.")
-        one, dims = trajectories.isel(draw=number - 1).sortby("year"), ("residence", "sex")
-        given = tuple(dim for dim in dims if dim in one.dims)
-        if not set(given) <= set(KEYS[name].varies_by) or name.endswith("tfr_by_order"):
-            raise InputError(
-                f"The trajectories of {name} cannot be by {' and '.join(given) or 'year alone'}."
-            )
-        space, what = self.scenario.base.space, f"The trajectories of {name}"
-        knots = np.stack([space.align(row, given, what) for row in one.transpose("year", ...)])
-        low, high = KEYS[name].low, KEYS[name].high
-        if not ((knots >= low) & (knots <= high)).all():
-            raise InputError(f"{what} must be from {low:g} to {high:g}. {KEYS[name].hint}".strip())
-        path = np.apply_along_axis(lambda v: np.interp(self.years, one["year"], v), 0, knots)
-        return path.reshape(len(path), *(one.sizes.get(dim, 1) for dim in dims), 1)
+        measure, what = self.variables[name].measure, f"The trajectories of {name}"
+        one = trajectories.isel(draw=number - 1).sortby("year").transpose("year", ...)
+        dims = tuple(dim for dim in BY_SEX if dim in one.dims)
+        if not set(measure.must_vary_by) <= set(dims) <= set(measure.varies_by):
+            raise InputError(f"{what} cannot be by {' and '.join(dims) or 'year alone'}.")
+        knots = np.stack([self.scenario.base.space.align(row, dims, what) for row in one])
+        if not ((knots >= measure.low) & (knots <= measure.high)).all():
+            limits = f"{measure.low:g} to {measure.high:g}"
+            raise InputError(f"{what} must be from {limits}. {measure.hint}".strip())
+
+        def interpolated(values: Array) -> Array:
+            return np.asarray(np.interp(self.years, one["year"], values))
+
+        path = np.apply_along_axis(interpolated, 0, knots)
+        return path.reshape(len(path), *(one.sizes.get(dim, 1) for dim in BY_SEX), 1)
 
 
-def _central(scenario: Scenario, name: str) -> Array:
-    if name not in KEYS:
-        raise InputError(f"there is no such measure. {suggest(name, KEYS)}")
-    (group, key), spec = name.split("."), KEYS[name]
-    value = scenario.measures.get(group, Measures()).values.get(key, UNCHANGED)
-    target = _grid(scenario, spec).evaluate(value)
-    if key in _NEUTRAL or not target.unchanged.any():
-        path = target.fill(_NEUTRAL.get(key, 0.0))
-    else:
-        # The measure's own value in the standard, before any delay is added to it.
-        own = {name: value, **({f"{group}.delay": 0.0} if key == "median_age" else {})}
-        asked = assemble(_with_values(scenario, own)).asked
-        if name not in asked or not np.isfinite(asked[name]).all():
-            raise InputError("the scenario must give it as numbers.")
-        path = np.asarray(asked[name])[..., None]
-    each = scenario.uncertainty.get(name)
-    if each is not None and each.trajectories is None:
-        if each.scale == "logit" and spec.high > 1:
-            raise InputError('`scale = "logit"` is for shares.')
-        if each.scale == "log" and not path.any():
-            raise InputError('it is 0, which `scale = "log"` cannot move.')
-        if each.bounds and not each.bounds[0] <= path.min() <= path.max() <= each.bounds[1]:
-            raise InputError(
-                f"its path, from {path.min():.4g} to {path.max():.4g}, leaves its `bounds`."
-            )
-    return np.array(np.broadcast_to(path, (len(target.asked), *path.shape[1:])))
+def usual_variables(scenario: Scenario) -> list[str]:
+    """What the scenario sets as a measure or is unsure of, but for the likes of a delay."""
+    given = [f"{name}.{key}" for name, each in scenario.measures.items() for key in each.values]
+    names, problems = [], Problems()
+    for name in dict.fromkeys([*given, *scenario.uncertainty]):
+        with problems.gather(f"To vary {name}"):
+            if variable_named(name, scenario).measure.usual_size is None:
+                names.append(name)
+    problems.refuse()
+    return names
 
 
-def _grid(scenario: Scenario, spec: Key) -> Grid:
-    years = np.arange(scenario.base.year, scenario.until + 1)
-    return Grid(years, scenario.base.space.residences, spec.varies_by, spec.adds_over)
+def _is_whole(variable: Variable) -> bool:
+    return isinstance(variable, SettingVariable) and variable.is_whole
 
 
-def _with_values(scenario: Scenario, values: Mapping[str, object]) -> Scenario:
-    measures = dict(scenario.measures)
-    for name, value in values.items():
-        group, key = name.split(".")
-        own = measures.get(group, Measures())
-        measures[group] = attrs.evolve(own, values={**own.values, key: value})
-    return attrs.evolve(scenario, measures=measures)
+def _check_fit(each: Uncertainty, variable: Variable, central: Array) -> None:
+    """Refuse an uncertainty that could not do what it says to this variable."""
+    if not variable.by_year:
+        _check_one_value(each)
+    if each.trajectories is not None:
+        return
+    variable.check_scale(each.scale, central)
+    if each.scale == "log" and not central.any():
+        raise InputError('it is 0, which `scale = "log"` cannot move.')
+    lowest, highest = central.min(), central.max()
+    if each.bounds and not each.bounds[0] <= lowest <= highest <= each.bounds[1]:
+        raise InputError(f"its path, from {lowest:.4g} to {highest:.4g}, leaves its `bounds`.")
+
+
+def _check_one_value(each: Uncertainty) -> None:
+    reason = "a setting has one value for the whole run"
+    for key in ("persistence", "sex_correlation", "residence_correlation"):
+        if getattr(each, key) != 1:
+            raise InputError(f"{reason}. Remove `{key}`.")
+    if each.trajectories is not None:
+        change = each.trajectories.max("year") - each.trajectories.min("year")
+        if change.any():
+            raise InputError(f"{reason}. Give its `trajectories` one year.")
+
+
+def _check_not_undone(variable: Variable, others: Iterable[Variable]) -> None:
+    """A measure that only a study sets would undo a change to its schedule just the same."""
+    if not isinstance(variable, ScheduleVariable):
+        return
+    for other in others:
+        if isinstance(other, MeasureVariable) and variable.spec.name in other.group.schedules:
+            raise InputError(set_by_measures(variable.spec.name, other.name, other.group))

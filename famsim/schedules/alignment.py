@@ -31,8 +31,9 @@ def align_table(table: xr.DataArray, spec: Input, space: StateSpace) -> tuple[Ar
     if spec.form == "count" and not {"age", "sex"} <= set(table.dims):
         raise InputError("counts must be given by age and sex.")
     years = np.array(_integers(table, "year") if "year" in table.dims else [0])
-    values = table.values.transpose([table.dims.index(dim) for dim in dims if dim in table.dims])
-    values = values.reshape([table.sizes.get(dim, 1) for dim in dims])[years.argsort()]
+    in_order = [table.dims.index(dim) for dim in dims if dim in table.dims]
+    shape = [table.sizes.get(dim, 1) for dim in dims]
+    values = table.values.transpose(in_order).reshape(shape)[years.argsort()]
     for axis, dim in enumerate(spec.dims, 1):
         positions = np.array(_positions(table, dim, spec, space))
         values = values.take(positions, axis)
@@ -40,18 +41,22 @@ def align_table(table: xr.DataArray, spec: Input, space: StateSpace) -> tuple[Ar
     return np.sort(years), values
 
 
+def labels_acted_on(dim: str, spec: Input, space: StateSpace) -> list[Any]:
+    """Those that the input names, and any further status whose row names the input."""
+    labels = space.memory_labels[dim]
+    named = list({"m": spec.statuses, "k": spec.homes}.get(dim) or labels)
+    if dim == "m":
+        named += [row.name for row in space.statuses.rows if spec.name in row.schedules]
+    acted_on = [label for label in labels if label in named]
+    if not acted_on:
+        raise InputError(f"the base has no {named[0]} status for it to act on. Remove it.")
+    return acted_on
+
+
 def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) -> list[int]:
     """Where in the table each label of the state space is; -1 where the default holds."""
     labels = space.memory_labels[dim]
-    acts_on = {"m": spec.statuses, "k": spec.homes}.get(dim) or labels
-    if dim == "m":
-        acts_on = (
-            *acts_on,
-            *(row.name for row in space.statuses.rows if spec.name in row.schedules),
-        )
-    wanted = [label for label in labels if label in acts_on]
-    if not wanted:
-        raise InputError(f"the base has no {acts_on[0]} status for it to act on. Remove it.")
+    wanted = labels_acted_on(dim, spec, space)
     if dim == "order":
         return _order_positions(table, len(labels))
     if dim not in table.dims:

@@ -1,38 +1,19 @@
 """Binds a scenario's schedules to what its processes read, and serves them year by year."""
 
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 
-import attrs
 import numpy as np
+import xarray as xr
 
 from famsim.core.errors import InputError, suggest
-from famsim.core.kernels import Array, hazard_of
+from famsim.core.kernels import Array
 from famsim.core.population import Population
 from famsim.core.process import Observer, Process
 from famsim.core.space import StateSpace
-from famsim.core.year import Form, Input, Year
-from famsim.schedules import lexis
-from famsim.schedules.alignment import align_table
-from famsim.schedules.coverage import say_ages_left_out
-from famsim.schedules.ranges import check_range
-from famsim.schedules.remarks import concerning
-from famsim.schedules.schedule import Counts, Probabilities, Rates, Schedule, Values
-from famsim.schedules.single_ages import (
-    by_single_age,
-    deaths_by_single_age,
-    has_age_groups,
-    is_life_table,
-)
-
-_ACCEPTED: dict[Form, tuple[type[Schedule], ...]] = {
-    "hazard": (Rates, Probabilities),
-    "mortality": (Rates, Probabilities),
-    "fertility": (Rates,),
-    "probability": (Probabilities,),
-    "count": (Counts,),
-    "value": (Values,),
-}
+from famsim.core.year import Input, Year
+from famsim.schedules.alignment import align_table, labels_acted_on
+from famsim.schedules.binding import ACCEPTED, YearlyValues, bind
+from famsim.schedules.schedule import Schedule
 
 
 class Calendar:
@@ -49,68 +30,125 @@ class Calendar:
         for spec in (spec for reader in readers for spec in reader.inputs):
             if self._inputs.setdefault(spec.name, spec) != spec:
                 raise InputError(f"Two steps declare the input '{spec.name}' differently.")
+        self._paths: dict[str, YearlyValues] = {}
+        self._prepared_years = range(0)
+        self._prepared: dict[str, Array] = {}
         self.schedules: dict[str, Schedule] = {}
-        self._paths: dict[str, tuple[Array, Array]] = {}
-        self._firm: frozenset[str] = frozenset()
+        """Those that were bound, by single age."""
+        self.must_meet: frozenset[str] = frozenset()
+        """The measures that are asked for, and the schedules that they set."""
         self.asked_as: dict[str, str] = {}
         """For a schedule that a measure sets, that measure's key in the scenario."""
         for name, schedule in schedules.items():
             self.bind(name, schedule)
 
     def __call__(self, number: int) -> Year:
-        given = {
-            name: _interpolate(years, values, number + self._inputs[name].at_year_end)
-            for name, (years, values) in self._paths.items()
-        }
+        if number not in self._prepared_years:
+            self.prepare(range(number, number + 1))
+        place = self._prepared_years.index(number)
+        # Copies, so that a step which changes one spoils no other year or run.
+        given = {name: by_year[place, ...].copy() for name, by_year in self._prepared.items()}
         return Year(
-            number, self._space, self._inputs, given, must_meet=self._firm, asked_as=self.asked_as
+            number,
+            self._space,
+            self._inputs,
+            given,
+            must_meet=self.must_meet,
+            asked_as=self.asked_as,
         )
 
     def __contains__(self, name: str) -> bool:
         return name in self._paths
 
+    def prepare(self, years: range) -> None:
+        """Work out every schedule for all these years at once, so that a year only looks it up."""
+        numbers = np.array(years)
+        # A target for a stock is read in the year that leads to it.
+        self._prepared = {
+            name: path.in_years(numbers + self._inputs[name].at_year_end)
+            for name, path in self._paths.items()
+        }
+        self._prepared_years = years
+
     def bind(self, name: str, schedule: Schedule) -> None:
         """Add a schedule, or say why it does not fit."""
         spec = self._input(name)
-        origin = getattr(schedule, "origin", "")
-        title = f"The schedule '{name}'"
-        titles = (f"{title} ({Path(origin).name})", f"{title} ({origin})") if origin else (title,)
-        with concerning(*titles):
-            if not isinstance(schedule, _ACCEPTED[spec.form]):
-                accepted = " or ".join(kind.kind for kind in _ACCEPTED[spec.form])
-                raise InputError(f"it must be given as {accepted}.")
-            single = _by_single_age(schedule, spec)
-            years, values = self._aligned(single, spec)
-            converted = _convert(values, single, spec, self._space.top_age)
-            last_age = schedule.table["age"].values.max() if "age" in schedule.table.dims else 0
-            check_range(single, spec, int(last_age))
-            say_ages_left_out(single, spec, self._space.top_age)
-        self._paths[name], self.schedules[name] = (years, converted), single
+        binding = bind(schedule, spec, self._space)
+        self.schedules[name] = binding.by_single_age
+        self._serve(name, self._scaled(binding.as_read, schedule, spec))
+
+    def bind_as_read(self, name: str, values: xr.DataArray | float) -> None:
+        """The reverse of `labelled`, for a measure. The run must meet what it sets."""
+        spec = self._input(name)
+        kind = ACCEPTED[spec.form][0]
+        try:
+            # Births alone are read by the age at the event.
+            schedule = kind(values, by_cohort=spec.form != "fertility")
+        except InputError as error:
+            raise InputError(f"The schedule '{name}': {error}") from None
+        self.bind(name, schedule)
+        self.must_meet |= {name}
+
+    def replace(self, name: str, years: Array, values: Array) -> None:
+        """Serve these values, which measures set and the run must meet."""
+        self._serve(name, YearlyValues(years, values))
+        self.must_meet |= {name}
+
+    def drop(self, name: str) -> None:
+        self._paths.pop(name, None)
+        self._prepared_years = range(0)
 
     def series(self, name: str, years: Array) -> Array:
         """A bound schedule in each of these years."""
-        return np.stack([_interpolate(*self._paths[name], year) for year in years])
+        return self._paths[name].in_years(years)
+
+    def labelled(self, name: str, years: Array) -> xr.DataArray:
+        """`series` with labels, or the input's default. Counts keep the dims that they have."""
+        spec = self._input(name)
+        if name in self:
+            values = self.series(name, years)
+        else:
+            values = np.full((len(years), *self._space.shape(spec.dims)), spec.default)
+        table = xr.DataArray(values, {"year": years}, ("year", *spec.dims))
+        for dim in spec.dims:
+            labels, size = list(self._space.memory_labels[dim]), table.sizes[dim]
+            if dim == "order":
+                labels = labels[:size]
+            elif size < len(labels) and spec.form == "count":
+                table = table.squeeze(dim)  # a total, which must not be repeated
+                continue
+            elif size < len(labels):
+                table = table.isel({dim: [0] * len(labels)})
+            acted_on = [each for each in labels_acted_on(dim, spec, self._space) if each in labels]
+            table = table.assign_coords({dim: labels}).sel({dim: acted_on})
+        return table.copy()
 
     def hazards_by_age(self, name: str, years: Array) -> Array:
         """Like `series`, before the ages at the event become ages reached."""
-        path = self._aligned(self.schedules[name], self._inputs[name])
-        return np.stack([_interpolate(*path, year) for year in years])
+        schedule, spec = self.schedules[name], self._inputs[name]
+        by_age = YearlyValues.of(schedule, spec, self._space)
+        return self._scaled(by_age, schedule, spec).in_years(years)
 
     def require(self, name: str, dims: tuple[str, ...]) -> None:
         """Refuse unless a step or observer reads this schedule over these dims."""
         if self._input(name).dims != dims:
             raise InputError(f"A step reads the schedule '{name}' over other dims than {dims}.")
 
-    def replace(self, name: str, years: Array, values: Array) -> None:
-        """Serve these values, which measures set and the run must meet."""
-        self._paths[name] = years, values
-        self.hold_firm([name])
+    def _serve(self, name: str, path: YearlyValues) -> None:
+        self._paths[name], self._prepared_years = path, range(0)
 
-    def hold_firm(self, names: Iterable[str]) -> None:
-        self._firm |= set(names)
-
-    def drop(self, name: str) -> None:
-        self._paths.pop(name, None)
+    def _scaled(self, path: YearlyValues, schedule: Schedule, spec: Input) -> YearlyValues:
+        if schedule.scaled_by is None:
+            return path
+        dims = tuple(dim for dim in spec.dims if dim in ("residence", "sex"))
+        of_factor = Input(spec.name, "value", dims)
+        factor = YearlyValues(*align_table(schedule.scaled_by, of_factor, self._space))
+        # A table that is not by year has a stand-in for one, which is no knot.
+        years = np.union1d(factor.years, path.years) if len(path.years) > 1 else factor.years
+        other_axes = [axis for axis, dim in enumerate(spec.dims, 1) if dim not in dims]
+        factors = np.expand_dims(factor.in_years(years), other_axes)
+        most = 1.0 if spec.form == "probability" else np.inf
+        return YearlyValues(years, np.minimum(path.in_years(years) * factors, most))
 
     def _input(self, name: str) -> Input:
         if name not in self._inputs:
@@ -119,65 +157,25 @@ class Calendar:
             )
         return self._inputs[name]
 
-    def _aligned(self, schedule: Schedule, spec: Input) -> tuple[Array, Array]:
-        years, values = align_table(schedule.table, spec, self._space)
-        as_hazard = spec.form in ("hazard", "mortality") and isinstance(schedule, Probabilities)
-        return years, hazard_of(values) if as_hazard else values
-
 
 def prepare_year(
     population: Population, *readers: Process | Observer, **schedules: Schedule
 ) -> Year:
-    """The `Year` that these processes or observers need to run alone on `population`."""
+    """The `Year` that processes or observers need to run alone, as in a test.
+
+    Args:
+        population: It gives the year's number and the state space.
+        *readers: The processes and observers whose `inputs` the year is to hold.
+        **schedules: Their schedules, by name.
+
+    Returns:
+        The year, with empty flows.
+
+    Example:
+        >>> import famsim
+        >>> from famsim.testing import tiny_population
+        >>> year = prepare_year(tiny_population(), famsim.Dissolution(), divorce=famsim.Rates(0.02))
+        >>> float(year.schedule("divorce").sel(age=30, m="married").max())
+        0.02
+    """
     return Calendar(schedules, readers, population.space)(population.year)
-
-
-def _by_single_age(schedule: Schedule, spec: Input) -> Schedule:
-    """A script's table is read as a file's is. Ages that make no sense are left to be refused."""
-    table, kind = schedule.table, type(schedule)
-    if "age" not in table.dims or "age" not in table.coords or schedule.by_cohort:
-        return schedule
-    if not table.indexes["age"].is_monotonic_increasing:
-        table = table.sortby("age")
-    if spec.form == "mortality" and is_life_table(table):
-        return attrs.evolve(schedule, table=deaths_by_single_age(table, kind))
-    if spec.form != "mortality" and has_age_groups(table):
-        return attrs.evolve(schedule, table=by_single_age(table, kind, spec.form, spec.first_age))
-    return schedule
-
-
-def _convert(values: Array, schedule: Schedule, spec: Input, top_age: int) -> Array:
-    if "age" not in spec.dims:
-        return values
-    axis = 1 + spec.dims.index("age")
-    values = np.moveaxis(values, axis, -1)
-    if spec.form == "fertility":
-        if schedule.by_cohort:
-            raise InputError("it must be by age at the birth; remove `by_cohort`.")
-        ages = np.flatnonzero(values.reshape(-1, values.shape[-1]).any(0))
-        for age in ages[(ages < lexis.FIRST_FERTILE_AGE) | (ages >= top_age)]:
-            raise InputError(
-                f"it has births at age {age}. It must be by age, and 0 under "
-                f"{lexis.FIRST_FERTILE_AGE} and from the top age {top_age}: give rates for "
-                "ages such as 15 to 49, or the measure `fertility.tfr`."
-                if "age" in schedule.table.dims
-                else "it must be by age. For a total, give the measure `fertility.tfr`."
-            )
-        values = lexis.adult_fertility(values, top_age)
-    elif spec.form == "count":
-        values = (lexis.fold_counts if schedule.by_cohort else lexis.cohort_counts)(values, top_age)
-    elif schedule.by_cohort or spec.form in ("probability", "value"):
-        values = values[..., : top_age + 1]
-    elif spec.form == "mortality":
-        values = lexis.cohort_mortality(values, top_age)
-    else:
-        values = lexis.cohort_hazard(values, top_age)
-    return np.moveaxis(values, -1, axis)
-
-
-def _interpolate(years: Array, values: Array, year: int) -> Array:
-    later = min(int(years.searchsorted(year)), len(years) - 1)
-    if later == 0 or year >= years[later]:
-        return values[later, ...]
-    later_weight = (year - years[later - 1]) / (years[later] - years[later - 1])
-    return np.asarray(values[later - 1] * (1 - later_weight) + values[later] * later_weight)

@@ -66,9 +66,18 @@ def _tilted(hazards: Array, years: float) -> Array:
 
 
 def split_ages(grouped: xr.DataArray, end: int | None = None) -> xr.DataArray:
-    """Counts by single age from counts whose `age` is the first of each group.
+    """Counts by single age from counts by age group. Each group keeps its total.
 
-    The last group stays whole and open, unless `end`, the age after it, is given.
+    Args:
+        grouped: Counts whose `age` is the first age of each group.
+        end: The age after the last group. Without it, that group stays whole and open.
+
+    Returns:
+        The counts by single `age`, and by the other dims as they were.
+
+    Example:
+        >>> split_ages(xr.DataArray([10, 10], {"age": [0, 2]}), end=4).values.tolist()
+        [5.0, 5.0, 5.0, 5.0]
     """
     if "age" not in grouped.coords or grouped["age"].dtype.kind not in "iu":
         raise InputError("`age` must hold the first age of each group, as a whole number.")

@@ -86,7 +86,16 @@ def _as_shares(shares: ArrayLike) -> Array:
 
 @attrs.frozen(eq=False)
 class HomeLeaving:
-    """The share of couples who live with parents, at each exact marriage duration from 0."""
+    """The share of couples who live with parents, by the duration of their marriage.
+
+    Args:
+        at_home: The share at each exact duration from 0. It never rises.
+
+    Example:
+        >>> model = HomeLeaving.from_measures(3, 4, coresiding=0.8, eventually_leaving=0.9)
+        >>> round(model.quartiles[1], 2)
+        3.0
+    """
 
     at_home: Array = attrs.field(converter=_as_shares)
 
@@ -107,7 +116,20 @@ class HomeLeaving:
         standard: "HomeLeaving | None" = None,
         method: Method = "solved",
     ) -> Self:
-        """The model schedule. `coresiding` is l(0), and `eventually_leaving` the paper's TT."""
+        """The model schedule with this level and timing.
+
+        Args:
+            median: The duration by which half of the leavers have left.
+            iqr: The years between the first and third quartiles of leaving.
+            coresiding: The share of couples who start with parents, the paper's l(0).
+            eventually_leaving: The share of all couples who end up apart from parents, its TT.
+            standard: The schedule to reshape; by default that of Table 4.
+            method: `solved` meets the median and range exactly. `closed-form` is eq. 10 with
+                the standard's range, and `printed` is eq. 10 as it stands.
+
+        Returns:
+            The schedule, up to the standard's last duration.
+        """
         if method not in get_args(Method):
             raise InputError(f"There is no method '{method}'. {suggest(method, get_args(Method))}")
         check_levels(np.array([coresiding]), np.array([eventually_leaving]))
@@ -132,10 +154,18 @@ class HomeLeaving:
         weight: ArrayLike | None = None,
         heaps: Collection[int] = (5, 10, 15),
     ) -> Self:
-        """The censored life table, up to duration 16 or as far as anyone was followed.
+        """The censored life table of eq. 1, from one answer for each couple.
 
-        `duration` is the years from marriage to leaving if `left`, and else to the survey. It is
-        not read for those who never `coresided`.
+        Args:
+            duration: The years from marriage to leaving if `left`, and else to the survey.
+            left: Whether the couple has left.
+            coresided: Whether it lived with parents at marriage; by default all did. The
+                duration of one that did not is not read.
+            weight: The survey's weights.
+            heaps: The durations at which a heap of answers is smoothed, as in footnote 14.
+
+        Returns:
+            The schedule, up to duration 16 or as far as anyone was followed.
         """
         years = np.asarray(duration, dtype=float)
         gone, weights, home = (
@@ -165,7 +195,14 @@ class HomeLeaving:
 
     @classmethod
     def standard(cls, schedules: Iterable["HomeLeaving"] | None = None) -> Self:
-        """The mean of these schedules' Y, or else Table 4. Everyone in it starts at home."""
+        """A standard, in which everyone starts at home and all leave.
+
+        Args:
+            schedules: Those whose Y (eq. 3) is averaged. Without them it is Table 4.
+
+        Returns:
+            A schedule to give as `standard` to `from_measures` or `fit`.
+        """
         if schedules is None:
             return cls(1 - CHINESE_STANDARD)
         y = np.array([gompertz.gompit(each._cumulative()) for each in schedules])
@@ -180,7 +217,15 @@ class HomeLeaving:
     def leave_one_out(
         cls, schedules: Mapping[str, "HomeLeaving"], regions: Mapping[str, str] | None = None
     ) -> pd.DataFrame:
-        """Table 5: each schedule's fit to the standard of all, and of the other regions alone."""
+        """Table 5: each schedule's fit to the standard of all, and of the other regions alone.
+
+        Args:
+            schedules: By the name of their group.
+            regions: Each group's region. By default each is its own.
+
+        Returns:
+            The columns group, alpha, beta, r_squared and r_squared_left_out.
+        """
         region = {name: name if regions is None else regions[name] for name in schedules}
         if len(set(region.values())) < 2:
             raise InputError("The leave-one-out check needs two or more regions.")
@@ -208,13 +253,28 @@ class HomeLeaving:
     def fit(
         self, standard: "HomeLeaving | None" = None, eventually_leaving: float | None = None
     ) -> GompertzFit:
-        """Eq. 5's `alpha`, `beta` and `r_squared`. A short schedule needs `eventually_leaving`."""
+        """Regress this schedule's Y on a standard's (eq. 5).
+
+        Args:
+            standard: By default that of Table 4.
+            eventually_leaving: The paper's TT. A schedule that ends before duration 16 needs it.
+
+        Returns:
+            Its `alpha`, `beta` and `r_squared`.
+        """
         base = CHINESE_STANDARD if standard is None else standard._cumulative()
         observed = self._cumulative(eventually_leaving)
         return gompertz.fit(observed, base[: len(observed)])
 
     def rates_by_age(self, marriages: xr.DataArray) -> Rates:
-        """The married's rates of leaving home, from marriages by single age in any unit."""
+        """The married's rates of leaving home by age, as a projection needs them.
+
+        Args:
+            marriages: By single `age` and any other dims, in any unit.
+
+        Returns:
+            Rates by the age reached and those dims, for the schedule `leaving_home`.
+        """
         ages = marriages["age"].values if "age" in marriages.coords else np.array([-1])
         if ages.dtype.kind not in "iu" or ages.min() < 0 or not (marriages >= 0).all():
             raise InputError("The marriages must be counts by single `age`, none negative.")

@@ -37,12 +37,33 @@ def life_table(
     age_end: float = math.nan,
     judge: bool = True,
 ) -> pd.DataFrame:
-    """The columns age, mx, qx, ax, lx, Lx and ex, from `mx`, `qx`, or `deaths` and `population`.
+    """A period life table, from `mx`, from `qx`, or from `deaths` and `population`.
 
-    `age` is the first age of each group, and the last row stands for all older ages. `age_end`
-    is the age at which the last group given ends, or infinity if it is open. Where `ax` is missing
-    or NaN a rule gives it. `attrs["notes"]` lists whatever had to be filled in. With `judge`,
-    an unlikely life expectancy is warned of.
+    Args:
+        age: The first age of each group. The last row stands for all older ages.
+        mx: Deaths per person-year in each group.
+        qx: The chance of dying in each group.
+        deaths: A year's deaths in each group.
+        population: The mid-year population of each group.
+        ax: The years lived in a group by those who die in it. Where it is missing or NaN a rule
+            gives it.
+        sex: `female` or `male`, for the rules for children. Without it they take the mean.
+        a0: The rule for infants: `andreev-kingkade`, `coale-demeny`, `constant-hazard` or
+            `midpoint`.
+        radix: The survivors at the first age.
+        single_ages: Whether to split the groups into single ages.
+        extend_to: An age up to which to carry the table on, by single ages.
+        age_end: The age at which the last group given ends, or infinity if it is open.
+        judge: Whether to warn of an unlikely life expectancy.
+
+    Returns:
+        The columns age, mx, qx, ax, lx, Lx and ex. `attrs["notes"]` lists whatever had to be
+        filled in.
+
+    Example:
+        >>> table = life_table(range(101), mx=[0.02] * 101, a0="constant-hazard")
+        >>> round(float(table["ex"][0]), 1)
+        50.0
     """
     ages = _ages(age)
     if a0 not in INFANT_RULES:

@@ -126,7 +126,7 @@ def _cause(expectancy: float, last_age: int) -> str:
 def _death_hazards(table: xr.DataArray, kind: type[Schedule]) -> Array:
     """[row, age]."""
     if "age" in table.dims:
-        values = table.sortby("age").transpose(..., "age").values.reshape(-1, table.sizes["age"])
+        values = _by_age(table).reshape(-1, table.sizes["age"])
     else:
         values = table.values.reshape(-1, 1)
     return hazard_of(values) if kind is Probabilities else values
@@ -140,10 +140,16 @@ def _level(table: xr.DataArray, form: Form) -> tuple[str, xr.DataArray]:
         return "it sums to", _summed(table, set(map(str, table.dims)) - {"year"})
     if "age" not in table.dims or form == "value":
         return "it is", table
-    by_age = table.variable.transpose(..., "age").values[..., table["age"].values.argsort()]
+    by_age = _by_age(table)
     ages = min(_AGES_JUDGED, by_age.shape[-1])
     means = np.lib.stride_tricks.sliding_window_view(by_age, ages, -1).mean(-1)
     return f"its highest mean over {ages} ages is", xr.DataArray(means.max())
+
+
+def _by_age(table: xr.DataArray) -> Array:
+    """[..., age], with the ages in order."""
+    by_age: Array = table.variable.transpose(..., "age").values
+    return by_age[..., table["age"].values.argsort()]
 
 
 def _summed(table: xr.DataArray, dims: set[str]) -> xr.DataArray:

@@ -7,7 +7,7 @@ import numpy as np
 from famsim.core.kernels import Array
 
 # Far finer than any measure is given. scipy's defaults take further steps to the last digit.
-_TOLERANCES = {"xatol": 1e-11, "fatol": 1e-12}
+_NARROW, _CLOSE = 1e-11, 1e-12
 
 
 def find_roots(miss: Callable[[Array, Array], Array], low: Array, high: Array) -> Array:
@@ -16,5 +16,7 @@ def find_roots(miss: Callable[[Array, Array], Array], low: Array, high: Array) -
 
     rows = np.arange(len(low))
     with np.errstate(invalid="ignore"):  # a row without a root must not spoil the others
-        found = find_root(miss, (low, high), args=(rows,), tolerances=_TOLERANCES)
+        found = find_root(
+            miss, (low, high), args=(rows,), tolerances={"xatol": _NARROW, "fatol": _CLOSE}
+        )
     return np.where(found.success, found.x, np.nan)

@@ -26,20 +26,17 @@ def _as_table(values: xr.DataArray | float | Mapping[int, float]) -> xr.DataArra
 
 @attrs.frozen(eq=False)
 class Schedule:
-    """A number, a path `{year: number}`, or a table over any of year, age, sex, m, p, residence.
-
-    Years between those given are interpolated, and the first and last hold beyond them.
-    """
+    """What `Rates`, `Probabilities`, `Counts` and `Values` share."""
 
     table: xr.DataArray = attrs.field(converter=_as_table, repr=False)
     source: str = attrs.field(default="", kw_only=True)
-    """Where the numbers come from, or that they are assumed. It is kept with the results."""
     by_cohort: bool = attrs.field(default=False, kw_only=True)
-    """Whether `age` is the age reached by the end of the year, not the age at the event."""
     origin: str = attrs.field(default="", kw_only=True)
     """The file that it was read from, for error messages."""
     remarks: Heard = attrs.field(factory=Heard, kw_only=True, repr=False)
     """What was said when that file was read. It is kept with the results."""
+    scaled_by: xr.DataArray | None = attrs.field(default=None, kw_only=True, repr=False)
+    """A draw's factor on what the steps read, by year and perhaps residence and sex."""
 
     kind: ClassVar[str]
     most: ClassVar[float] = np.inf
@@ -58,7 +55,14 @@ class Schedule:
 
     @classmethod
     def fault(cls, value: float) -> str:
-        """What is wrong with a value that is out of range."""
+        """What is wrong with a value that is out of range.
+
+        Args:
+            value: One that is missing, negative or too high for this kind.
+
+        Returns:
+            The sentences of the refusal.
+        """
         if not np.isfinite(value):
             return f"a value of the {cls.kind} is missing or infinite. Give a number for each cell."
         if value < 0:
@@ -68,7 +72,19 @@ class Schedule:
 
 @attrs.frozen(eq=False)
 class Rates(Schedule):
-    """Events per person-year at risk."""
+    """Events per person-year at risk.
+
+    Args:
+        table: A number, a path `{year: number}`, or a `DataArray` over the year and any dims
+            of the `Input` that reads it. Years between those given are interpolated, and the
+            first and last hold beyond them.
+        source: Where the numbers come from, or that they are assumed. The results keep it.
+        by_cohort: Whether `age` is the age reached by the year's end, not the age at the event.
+
+    Example:
+        >>> Rates({2020: 0.02, 2040: 0.03}, source="Assumed").table.dims
+        ('year',)
+    """
 
     kind = "rates"
     most = _HIGHEST_RATE
@@ -77,7 +93,19 @@ class Rates(Schedule):
 
 @attrs.frozen(eq=False)
 class Probabilities(Schedule):
-    """Chances from 0 to 1: of an event between exact ages x and x + 1, or shares."""
+    """Chances from 0 to 1: of an event between exact ages x and x + 1, or shares.
+
+    Args:
+        table: A number, a path `{year: number}`, or a `DataArray` over the year and any dims
+            of the `Input` that reads it. Years between those given are interpolated, and the
+            first and last hold beyond them.
+        source: Where the numbers come from, or that they are assumed. The results keep it.
+        by_cohort: Whether `age` is the age reached by the year's end, not the age at the event.
+
+    Example:
+        >>> float(Probabilities(0.3).table)
+        0.3
+    """
 
     kind = "probabilities"
     most = 1.0
@@ -86,14 +114,38 @@ class Probabilities(Schedule):
 
 @attrs.frozen(eq=False)
 class Counts(Schedule):
-    """Persons in a year."""
+    """Persons in a year.
+
+    Args:
+        table: A `DataArray` by age and sex. Along another dim that it lacks, it is the total.
+            Years between those given are interpolated, and the first and last hold beyond them.
+        source: Where the numbers come from, or that they are assumed. The results keep it.
+        by_cohort: Whether `age` is the age reached by the year's end, not the age at the move.
+
+    Example:
+        >>> labels = {"sex": ["female", "male"], "age": [20, 21]}
+        >>> float(Counts(xr.DataArray([[40, 30], [50, 45]], labels)).table.sum())
+        165.0
+    """
 
     kind = "counts"
 
 
 @attrs.frozen(eq=False)
 class Values(Schedule):
-    """Ratios and multipliers."""
+    """Ratios and multipliers.
+
+    Args:
+        table: A number, a path `{year: number}`, or a `DataArray` over the year and any dims
+            of the `Input` that reads it. Years between those given are interpolated, and the
+            first and last hold beyond them.
+        source: Where the numbers come from, or that they are assumed. The results keep it.
+        by_cohort: Whether `age` is the age reached by the year's end, not the age at the event.
+
+    Example:
+        >>> float(Values(1.05).table)
+        1.05
+    """
 
     kind = "values"
 

@@ -24,7 +24,8 @@ from famsim.scenario.provenance import content_hash, describe_run, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying
 from famsim.studies.checkpoint import clear_checkpoint, open_checkpoint
-from famsim.studies.indicator_run import remarks, run_indicators
+from famsim.studies.indicator_run import remarks
+from famsim.studies.outcomes import run_outcomes
 from famsim.studies.runner import run_all
 
 QUANTILES = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
@@ -101,7 +102,7 @@ def _run_draws(
     _check_trajectories(scenario, draws)
     varying = Varying.of(scenario, scenario.uncertainty, until)
     varying.draw(seed, draws)  # refuses bad trajectories before anything runs
-    central = run_indicators(varying.scenario)
+    central = run_outcomes(varying, {})
     limits.check_cells(
         draws * central.size, f"With `draws` at {draws:,}, it", limits.RESULT_CELLS // 4
     )
@@ -176,7 +177,7 @@ def _check_trajectories(scenario: Scenario, draws: int) -> None:
 
 def _run(varying: Varying, seed: int, number: int) -> tuple[Array, bool]:
     with listening(quietly=True):  # the run without shocks speaks for all the draws
-        found = run_indicators(varying.with_paths(varying.draw(seed, number)))
+        found = run_outcomes(varying, varying.draw(seed, number))
     return found.values, bool(found.attrs["warnings"])
 
 

@@ -16,8 +16,9 @@ from famsim.report.sensitivity_report import check_sensitivity_folder, write_sen
 from famsim.results import netcdf
 from famsim.scenario.provenance import describe_run, to_json
 from famsim.scenario.scenario import Scenario
-from famsim.scenario.varying import Varying
-from famsim.studies.indicator_run import remarks, run_indicators
+from famsim.scenario.varying import Varying, usual_variables
+from famsim.studies.indicator_run import remarks
+from famsim.studies.outcomes import run_outcomes
 from famsim.studies.runner import run_all
 
 _SIDES = {"lower": -1.0, "higher": 1.0}
@@ -46,7 +47,8 @@ def sensitivity(
 
     Args:
         scenario: The scenario to vary.
-        measures: What to vary, such as `fertility.tfr`; by default all that the scenario sets.
+        measures: What to vary, such as `fertility.tfr`, `schedules.divorce` or
+            `steps.heatwave.factor`; by default the scenario's measures and all that is uncertain.
         out: A folder for `sensitivity.nc`, the tables and the report.
         step: The share by which each measure moves, down and up.
         sobol: The number of samples for Sobol indices, a power of 2; or 0 for none.
@@ -83,9 +85,7 @@ def _study(
     if not 0 < step < 1:
         raise InputError(f"`step` is {step}; it is a share of the measure, such as 0.05.")
     measures = [measures] if isinstance(measures, str) else measures
-    asked = [f"{group}.{key}" for group, each in scenario.measures.items() for key in each.values]
-    usual = [name for name in (*asked, *scenario.uncertainty) if not name.endswith(".delay")]
-    names = list(dict.fromkeys(measures or usual))
+    names = list(dict.fromkeys(measures or usual_variables(scenario)))
     if not names:
         raise InputError(
             "The scenario sets no measure. Name one to vary in `measures`, such as fertility.tfr."
@@ -93,9 +93,9 @@ def _study(
     varying = Varying.of(scenario, dict.fromkeys([*names, *scenario.uncertainty]), until)
     if varying.scenario.until == scenario.base.year:
         raise InputError(f"`until` is the base year, {scenario.base.year}. Give a later one.")
-    central = run_indicators(varying.scenario)
+    central = run_outcomes(varying, {})
     runs: dict[Any, Mapping[str, Array]] = {
-        (name, side): {name: _stepped(varying, name, sign * step)}
+        (name, side): {name: varying.stepped(name, step, sign)}
         for name in names
         for side, sign in _SIDES.items()
     }
@@ -146,14 +146,7 @@ def _last(indicators: xr.DataArray) -> xr.DataArray:
 
 def _run(varying: Varying, paths: Mapping[str, Array]) -> Array:
     with listening(quietly=True):  # the run without changes speaks for all
-        return _last(run_indicators(varying.with_paths(paths))).values
-
-
-def _stepped(varying: Varying, name: str, share: float) -> Array:
-    """From the year after the base. A delay has no level, so it moves by that share of 25 years."""
-    path = varying.central[name].copy()
-    path[1:] += share * (25.0 if name.endswith(".delay") else path[1:])
-    return varying.bounded(name, path)
+        return _last(run_outcomes(varying, paths)).values
 
 
 def _shift(central: Array, path: Array) -> float:
@@ -175,11 +168,10 @@ def _at(varying: Varying, name: str, chance: float, step: float) -> Array:
     """The path at that quantile: of the measure's uncertainty, or else evenly within the step."""
     from scipy.special import ndtri
 
-    each, central = varying.scenario.uncertainty.get(name), varying.central[name]
+    each = varying.scenario.uncertainty.get(name)
     if each is None or each.sd is None:
-        return _stepped(varying, name, (2 * chance - 1) * step)
-    deviations = ndtri(chance) * each.spread(len(central))
-    return varying.bounded(name, each.moved(central, deviations[:, None, None, None]))
+        return varying.stepped(name, step, 2 * chance - 1)
+    return varying.at_score(name, float(ndtri(chance)))
 
 
 def _problem(names: list[str]) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""famsim's own groups of measures, one to a file."""

@@ -1,0 +1,45 @@
+"""The part of a schedule that a group of measures is about: its hazards in some statuses."""
+
+import attrs
+import numpy as np
+
+from famsim.core.axes import BY_STATUS, along, at, length
+from famsim.core.kernels import Array, ratio
+from famsim.core.statuses import Legal, Statuses
+from famsim.measures.plan import Plan
+
+
+@attrs.frozen
+class StatusHazards:
+    """Where several statuses fit, the measures are of the first, and the others move with it."""
+
+    schedule: str
+    legal: Legal | None = None
+    """The legal status that it is about, if not all that the schedule acts on."""
+
+    def places(self, statuses: Statuses) -> list[int]:
+        """Where its statuses are along `m`."""
+        return [
+            place
+            for place, status in enumerate(statuses.rows)
+            if self.schedule in status.schedules and self.legal in (None, status.legal)
+        ]
+
+    def read(self, plan: Plan) -> Array:
+        """The adults' hazards by year, residence, sex and age. They are 0 if nobody is at risk."""
+        hazards, places = plan.full(self.schedule, BY_STATUS), self.places(plan.space.statuses)
+        if not places:
+            return np.zeros_like(hazards[at(m=0)])
+        of_adults: Array = hazards[at(m=places[0])] * plan.space.is_adult
+        return of_adults
+
+    def write(self, plan: Plan, met: Array) -> None:
+        hazards, places = plan.full(self.schedule, BY_STATUS), self.places(plan.space.statuses)
+        plan.put(self.schedule, BY_STATUS, with_hazards(hazards, places, met))
+
+
+def with_hazards(hazards: Array, places: list[int], met: Array) -> Array:
+    """`met` in the first of these statuses. The others keep their hazards' ratio to its."""
+    relative = ratio(hazards, hazards[at(m=places[0])], default=1.0)
+    is_changed = along("m", np.isin(np.arange(length(hazards, "m")), places))
+    return np.where(is_changed, relative * met, hazards)

@@ -1,0 +1,125 @@
+"""Changes to one part of a scenario that other parts must follow."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import attrs
+
+from famsim.core.errors import InputError, suggest
+from famsim.measures.given import GivenMeasures
+from famsim.measures.uncertainty import Uncertainty
+from famsim.scenario.groups import group_named
+from famsim.scenario.parts import Parts, ScenarioParts, measures_to_update
+from famsim.scenario.variable_names import SETTINGS_OF, variable_named
+from famsim.schedules.schedule import Schedule
+
+
+def without_steps(scenario: Parts, names: Collection[str]) -> Parts:
+    shorter = attrs.evolve(scenario, steps=scenario.steps.remove(*names))
+    unread = _inputs(scenario) - _inputs(shorter)
+    schedules = {name: each for name, each in scenario.schedules.items() if name not in unread}
+    of_steps = tuple(f"steps.{name}." for name in names)
+    uncertainty = {
+        name: each
+        for name, each in scenario.uncertainty.items()
+        if not name.startswith(of_steps) and not unread & _schedules_varied(name, scenario)
+    }
+    measures = _measures_without(scenario, unread)
+    return attrs.evolve(shorter, schedules=schedules, measures=measures, uncertainty=uncertainty)
+
+
+def with_schedules(scenario: Parts, schedules: Mapping[str, Schedule | None]) -> Parts:
+    removed = [name for name, schedule in schedules.items() if schedule is None]
+    for name in removed:
+        is_measured = len(_measures_without(scenario, [name])) < len(scenario.measures)
+        if name not in scenario.schedules and not is_measured:
+            raise InputError(
+                f"There is no schedule '{name}' to remove. {suggest(name, scenario.schedules)}"
+            )
+    merged = {**scenario.schedules, **schedules}
+    kept = {name: each for name, each in merged.items() if each is not None}
+    uncertainty = dict(scenario.uncertainty)
+    for name in removed:
+        uncertainty.pop(f"schedules.{name}", None)
+    measures = _measures_without(scenario, schedules)
+    return attrs.evolve(scenario, schedules=kept, measures=measures, uncertainty=uncertainty)
+
+
+def with_measures(scenario: Parts, groups: Mapping[str, Mapping[str, Any] | None]) -> Parts:
+    measures, schedules = dict(scenario.measures), dict(scenario.schedules)
+    for name, settings in groups.items():
+        if not isinstance(settings, Mapping):
+            keys = group_named(name, measures).measures
+            if settings is not None:
+                raise InputError(f"'{name}' needs a table with any of {', '.join(keys)}.")
+            if measures.pop(name, None) is None:
+                raise InputError(f"There are no measures '{name}' to remove.")
+            continue
+        given, standard = measures_to_update(name, settings, measures), settings.get("standard")
+        if isinstance(standard, Schedule) and given.group.standard_schedule:
+            schedules = given.group.with_standard(schedules, standard)
+            settings = {**settings, "standard": ""}
+        measures[name] = given.updated(settings)
+    return attrs.evolve(scenario, measures=measures, schedules=schedules)
+
+
+def with_uncertainty(scenario: Parts, groups: Mapping[str, Mapping[str, Any]]) -> Parts:
+    merged = dict(scenario.uncertainty)
+    for group, given in groups.items():
+        for name, each in _by_full_name(group, given, scenario):
+            if isinstance(each, Uncertainty):
+                _require_variable(name, scenario)
+                merged[name] = each
+            elif each is not None or merged.pop(name, None) is None:
+                _require_variable(name, scenario)
+                raise InputError(f"'{name}' needs an Uncertainty, or has none to remove.")
+    return attrs.evolve(scenario, uncertainty=merged)
+
+
+def _by_full_name(group: str, given: object, scenario: ScenarioParts) -> Iterator[tuple[str, Any]]:
+    is_measures = group not in ("schedules", *SETTINGS_OF)
+    keys = group_named(group, scenario.measures).measures if is_measures else {}
+    if not isinstance(given, Mapping):
+        listed = f"with any of {', '.join(keys)}" if is_measures else "by name"
+        raise InputError(f"'{group}' needs a table {listed}.")
+    for key, each in given.items():
+        if is_measures and key not in keys:
+            raise InputError(f"There is no measure '{key}'. {suggest(key, keys)}")
+        if group in SETTINGS_OF and isinstance(each, Mapping):
+            yield from ((f"{group}.{key}.{setting}", its) for setting, its in each.items())
+        else:
+            yield f"{group}.{key}", each
+
+
+def _require_variable(name: str, scenario: ScenarioParts) -> None:
+    try:
+        variable_named(name, scenario)
+    except InputError as error:
+        raise InputError(f"To vary {name}: {error}") from None
+
+
+def _inputs(scenario: ScenarioParts) -> set[str]:
+    return {spec.name for part in scenario.readers for spec in part.inputs}
+
+
+def _measures_without(
+    scenario: ScenarioParts, schedules: Collection[str]
+) -> dict[str, GivenMeasures]:
+    """The measures that set none of these schedules."""
+    return {
+        name: given
+        for name, given in scenario.measures.items()
+        if not set(given.group.schedules) & set(schedules)
+    }
+
+
+def _schedules_varied(name: str, scenario: ScenarioParts) -> set[str]:
+    """Those that vary with the uncertainty of this name."""
+    first, _, rest = name.partition(".")
+    if first == "schedules":
+        return {rest}
+    if first not in SETTINGS_OF:
+        with suppress(InputError):  # an ensemble refuses a group that is no longer there
+            return set(group_named(first, scenario.measures).schedules)
+    return set()
