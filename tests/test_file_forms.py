@@ -108,7 +108,7 @@ def test_a_form_gives_the_clean_numbers(read, form):
         ("age,n\n0-4,1\n10-14,2", "skips age 5"),
         ("age,n\n0-4,1\n3-9,2", "overlaps"),
         ("age,n\n0,1\n1,2\n1,3", "line 4.*repeats the age of line 3"),
-        ("age,n\n0,1\n1,2\n2", r"line 4: 1 cell\(s\)"),
+        ("age,n\n0,1\n1,2\n2", r"line 4: 1 cell under"),
         ("age,Female,Male\n0,1,2\n1,3,x", "line 3, column 'Male': 'x' is not a number"),
         ("age,n,n\n0,1,2", "one column must hold the values"),
         ("country,age,n\nA,0,1\nB,0,2", "Name the `country`: A, B"),

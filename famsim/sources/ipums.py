@@ -72,8 +72,8 @@ def read_fixed_width(path: Path, columns: Collection[str], ddi: Path | None = No
         persons = households = np.arange(len(records.starts))
         records.require_length(persons, max(each.end for each in variables), exactly=True)
     wanted, cells = set(map(key_of, columns)) - {key_of(_RECORD_TYPE)}, {}
-    records = counted(len(persons), "person record", "were")
-    account(f"{path.name}: {records} read as {ddi.name} describes.")
+    how_many = counted(len(persons), "person record", "were")
+    account(f"{path.name}: {how_many} read as {ddi.name} describes.")
     for variable in (each for each in variables if key_of(each.name) in wanted):
         rows = persons if "P" in variable.records else households
         cells[key_of(variable.name)] = records.cells(variable, rows)
@@ -130,8 +130,8 @@ class _Records:
         if vacant := len(households) - len(np.unique(above)):
             note(f"{self._path.name}: {counted(vacant, 'vacant household', 'are')} left out.")
         if others := len(everything) - len(persons) - len(households):
-            records = counted(others, "record", "are")
-            note(f"{self._path.name}: {records} left out, being neither H nor P.")
+            how_many = counted(others, "record", "are")
+            note(f"{self._path.name}: {how_many} left out, being neither H nor P.")
         return persons, households[above]
 
     def cells(self, variable: _Variable, rows: Array) -> pa.Array:
