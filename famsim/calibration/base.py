@@ -42,7 +42,11 @@ _RAKING_ROUNDS = 9
 
 @attrs.frozen(eq=False)
 class Synthesis:
-    """A synthetic base, and how well it meets the tables that it was built from."""
+    """A synthetic base, and how well it meets the tables that it was built from.
+
+    Args:
+        base: The base, which is marked as synthetic.
+    """
 
     base: Population
     fit: pd.DataFrame
@@ -67,11 +71,26 @@ def synthesize_base(
 ) -> Synthesis:
     """Simulate the past at these birth and death rates, then fit the result to the margins.
 
-    `population` is by single age and sex. `marital` is by sex, `m` and each group's first age, in
-    any unit. `collective` is a share by age. Each may be by residence, and the rates by year.
-    `customs` can change the scenario of the past, such as who stays with whose parents.
-    `unmatched` is the status, single or divorced, of the partnered who have no partner in the
-    population. Without it they count as divorced, and are refused if they are over a quarter.
+    The population, the marital table and the collective share may be by residence, and the rates by
+    year.
+
+    Args:
+        year: The base year.
+        population: Persons by single age and sex.
+        marital: By sex, `m` and each age group's first age, in any unit.
+        fertility: Birth rates by age.
+        mortality: Death rates by age and sex.
+        households: Published household figures to meet, such as `{"mean_size": 3.9}`.
+        collective: The share who live in collective households, by age.
+        top_parity: The open class of `p` and `c`.
+        customs: Changes the scenario of the past, such as who stays with whose parents.
+        source: Where the tables come from, for reports to cite.
+        unmatched: The status, single or divorced, of the partnered who have no partner in the
+            population. Without it they count as divorced, and are refused if they are over a
+            quarter.
+
+    Returns:
+        The base, with its fit to each margin and notes on what was assumed.
     """
     with gathering() as heard:
         space = _space_of(population, marital, collective, top_parity)

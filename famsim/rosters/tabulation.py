@@ -41,7 +41,12 @@ _GENERATIONS = {
 
 @attrs.frozen(eq=False)
 class Tabulation:
-    """A base, and the evidence of how well it stands for its roster."""
+    """A base, and the evidence of how well it stands for its roster.
+
+    Args:
+        base: The base population.
+        direct: The roster's own count of households, which `compare` shows.
+    """
 
     base: Population
     notes: pd.DataFrame
@@ -49,7 +54,14 @@ class Tabulation:
     _direct: "pd.Series[float]"
 
     def compare(self, base: Population | None = None) -> pd.DataFrame:
-        """The model count of this base, or of another, beside the roster's direct count."""
+        """Set the model's count of households beside the roster's direct count.
+
+        Args:
+            base: Another base to count, in place of this one.
+
+        Returns:
+            A row for each measure, with the columns `model` and `direct`.
+        """
         base = base or self.base
         accounting = MarkerAccounting(_TOP_SIZE)
         counts = accounting.observe(base, prepare_year(base, accounting))
@@ -79,14 +91,29 @@ def tabulate(
 ) -> Tabulation:
     """Link a roster's persons into families and count them over the seven dims.
 
-    The top age defaults to the layout's, or 110. Cohabiting is a status if anyone has it;
-    with `cohabiting=False` those persons count as married. `age_sex`, a population by single
-    age and sex such as a census, corrects the roster for the people whom a survey misses.
+    `where`, `weight_scale`, `sheet`, `encoding` and `decimal` override the layout's keys.
 
-    Of a file with several years, `year` is read. `where` keeps the rows that have a cell, or one
-    of a list of cells, in each of its columns. It, `weight_scale`, `sheet`, `encoding` and
-    `decimal` override the layout's keys. `ddi` is the codebook of a fixed-width file, if that is
-    not beside the file.
+    Args:
+        roster: A table or IPUMS extract with a row for each person.
+        layout: What its columns and codes mean, from `load_layout`.
+        year: The base year. Of a file with several years, this one is read.
+        top_age: The open age group; by default the layout's, or 110.
+        top_parity: The open class of `p` and `c`.
+        cohabiting: By default it is a status if anyone has it. With `False`, those persons count as
+            married.
+        age_sex: A population by single age and sex, such as a census. It corrects the roster for
+            the people whom a survey misses.
+        use_pointers: With `False`, persons are linked by their relationship to the head alone.
+        drop_broken_pointers: Treat a pointer to nobody as unknown, instead of refusing it.
+        where: Keep the rows that have a cell, or one of a list of cells, in each of these columns.
+        weight_scale: Multiplies the weights, as 0.01 does for two implied decimals.
+        ddi: The codebook of a fixed-width file, if that is not beside the file.
+        sheet: The sheet of a workbook.
+        encoding: The encoding of a text file that is not Unicode, such as `cp1252`.
+        decimal: The decimal mark, `point` or `comma`, if the file does not show it.
+
+    Returns:
+        The base, with an account of what was linked, imputed or moved.
     """
     path = Path(roster)
     layout = _overridden(

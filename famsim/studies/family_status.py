@@ -25,10 +25,18 @@ _MOVES = ("migration", "urbanisation")
 
 
 def family_status_table(scenario: Scenario, year: int | None = None) -> xr.DataArray:
-    """The years lived at each age in each state, per birth, by residence and sex.
+    """The family-status life table of one year's schedules.
 
     The year's schedules are held, nobody migrates, and the engine runs until the year's newborn
-    reach the top age. The marital statuses sum to `alive`, and so do the living arrangements.
+    reach the top age.
+
+    Args:
+        scenario: The scenario whose schedules are used.
+        year: The year whose schedules are held; by default the base year.
+
+    Returns:
+        The years lived at each age in each state, per birth, by residence and sex. The marital
+        statuses sum to `alive`, and so do the living arrangements.
     """
     year = scenario.base.year if year is None else year
     population = scenario.snapshot(scenario.run(year))
