@@ -8,6 +8,8 @@ import xarray as xr
 from pytest import approx
 
 import famsim
+from famsim.core.statuses import STATUS_TABLE, Status
+from famsim.scenario.assembly import assemble
 from tests.audit import audit
 from tests.builders import AT_HOME, SEXES, by, couples, kids, people, population
 
@@ -258,3 +260,17 @@ def test_a_full_table_by_order_is_met(mexico):
 def test_a_bad_or_unreachable_measure_is_refused(mexico, measures, message):
     with pytest.raises(famsim.InputError, match=message):
         mexico.with_measures(**measures).run(2020)
+
+
+def test_a_measure_moves_a_further_status_with_the_one_that_it_is_about():
+    civil = Status("civil_union", True, "married", parting="divorced", widowhood="widowed")
+    space = famsim.StateSpace(90, 1, status_table=(*STATUS_TABLE, civil))
+    base = famsim.Population.from_array(space.zeros(), 2000, status_table=space.status_table)
+    rates = famsim.Rates(xr.DataArray([0.01, 0.03], {"m": ["married", "civil_union"]}))
+    scenario = famsim.Scenario(base, 2001, {"divorce": rates}).with_measures(divorce={"ever": 0.2})
+    met = assemble(scenario).calendar(2000).schedule("divorce").sel(age=40)
+    married = met.sel(m="married").values
+    # The married are at risk for some 65 years, from their mid-twenties to the top age.
+    assert married == approx(np.full((1, 2), -np.log(0.8) / 65), rel=0.05)
+    assert met.sel(m="civil_union").values == approx(3 * married)
+    assert not met.sel(m="cohabiting").any()

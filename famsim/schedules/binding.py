@@ -73,8 +73,7 @@ class Binding:
 
 @attrs.frozen(eq=False)
 class _Kept:
-    fitted_to: tuple[Any, ...]
-    table: xr.DataArray
+    made_from: tuple[Any, ...]
     binding: Binding
     said: Heard
 
@@ -92,20 +91,27 @@ def bind(schedule: Schedule, spec: Input, space: StateSpace) -> Binding:
         if not isinstance(schedule, ACCEPTED[spec.form]):
             accepted = " or ".join(kind.kind for kind in ACCEPTED[spec.form])
             raise InputError(f"it must be given as {accepted}.")
-        fitted_to, kept = (attrs.astuple(spec), space), _KEPT.get(schedule)
-        # A script can change a table in place, so the table is compared as well.
-        if kept is None or kept.fitted_to != fitted_to or not kept.table.identical(schedule.table):
+        # A script can change a table in place, so its content is compared as well.
+        made_from = attrs.astuple(spec), space, _content(schedule.table)
+        kept = _KEPT.get(schedule)
+        if kept is None or kept.made_from != made_from:
             # A binding that held the schedule itself would keep it in memory for ever.
             copy = attrs.evolve(schedule)
             with listening(quietly=True) as said:
                 binding = _bind(copy, spec, space)
-            kept = _KEPT[schedule] = _Kept(fitted_to, schedule.table.copy(), binding, said)
+            kept = _KEPT[schedule] = _Kept(made_from, binding, said)
         kept.said.repeat()
     return kept.binding
 
 
 def is_read_as_hazard(schedule: Schedule, spec: Input) -> bool:
     return spec.form in ("hazard", "mortality") and isinstance(schedule, Probabilities)
+
+
+def _content(table: xr.DataArray) -> tuple[Any, ...]:
+    """Its numbers and labels. `DataArray.identical` takes as long as binding does."""
+    labels = {name: repr(each.values.tolist()) for name, each in table.coords.variables.items()}
+    return table.dims, table.shape, table.values.tobytes(), labels, repr(table.attrs)
 
 
 def _bind(schedule: Schedule, spec: Input, space: StateSpace) -> Binding:
