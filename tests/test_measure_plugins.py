@@ -216,6 +216,21 @@ def test_sensitivity_moves_a_measure_and_settings(folder, cli):
     assert from_age == approx([1500 * 0.8**3, 1000 * 0.8**3 + 500 * 0.8**2])
 
 
+def test_an_elasticity_is_one_sided_where_a_step_passes_0(small_scenario):
+    scenario = small_scenario.with_measures(first_marriage={"delay": 1})
+    study = famsim.sensitivity(scenario, ["first_marriage.delay"], until=2002, workers=1)
+    households = study.sel(residence="total", measure="households").squeeze("assumption")
+    # The step is 1.25 years, so the lower side is negative and has no logarithm.
+    change = np.log(households["outcomes"].sel(side="higher") / households["central"])
+    assert float(households["elasticity"]) == approx(float(change) / np.log(2.25))
+
+
+def test_a_setting_that_no_step_can_move_is_warned_of(load):
+    scenario = load("steps.outbreak.severity = 0")
+    study = famsim.sensitivity(scenario, ["steps.outbreak.severity"], until=2001, workers=1)
+    assert "No step moves steps.outbreak.severity: it is 0" in study.attrs["warnings"]
+
+
 def test_sobol_indices_share_the_variance_of_a_schedule_and_a_setting(load):
     scenario = load("schedules.outbreak.probabilities = 0.01\nobservers.beds = {}")
     scenario = scenario.with_uncertainty(

@@ -105,6 +105,9 @@ def _study(
             runs[row] = {n: _at(varying, n, u, step) for n, u in zip(factors, chances, strict=True)}
 
     warnings, central = central.attrs["warnings"].splitlines(), _last(central)
+    for name in names:
+        if all((runs[name, side][name] == varying.central[name]).all() for side in _SIDES):
+            warnings.append(f"No step moves {name}: it is 0, or is held by its bounds.")
     found = {}
     for outcome in run_all(partial(_run, varying), runs, workers, scheduler):
         found[outcome.key] = np.full(central.shape, np.nan) if outcome.error else outcome.value
@@ -151,13 +154,15 @@ def _run(varying: Varying, paths: Mapping[str, Array]) -> Array:
 
 def _shift(central: Array, path: Array) -> float:
     """The log of the measure's change, which is less than the step where it met a bound."""
-    return float(np.log(path[1:].sum() / central[1:].sum())) if central.min() > 0 else np.nan
+    if central.min() <= 0 or path[1:].sum() <= 0:
+        return np.nan
+    return float(np.log(path[1:].sum() / central[1:].sum()))
 
 
 def _elasticity(study: xr.Dataset) -> xr.DataArray:
-    """Between the two sides; or from the centre, if one failed."""
+    """Between the two sides; or from the centre, if one failed or took the measure below 0."""
     relative = study["outcomes"] / study["central"].where(study["central"] != 0)
-    change = xr.ufuncs.log(relative.where(relative > 0))
+    change = xr.ufuncs.log(relative.where((relative > 0) & study["shift"].notnull()))
     sign = xr.DataArray(list(_SIDES.values()), {"side": list(_SIDES)})
     moved = (sign * study["shift"]).where(change.notnull()).sum("side")
     elasticity: xr.DataArray = (sign * change).sum("side") / moved.where(moved > 0)
