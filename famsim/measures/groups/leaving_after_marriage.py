@@ -12,8 +12,8 @@ from famsim.measures.finished_run import FinishedRun
 from famsim.measures.group import MeasureGroup, Realised
 from famsim.measures.measure import Measure, share_measure
 from famsim.measures.plan import Plan
-from famsim.schedules import gompertz, home_leaving
-from famsim.schedules.home_leaving import CHINESE_STANDARD, LAST_DURATION
+from famsim.schedules import gompertz, leaving_equations
+from famsim.schedules.leaving_equations import CHINESE_STANDARD, LAST_DURATION
 from famsim.schedules.reach import meet
 
 _BY_RESIDENCE = ("residence",)
@@ -35,13 +35,15 @@ class LeavingAfterMarriageMeasures(MeasureGroup):
         why = "it has no schedule to come from"
         coresiding = plan.over(plan.required("coresiding", why), _BY_RESIDENCE)
         leaving = plan.over(plan.required("eventually_leaving", why), _BY_RESIDENCE)
-        home_leaving.check_levels(coresiding, leaving)
+        leaving_equations.check_levels(coresiding, leaving)
         plan.report("coresiding", coresiding)
         plan.report("eventually_leaving", leaving)
 
-        at_home = home_leaving.at_home_by_duration(_left_by_duration(plan), coresiding, leaving)
+        at_home = leaving_equations.at_home_by_duration(
+            _left_by_duration(plan), coresiding, leaving
+        )
         # The state holds no marriage duration, so the ages at marriage turn it into an age.
-        by_age = home_leaving.hazards_by_age(at_home, planned_marriages(plan).entries)
+        by_age = leaving_equations.hazards_by_age(at_home, planned_marriages(plan).entries)
         hazards = plan.full("leaving_home", BY_HOME)
         hazards[at(m=plan.space.statuses.partnered, k=AT_HOME)] = by_age
         plan.put("leaving_home", BY_HOME, hazards)
@@ -63,7 +65,7 @@ def _left_by_duration(plan: Plan) -> Array:
         "iqr": plan.over(plan.value("iqr", own_iqr), _BY_RESIDENCE),
     }
     left = meet(
-        lambda rows, asked: home_leaving.solved_timing(CHINESE_STANDARD, rows, asked),
+        lambda rows, asked: leaving_equations.solved_timing(CHINESE_STANDARD, rows, asked),
         {key: values.ravel() for key, values in targets.items()},
         dict.fromkeys(targets, (0.0, float(LAST_DURATION))),
         plan.place(targets["iqr"]),
