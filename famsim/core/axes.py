@@ -29,12 +29,13 @@ BY_HOME = ("residence", "sex", "m", "k", "age")
 BY_FAMILY = ("residence", "sex", "m", "k", "c", "age")
 
 Names: TypeAlias = str | tuple[str, ...]
+Shape: TypeAlias = tuple[int, ...]
+# A shape with the axes to sum as one, as many ones, and whether that axis is the last.
+_Sum: TypeAlias = tuple[Shape, Array, bool]
 Index: TypeAlias = tuple[EllipsisType | slice, ...]
 
 _FROM_THE_END = {name: position - len(AXES) for position, name in enumerate(AXES)}
 _EVERYTHING = [..., *[slice(None)] * len(AXES)]
-# Above this size a product with ones sums faster than numpy's own reduction does.
-_SMALL = 600
 
 
 def at(**where: int | slice) -> Index:
@@ -49,14 +50,12 @@ def at(**where: int | slice) -> Index:
 
 def total(values: Array, *, by: Names | None = None, over: Names | None = None) -> Array:
     """The sum `over` some axes, or over all but those that it is `by`."""
-    axes, steps, shape = _plan(values.shape, by, over)
-    if values.size <= _SMALL or not steps:
-        return np.add.reduce(values, axes, keepdims=True)
-    for before, ones, after in steps:
-        if after == 1:
-            values = values.reshape(before, len(ones)) @ ones
-        else:
-            values = ones @ values.reshape(before, len(ones), after)
+    steps, shape = _plan(values.shape, by, over)
+    if not steps:
+        return values.copy()
+    # A product with ones is several times faster than numpy's own sum over a middle axis.
+    for view, ones, is_last in steps:
+        values = values.reshape(view).dot(ones) if is_last else ones @ values.reshape(view)
     return values.reshape(shape)
 
 
@@ -79,10 +78,9 @@ def length(values: Array, axis: str) -> int:
 
 def span(values: Array, axis: str) -> slice:
     """The part of an axis outside which all values are 0, so that a step can skip the rest."""
-    used = np.flatnonzero(total(values, by=axis))
     if length(values, axis) == 1:
         return slice(None)
-    return slice(used[0], used[-1] + 1) if len(used) else slice(0, 0)
+    return _outside_which_zero(total(values, by=axis).ravel())
 
 
 def along(axis: str, values: Array | Sequence[float]) -> Array:
@@ -121,24 +119,17 @@ def across_ages(values: Array, table: Array) -> Array:
 def transfer(values: Array, chances: Array, axis: str) -> Array:
     """Move `values` between the labels of `axis`. `chances[to]` is by the label that they leave."""
     if axis == "c" and length(chances, "age") == 1:
-        return np.moveaxis(chances[..., 0], 0, -2) @ values
+        return chances.swapaxes(0, -1)[0].swapaxes(-1, -2) @ values
     every_axis = list(range(len(AXES)))
     other_axes = [each for each in every_axis if AXES[each] != axis]
-    moved = np.zeros(values.shape)
+    moved = np.empty(values.shape)
     # Most labels can be reached from few others, and the rest are skipped.
-    possible = compact(total(chances, by=axis), (axis,)) != 0
+    possible = compact(total(chances, by=axis), (axis,))
     for to, sources in enumerate(possible):
-        if len(reached_from := np.flatnonzero(sources)):
-            origin = at(**{axis: slice(reached_from[0], reached_from[-1] + 1)})
-            arrivals = moved[at(**{axis: to})].squeeze(_FROM_THE_END[axis])
-            np.einsum(
-                chances[to][origin],
-                every_axis,
-                values[origin],
-                every_axis,
-                other_axes,
-                out=arrivals,
-            )
+        origin = at(**{axis: _outside_which_zero(sources)})
+        arrivals = moved[at(**{axis: to})].squeeze(_FROM_THE_END[axis])
+        factors = (chances[to][origin], every_axis, values[origin], every_axis)
+        np.einsum(*factors, other_axes, out=arrivals)
     return moved
 
 
@@ -155,28 +146,34 @@ def compact(values: Array, dims: Sequence[str]) -> Array:
     return values.reshape((*values.shape[: -len(AXES)], *lengths))
 
 
+def _outside_which_zero(values: Array) -> slice:
+    (used,) = values.nonzero()
+    return slice(used[0], used[-1] + 1) if len(used) else slice(0, 0)
+
+
 @lru_cache(maxsize=256)
 def _positions(names: Names) -> tuple[int, ...]:
     return tuple(_FROM_THE_END[name] for name in ((names,) if isinstance(names, str) else names))
 
 
 @lru_cache(maxsize=4096)
-def _plan(
-    shape: tuple[int, ...], by: Names | None, over: Names | None
-) -> tuple[tuple[int, ...], list[tuple[int, Array, int]], tuple[int, ...]]:
-    """The axes to sum, a step for each run of adjacent ones, and the shape that is left."""
+def _plan(shape: Shape, by: Names | None, over: Names | None) -> tuple[list[_Sum], Shape]:
+    """A step for each run of adjacent axes to sum, and the shape that is left."""
     if over is None:
         kept = _positions(by or ())
         axes = tuple(axis for axis in _FROM_THE_END.values() if axis not in kept)
     else:
         axes = _positions(over)
     left, steps = list(shape), []
-    while longer := [axis for axis in range(-len(AXES), 0) if axis in axes and left[axis] > 1]:
+    while longer := [axis for axis in range(-len(AXES), 0) if axis in axes and left[axis] != 1]:
         last = first = longer[-1]
         while first > -len(AXES) and (first - 1 in axes or left[first - 1] == 1):
             first -= 1
         run = slice(first, last + 1 or None)
-        before, summed = math.prod(left[:first]), math.prod(left[run])
-        steps.append((before, np.ones(summed), math.prod(left) // (before * summed or 1)))
+        before, summed = left[:first], math.prod(left[run])
+        after = math.prod(left[len(left) + last + 1 :])
+        # The axes in front stay apart, since to merge those of a slice would copy it.
+        view = (math.prod(before), summed) if after == 1 else (*before, summed, after)
+        steps.append((view, np.ones(summed), after == 1))
         left[run] = [1] * len(left[run])
-    return axes, steps, tuple(left)
+    return steps, tuple(left)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from famsim.core.axes import AXES, at, total
 from famsim.core.errors import InvariantError
-from famsim.core.flows import Events, Flows
+from famsim.core.flows import EVENTS, Flows
 from famsim.core.kernels import Array
 from famsim.core.population import Population
 from famsim.core.space import ADULT_AGE, COLLECTIVE, FEMALE, MALE, MINORS, WITH_CHILDREN
@@ -16,6 +17,33 @@ from famsim.core.space import ADULT_AGE, COLLECTIVE, FEMALE, MALE, MINORS, WITH_
 # Sums may differ by this share of the whole population, which is room for rounding alone.
 TOLERANCE = 1e-9
 _WOMEN, _MEN = at(sex=FEMALE), at(sex=MALE)
+_OF_COUPLES = (
+    "births_by_parent",
+    "marriages",
+    "marriages_from_cohabitation",
+    "divorces",
+    "cohabitations",
+    "separations",
+)
+# Invariant 3: two events, each of a sex, and what to say if their numbers differ in a residence.
+_EQUAL_EVENTS: dict[str, tuple[tuple[str, int | slice], ...]] = {
+    "3: women have {} births but {} children are born": (
+        ("births_by_parent", FEMALE),
+        ("births", slice(None)),
+    ),
+    "3: {} women are widowed but {} partnered men die": (
+        ("widowings", FEMALE),
+        ("deaths_of_partnered", MALE),
+    ),
+    "3: {} men are widowed but {} partnered women die": (
+        ("widowings", MALE),
+        ("deaths_of_partnered", FEMALE),
+    ),
+    **{
+        f"3: women have {{}} {name} but men have {{}}": ((name, FEMALE), (name, MALE))
+        for name in _OF_COUPLES
+    },
+}
 
 
 def check_invariants(
@@ -58,40 +86,30 @@ def count_breaches(population: Population) -> Iterator[str]:
 def flow_breaches(population: Population, previous: Population, flows: Flows) -> Iterator[str]:
     """Invariants 2 and 3, which hold after every step."""
     slack, events = _slack(population) + _slack(previous), flows.events
-    expected = previous.by_residence + total(events.net_change, by="residence")
+    change = total(events.net_change, by="residence")
     balance = "2: the population is {} but last year's with the recorded flows gives {}"
-    pairs = {balance: (population.by_residence, expected), **_equal_events(events)}
-    # One comparison of all the pairs at once serves the usual case, in which all are equal.
-    sides = np.array(list(pairs.values()))
-    if not np.abs(sides[:, 0] - sides[:, 1]).max() <= slack:
-        for text, (first, second) in pairs.items():
-            yield from _unequal(population, text, first, second, slack)
+    expected = previous.by_residence + change
+    yield from _unequal(population, balance, population.by_residence, expected, slack)
     arrived, left = events.moves_in.sum(), events.moves_out.sum()
     if not abs(arrived - left) <= slack:
         yield f"invariant 2: {left:,.2f} move out of residences but {arrived:,.2f} move into them."
 
+    # One product gives both sides of all the equalities: [side, equality, residence].
+    recorded = np.concatenate([getattr(events, name) for name in EVENTS], AXES.index("sex"))
+    first, second = _sides_of_equalities() @ recorded.reshape(len(population.totals), -1).T
+    if not np.abs(first - second).max() <= slack:
+        for text, one, other in zip(_EQUAL_EVENTS, first, second, strict=True):
+            yield from _unequal(population, text, one, other, slack)
 
-def _equal_events(events: Events) -> dict[str, tuple[Array, Array]]:
-    """Invariant 3: what to say, if the two numbers differ in a residence."""
-    born = total(events.births, by="residence")
-    widowed, partners_dead = events.widowings, events.deaths_of_partnered
-    of_both_sexes = {
-        "births_by_parent": events.births_by_parent,
-        "marriages": events.marriages,
-        "marriages_from_cohabitation": events.marriages_from_cohabitation,
-        "divorces": events.divorces,
-        "cohabitations": events.cohabitations,
-        "separations": events.separations,
-    }
-    return {
-        "3: women have {} births but {} children are born": (events.births_by_parent[_WOMEN], born),
-        "3: {} women are widowed but {} partnered men die": (widowed[_WOMEN], partners_dead[_MEN]),
-        "3: {} men are widowed but {} partnered women die": (widowed[_MEN], partners_dead[_WOMEN]),
-        **{
-            f"3: women have {{}} {name} but men have {{}}": (persons[_WOMEN], persons[_MEN])
-            for name, persons in of_both_sexes.items()
-        },
-    }
+
+@cache
+def _sides_of_equalities() -> Array:
+    """[side, equality, event and sex]: 1 at the events that each side sums."""
+    sides = np.zeros((2, len(_EQUAL_EVENTS), len(EVENTS), 2))
+    for equality, both_sides in enumerate(_EQUAL_EVENTS.values()):
+        for side, (event, sex) in enumerate(both_sides):
+            sides[side, equality, EVENTS.index(event), sex] = 1.0
+    return sides.reshape(2, len(_EQUAL_EVENTS), -1)
 
 
 def family_breaches(population: Population) -> Iterator[str]:

@@ -19,8 +19,10 @@ def ratio(top: Array | float, bottom: Array | float, default: Array | float = 0.
     """`top / bottom`, and `default` where there is nothing to divide by."""
     filled = np.greater(bottom, EMPTY)
     if isinstance(default, float) and np.count_nonzero(filled) == filled.size:
-        return np.asarray(np.divide(top, bottom))
-    return np.where(filled, top / np.where(filled, bottom, 1.0), default)
+        return np.asarray(top / bottom)
+    quotient = np.empty(np.broadcast(top, bottom, default).shape)
+    quotient[...] = default
+    return np.divide(top, bottom, out=quotient, where=filled)
 
 
 def share(part: Array | float, whole: Array | float) -> Array:

@@ -195,7 +195,7 @@ class Population:
 
     @cached_property
     def by_residence(self) -> Array:
-        return _read_only(total(self.family, by="residence"))
+        return _read_only(total(self.by_status, by="residence"))
 
     @property
     def totals(self) -> Array:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from famsim import moves
 from famsim.core.allocation import allocate
-from famsim.core.axes import across_ages, along, at, total
+from famsim.core.axes import across_ages, along, at, span, total
 from famsim.core.kernels import Array, at_least_once, at_most_one, not_negative, ratio, share
 from famsim.core.kinship import at_womans_age, mother_ages, usual_fertility
 from famsim.core.population import Population
@@ -96,10 +96,12 @@ def _places_on_offer(population: Population) -> Array:
     is_partnered = share(partnered, total(population.by_age, by=by_age))
     child_is_partnered = across_ages(is_partnered, _childrens_ages(population.space.top_age))
 
-    by_parity = total(total(population.counts, over="c")[at(k=PRIVATE)], over="k")
-    mothers = total(by_parity[_WOMEN], over="m")
-    is_widower = statuses.is_legally("widowed")
-    widowers = total(by_parity[at(sex=MALE)] * is_widower, over="m")
+    is_widowed = statuses.is_legally("widowed")
+    widowed = at(m=span(is_widowed, "m"))
+    men = population.counts[at(sex=MALE, k=PRIVATE)][widowed]
+    widowers = total(total(men, over=("k", "c")) * is_widowed[widowed], over="m")
+    women = total(population.counts[at(sex=FEMALE, k=PRIVATE)], over=("k", "c"))
+    mothers = total(women, over="m")
     parents = mothers + at_womans_age(widowers, population)
     has_one = at_least_once(at_most_one(child_is_partnered), population.parity_values)
     couples_per_home = along("residence", population.profile.joint_ratio.mean(1))

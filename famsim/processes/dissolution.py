@@ -3,10 +3,11 @@
 from typing import ClassVar, Literal
 
 import attrs
+import numpy as np
 import xarray as xr
 
 from famsim import moves
-from famsim.core.axes import BY_STATUS
+from famsim.core.axes import BY_STATUS, at, span
 from famsim.core.kernels import compete, ratio, share
 from famsim.core.population import Population
 from famsim.core.process import Process
@@ -91,5 +92,7 @@ class Dissolution(Process):
         if not wedding.any():
             return after
         # The two events compete, so the weddings asked for must come from those still together.
-        still_together = ratio(after.family, population.family, default=1.0)
-        return moves.marry_partners(after, year, share(wedding, still_together))
+        chance, may_wed = np.zeros(after.family.shape), at(m=span(wedding, "m"))
+        still_together = ratio(after.family[may_wed], population.family[may_wed], default=1.0)
+        chance[may_wed] = share(wedding[may_wed], still_together)
+        return moves.marry_partners(after, year, chance)
