@@ -100,8 +100,5 @@ if __name__ == "__main__":
     if len(sys.argv) > 1:
         ensemble(int(sys.argv[1]))
     else:
-        from threadpoolctl import threadpool_limits
-
         commands()  # first, since a child's peak memory starts from its parent's
-        with threadpool_limits(1):
-            runs()
+        runs()

@@ -156,7 +156,7 @@ def test_implied_decimals_are_warned_of_until_scaled(tabulate, cell, scale, pers
 def test_too_many_residences_are_refused(tabulate):
     codes = "".join(f"place{n} = {n}\n" for n in range(20_000))
     layout = with_columns('residence = "home"') + f"[codes.residence]\n{codes}"
-    assert "20,000 residence(s)" in refusal(tabulate, [HEADER, "1,head,f,30,s,1"], layout)
+    assert "20,000 residences" in refusal(tabulate, [HEADER, "1,head,f,30,s,1"], layout)
 
 
 @pytest.mark.parametrize("codes", ['a = "1-9", b = "3-4"', 'a = ["1-9", "2-3"], b = 7'])

@@ -12,6 +12,7 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import note, warn
 from famsim.core.space import ADULT_AGE, SEXES, StateSpace
+from famsim.core.wording import counted
 
 # Each set of shares covers all households.
 _SIZE_SETS = (
@@ -51,7 +52,7 @@ def check_marital_table(marital: xr.DataArray, space: StateSpace) -> None:
         note(f"Marital status in the groups that start under {ADULT_AGE} is left out.")
     totals = adults.sum("m").where(lambda each: each > 0)
     if blanks := int((adults.isnull() & totals.notnull()).sum()):
-        note(f"Marital status has {blanks} blank cell(s) beside others, which count as 0.")
+        note(f"Marital status has {counted(blanks, 'blank cell')} beside others. A blank is 0.")
     by_status = adults.sum("age").where(lambda each: each > 0)
     for whole in (1, 100):
         if _near(by_status, whole).all() and not _near(totals, whole).all():

@@ -119,7 +119,8 @@ def across_ages(values: Array, table: Array) -> Array:
 def transfer(values: Array, chances: Array, axis: str) -> Array:
     """Move `values` between the labels of `axis`. `chances[to]` is by the label that they leave."""
     if axis == "c" and length(chances, "age") == 1:
-        return chances.swapaxes(0, -1)[0].swapaxes(-1, -2) @ values
+        matrices = chances.swapaxes(0, -1)[0].mT  # [..., to, from]
+        return np.asarray(matrices @ values)
     every_axis = list(range(len(AXES)))
     other_axes = [each for each in every_axis if AXES[each] != axis]
     moved = np.empty(values.shape)

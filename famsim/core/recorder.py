@@ -12,6 +12,7 @@ from famsim.core.flows import EVENTS, Flows
 from famsim.core.kernels import Array, ratio
 from famsim.core.process import Observations
 from famsim.core.space import DIMS, StateSpace, bare
+from famsim.core.wording import counted
 
 # An adjustment of more than this share of a residence in one year earns a warning.
 LARGE_ADJUSTMENT = 0.01
@@ -149,7 +150,7 @@ class Recorder:
                 residence = self._space.residences[shares[at].argmax()]
                 warning = (
                     f"The adjustment '{name}' passed {LARGE_ADJUSTMENT:.0%} of a residence in "
-                    f"{len(large)} year(s), at most {share:.1%} ({residence}, {years[at]}). "
+                    f"{counted(len(large), 'year')}, at most {share:.1%} ({residence}, {years[at]}). "
                     "Check that the schedules agree with each other and with the base."
                 )
                 warnings.append((large[0], warning))

@@ -17,6 +17,7 @@ from famsim.core.axes import AXES, along
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
 from famsim.core.statuses import STATUS_TABLE, Status, Statuses
+from famsim.core.wording import counted
 
 DIMS = ("age", "sex", "k", "m", "p", "c", "residence")
 SEXES = ("female", "male")
@@ -70,7 +71,7 @@ class StateSpace:
         if repeated or not self.residences:
             fault = f"'{repeated[0]}' is repeated" if repeated else "there are none"
             raise InputError(f"Residences must be one or more distinct labels: {fault}.")
-        what = f"With {len(self.residences):,} residence(s), the state space"
+        what = f"With {counted(len(self.residences), 'residence')}, the state space"
         limits.check_cells(math.prod(self.shape()), what)
         if "total" in self.residences:
             raise InputError("The residence 'total' is kept for the sum of all; rename it.")

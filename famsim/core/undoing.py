@@ -120,7 +120,7 @@ def _figures(population: Population) -> Array:
 
 def _is_built_in(kind: type[Process]) -> bool:
     """A subclass that only overrides rates still moves people as famsim does."""
-    return kind.apply.__module__.startswith("famsim.")
+    return (kind.apply.__module__ or "").startswith("famsim.")
 
 
 def _apply_built_in_part(process: Process, population: Population, year: Year) -> Population:

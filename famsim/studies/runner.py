@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from threading import Thread
@@ -17,6 +17,7 @@ import attrs
 
 from famsim.core.errors import FamsimError, InputError
 from famsim.core.notes import Heard, listening
+from famsim.core.threads import one_thread
 from famsim.scenario.registry import LOCAL_PLUGINS
 from famsim.studies.cluster import run_on_cluster
 
@@ -64,21 +65,13 @@ def _told(outcome: Outcome) -> Outcome:
 
 
 def _attempt(function: _Function, key: Any, given: Any) -> Outcome:
-    # With one thread everywhere, sums are made in one order, and so give the same digits.
-    with _threads().limit(limits=1), listening(quietly=True) as heard:
+    with one_thread(), listening(quietly=True) as heard:
         try:
             return Outcome(key, function(given), heard=heard)
         except FamsimError as error:
             return Outcome(key, error=str(error), heard=heard)
         except Exception as error:  # a fault in one run is reported with it, and the rest go on
             return Outcome(key, error=f"{type(error).__name__}: {error}", heard=heard)
-
-
-@cache
-def _threads() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 def _packed(value: object) -> bytes:
