@@ -6,7 +6,7 @@ from famsim.cli.output import Format, FormatOption, PluginOption, print_csv, pri
 
 
 def plugins(plugin: PluginOption = None, output: FormatOption = Format.TEXT) -> None:
-    """List the scenarios, layouts, processes and observers that are installed."""
+    """List the scenarios, layouts, processes, observers and measures that are installed."""
     from famsim.scenario.registry import discover
 
     registry = discover()

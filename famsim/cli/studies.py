@@ -62,7 +62,11 @@ def sensitivity(
     scenario: ScenarioArgument,
     out: OutOption,
     measure: Annotated[
-        list[str] | None, typer.Option(help="Such as fertility.tfr; by default the scenario's.")
+        list[str] | None,
+        typer.Option(
+            help="Such as fertility.tfr, schedules.NAME or steps.STEP.KEY; "
+            "by default the scenario's measures."
+        ),
     ] = None,
     step: Annotated[float, typer.Option(help="The share by which each moves.")] = 0.05,
     sobol: Annotated[int, typer.Option(min=0, help="Samples for Sobol indices, such as 64.")] = 0,

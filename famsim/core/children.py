@@ -8,7 +8,7 @@ import numpy as np
 
 from famsim.core.allocation import allocate
 from famsim.core.axes import along, at, spread, transfer
-from famsim.core.kernels import Array
+from famsim.core.kernels import Array, not_negative
 
 _TAIL = 40
 _ALL_BUT_TOP, _ALL_BUT_NONE = at(c=slice(None, -1)), at(c=slice(1, None))
@@ -65,7 +65,7 @@ class ChildClasses:
 
     def gaining_some(self, chances: Array) -> Array:
         """The moves when a parent gains n children with the chance that stands at `c` = n."""
-        by_number = np.moveaxis(chances, -2, 0)[:, None, ..., None, :]
+        by_number = _classes_in_front(chances)[:, None]
         moves: Array = (by_number * self.gaining).sum(0)
         return moves
 
@@ -86,7 +86,8 @@ class ChildClasses:
             all_stay = all_stay * (1 - chance)
         # The open class keeps those who fall into no other.
         top = at(c=self.top)
-        moves[self.top][top] = np.maximum(1 - moves[: self.top][top].sum(0), 0.0)
+        leave_it = moves[: self.top][top].sum(0)
+        moves[self.top][top] = not_negative(1 - leave_it)
         return moves
 
     def changing_by(self, change: Array, parents: Array) -> Array:
@@ -104,9 +105,10 @@ class ChildClasses:
             gap = target - self.count(now)
             if (np.abs(gap) <= 1e-13 * target).all():
                 break
-            can_gain, can_lose = now[_ALL_BUT_TOP] * step, now[_ALL_BUT_NONE] * step
-            up = allocate(np.maximum(gap, 0), can_gain, self.values[_ALL_BUT_TOP], over="c")
-            down = allocate(np.maximum(-gap, 0), can_lose, self.values[_ALL_BUT_NONE], over="c")
+            can_gain = now[_ALL_BUT_TOP] * step
+            can_lose = now[_ALL_BUT_NONE] * step
+            up = allocate(not_negative(gap), can_gain, self.values[_ALL_BUT_TOP], over="c")
+            down = allocate(not_negative(-gap), can_lose, self.values[_ALL_BUT_NONE], over="c")
             moves = _followed_by(moves, up, down)
         return moves
 
@@ -117,14 +119,20 @@ class ChildClasses:
         ways = np.zeros((self.top, self.top + 1, numbers))
         for stay in range(self.top):
             for go in range(numbers - stay):
-                ways[stay, :, go] = math.comb(stay + go, stay) * self.true_numbers[:, stay + go]
+                children = stay + go
+                ways[stay, :, go] = math.comb(children, stay) * self.true_numbers[:, children]
         return ways.reshape(-1, numbers)
+
+
+def _classes_in_front(values: Array) -> Array:
+    """[class]: an inner array for each class of `c`, as the moves have one for each destination."""
+    return values[None].swapaxes(0, -2)
 
 
 def _followed_by(moves: Array, up: Array, down: Array) -> Array:
     """`moves`, and then one class up or down with these chances, by the class reached."""
-    up, down = (np.moveaxis(each, -2, 0)[..., None, :] for each in (up, down))
-    rising, falling = moves[:-1] * up, moves[1:] * down
+    rising = moves[:-1] * _classes_in_front(up)
+    falling = moves[1:] * _classes_in_front(down)
     after = moves.copy()
     after[:-1] += falling - rising
     after[1:] += rising - falling

@@ -148,9 +148,10 @@ class Recorder:
             if len(large):
                 share, at = max((shares[at].max(), at) for at in large)
                 residence = self._space.residences[shares[at].argmax()]
+                how_often = counted(len(large), "year")
                 warning = (
                     f"The adjustment '{name}' passed {LARGE_ADJUSTMENT:.0%} of a residence in "
-                    f"{counted(len(large), 'year')}, at most {share:.1%} ({residence}, {years[at]}). "
+                    f"{how_often}, at most {share:.1%} ({residence}, {years[at]}). "
                     "Check that the schedules agree with each other and with the base."
                 )
                 warnings.append((large[0], warning))

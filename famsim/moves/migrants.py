@@ -111,7 +111,9 @@ def _traits(population: Population, minor_share: Array) -> list[Array]:
     statuses = population.space.statuses
     # Each partner brings half of a couple's children.
     minors_brought = minor_share * population.child_classes.values / (1 + statuses.is_partnered)
-    woman_not_man, status = along("sex", [1.0, -1.0]), along("m", range(len(statuses.names)))
+    # A union's women count +1 and its men -1, so that whole couples sum to 0.
+    woman_not_man = along("sex", [1.0, -1.0])
+    status = along("m", range(len(statuses.names)))
     unions = range(statuses.partnered.start, statuses.partnered.stop)
     return [minors_brought, *(woman_not_man * (status == union) for union in unions)]
 

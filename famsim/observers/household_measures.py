@@ -26,7 +26,8 @@ def household_measures(households: Array, persons: Array, elderly: Array) -> dic
 
     The elderly's shares are of those in private households.
     """
-    total, by_size, by_type = households.sum((-2, -1)), households.sum(-2), households.sum(-1)
+    by_size, by_type = households.sum(-2), households.sum(-1)
+    total = households.sum((-2, -1))
     counts = {
         **{name: by_size[..., sizes].sum(-1) for name, sizes in _SIZES.items()},
         **{name: by_type[..., types].sum(-1) for name, types in _TYPES.items()},

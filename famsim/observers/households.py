@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from famsim.core.allocation import allocate
-from famsim.core.axes import BY_FAMILY, BY_STATUS, along, at, compact, join, length, spread, total
+from famsim.core.axes import BY_STATUS, along, at, compact, join, length, spread, total
 from famsim.core.kernels import Array, not_negative, ratio, share
 from famsim.core.population import Population
 from famsim.core.profile import FAMILY_TYPES, HOUSEHOLD_TYPES
@@ -105,16 +105,19 @@ class Households:
 
     def _by_type(self, values: Array) -> Array:
         """[type]: the values of each family type's markers, summed over `k` and `c`."""
-        by_status = compact(values, BY_FAMILY).reshape(*values.shape[1:4], -1, values.shape[-1])
-        types = self.types.reshape(len(self.types), *by_status.shape[1:4])
-        summed = np.moveaxis(types, 0, -2) @ by_status
+        _, residences, sexes, statuses, _, _, ages = values.shape
+        # With `k` and `c` as one axis, the sum is a matrix product.
+        by_kind = values.reshape(residences, sexes, statuses, -1, ages)
+        is_of_type = self.types.reshape(len(self.types), sexes, statuses, -1)
+        summed = np.moveaxis(is_of_type, 0, -2) @ by_kind
         return spread(np.moveaxis(summed, -2, 0), BY_STATUS)
 
 
 @lru_cache(maxsize=4)
 def _types(space: StateSpace) -> tuple[Array, Array]:
     """By sex, `m`, `k` and `c`: each marker's type, and [type]: 1 where it has that type."""
-    is_male, has_children = along("sex", [0, 1]), along("c", np.arange(space.top_parity + 1) > 0)
+    is_male = along("sex", [0, 1])
+    has_children = along("c", np.arange(space.top_parity + 1) > 0)
     elders = along("k", _GRANDPARENTS)
     type_of = household_type(elders, is_male, space.statuses.is_partnered, has_children)
     return type_of, np.array([type_of == each for each in range(len(FAMILY_TYPES))], float)

@@ -55,7 +55,8 @@ def _within_reach(rates: Array, most: Array, year: Year) -> Array:
     Each condition tilts the rates that it sums, and Newton's method finds the tilts.
     """
     conditions = _conditions(rates, year.must_meet)
-    asked, limit = rates.reshape(len(rates), -1), most.reshape(len(rates), -1)
+    asked = rates.reshape(len(rates), -1)
+    limit = most.reshape(asked.shape)
     sums = np.vecdot(conditions, asked[:, None])
     tilt, ridge = np.zeros(sums.shape), 1e-9 * np.eye(sums.shape[1])
     for _ in range(_NEWTON_STEPS):
@@ -113,6 +114,9 @@ def _farthest(conditions: Array, totals: Array, most: Array) -> tuple[Array, Arr
         return np.asarray(linprog(aim, A_eq=equal, b_eq=np.zeros(len(equal)), bounds=bounds).x)
 
     touched = np.asarray(conditions.reshape(len(conditions), *most.shape).any(-1))
-    alone = np.array([solve(own & (touched.sum(1) == 1))[-1] for own in touched.T])
+    is_of_one_order = touched.sum(1) == 1
+    alone = np.array([solve(own & is_of_one_order)[-1] for own in touched.T])
     together = solve(np.full(len(conditions), True))
-    return alone if alone.min() < 1 - _TOLERANCE else together[-1:], together[:-1]
+    rates, share_of_all = together[:-1], together[-1:]
+    # An order that fails by itself is named; otherwise only their joint timing is at fault.
+    return (alone if alone.min() < 1 - _TOLERANCE else share_of_all), rates
