@@ -6,7 +6,7 @@ import xarray as xr
 from pytest import approx
 
 import famsim
-from tests.builders import couples, kids, people, population, total
+from tests.builders import at_ages, by, couples, kids, people, population, total
 
 BASE = population(couples(100, 35, c=1), kids(100, 8), people(50, 60))
 WIFE = {"age": 37, "sex": "female", "k": "no_parent", "m": "married", "p": 1, "c": 1}
@@ -118,3 +118,64 @@ def test_an_unbalanced_base_is_refused_until_it_is_reconciled():
     famsim.check_invariants(mended)
     assert total(mended.data, m="divorced") == approx(2)
     xr.testing.assert_allclose(*(each.data.sum(["k", "m", "c"]) for each in (base, mended)))
+
+
+def test_a_warning_counts_the_years_in_which_any_residence_was_mended_much():
+    space = famsim.StateSpace(90, 1, ("rural", "urban"))
+    base = population(people(100, 30), people(900, 60, residence="urban"), space=space)
+    absent = at_ages({40: 1}) * by("sex", {"female": 1, "male": 0})
+    by_year = by("year", {2000: 0.5, 2001: 3, 2002: 2}) * by("residence", {"rural": 1, "urban": 1})
+    schedules = {"emigration": famsim.Counts(absent * by_year, by_cohort=True)}
+    warnings = famsim.Scenario(base, 2003, schedules).run().attrs["warnings"]
+    assert "passed 1% of a residence in 2 year(s), at most 3.0% (rural, 2001)" in warnings
+
+
+@pytest.mark.parametrize(
+    ("group", "breach"),
+    [
+        (couples(1e-3, 14), "invariant 7"),
+        (people(1e-3, 14, c=1), "invariant 7"),
+        (people(1e-3, 40, "male", m="cohabiting", c=2), "invariant 4: .* m cohabiting, .* c 2"),
+        (people(1e-3, 40, k="collective", c=1), "invariant 5: .* collective"),
+    ],
+)
+def test_a_thousandth_of_a_person_is_a_breach(group, breach):
+    base = population(couples(100, 35, c=1), kids(100, 8), group)
+    with pytest.raises(famsim.InvariantError, match=breach):
+        famsim.check_invariants(base)
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+@pytest.mark.parametrize(
+    "event",
+    [
+        "births_by_parent",
+        "marriages",
+        "marriages_from_cohabitation",
+        "divorces",
+        "cohabitations",
+        "separations",
+        "widowings",
+        "deaths_of_partnered",
+    ],
+)
+def test_an_event_of_one_sex_alone_is_a_breach(event, sex):
+    flows = famsim.Flows(BASE.space)
+    flows.record(event, population(people(1e-3, 30, sex)).data)
+    with pytest.raises(famsim.InvariantError, match="invariant 3"):
+        famsim.check_invariants(BASE, BASE, flows)
+
+
+@pytest.mark.parametrize(
+    ("households", "persons"),
+    [({1: -1}, {}), ({1: 1}, {}), ({7: 1}, {}), ({1: -1}, {1: -1}), ({7: 1}, {7: 7})],
+)
+def test_sizes_must_agree_with_their_persons_and_with_the_population(households, persons):
+    accounting = famsim.MarkerAccounting()
+    counts = accounting.count(BASE, famsim.prepare_year(BASE, accounting)).copy(deep=True)
+    famsim.check_invariants(BASE, households=counts)
+    for name, changes in (("households", households), ("household_persons", persons)):
+        for size, change in changes.items():
+            counts[name].loc[{"type": "one_woman", "size": size}] += change / 1000
+    with pytest.raises(famsim.InvariantError, match="invariant 6"):
+        famsim.check_invariants(BASE, households=counts)

@@ -1,3 +1,4 @@
+import attrs
 import numpy as np
 import pandas as pd
 import pytest
@@ -101,3 +102,56 @@ def test_the_years_single_and_partnered_follow_the_closed_forms(lived):
     partnered = reaching * 0.1 / 0.08 * (np.exp(-0.04 * since) - np.exp(-0.12 * since))
     found = lived.sel(sex="female", state="partnered", age=slice(89)).sum()
     assert found == approx(partnered.sum(), rel=0.025)
+
+
+def test_single_men_from_the_age_given_live_alone_unless_they_lodge_share_or_have_a_child():
+    base = population(
+        people(1000, 29, "male"),
+        people(100, 30, "male"),
+        people(7, 40, "male", c=1),
+        kids(7, 5, "one_parent"),
+    )
+    others = {
+        name: np.full_like(base.profile.lodging, share)
+        for name, share in (("lodging", 0.05), ("sharing", 0.15))
+    }
+    base = attrs.evolve(base, profile=attrs.evolve(base.profile, **others))
+    scenario = famsim.Scenario(base, 2000, {"other_members": famsim.Values(4.0)})
+    results = scenario.with_observer("marriage_squeeze", famsim.MarriageSqueeze(30)).run()
+    assert results["never_married_men_by_home"].values.ravel() == approx([0, 0, 50, 57, 0])
+
+
+def test_children_are_counted_by_the_kind_of_their_parents():
+    base = population(
+        couples(30, 35, c=2),
+        couples(20, 35, "cohabiting", c=1),
+        people(40, 35, m="divorced", c=1),
+        kids(80, 8),
+        kids(50, 8, "one_parent"),  # 10 of them are with carers
+        kids(3, 17, "no_parent"),
+        kids(2, 17, "collective"),
+        kids(99, 18, "no_parent"),
+    )
+    children = famsim.Scenario(base, 2000).run()["children_by_family"].isel(year=0, residence=0)
+    counts = children.to_series()
+    assert counts[counts > 1e-6].to_dict() == approx(
+        {
+            (8, "married_parents"): 60,
+            (8, "cohabiting_parents"): 20,
+            (8, "lone_mother"): 40,
+            (8, "no_parent"): 10,
+            (17, "no_parent"): 3,
+            (17, "collective"): 2,
+        }
+    )
+
+
+def test_minors_with_carers_are_no_more_than_the_surplus_over_both_kinds_of_home():
+    base = population(
+        couples(100, 35, c=1),
+        people(40, 35, m="divorced", c=1),
+        kids(96, 8),
+        kids(50, 8, "one_parent"),
+    )
+    children = famsim.Scenario(base, 2000).run()["children_by_family"].sum("child_age")
+    assert children.values.ravel() == approx([96, 0, 44, 0, 6, 0])

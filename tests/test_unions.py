@@ -115,3 +115,117 @@ def test_nobody_divorces_and_remarries_in_one_year():
     schedules = {"divorce": chance(0.5), "remarriage": chance(1.0)}
     events = famsim.Scenario(population(couples(100, 30)), 2002, schedules).run()["events"]
     assert events.sel(event="marriages", sex="female").values.ravel()[:2] == approx([0, 50])
+
+
+def test_the_newly_alone_neither_seek_nor_are_sought():
+    base = population(couples(100, 30), people(100, 30, m="divorced"), people(50, 30, "male"))
+    schedules = {"divorce": chance(0.5), "remarriage": chance(0.2), "first_marriage": chance(0.1)}
+    events = famsim.Scenario(base, 2001, schedules).run()["events"].sel(year=2000, residence="all")
+    assert events.sel(event="marriages").values == approx([2 * 20 * 5 / 25] * 2)
+    assert events.sel(event="divorces").values == approx([50, 50])
+
+
+def test_each_kind_of_union_is_balanced_among_those_still_free():
+    start = population(people(100, 22), people(300, 25, "male"))
+    year = famsim.prepare_year(start)
+    after = famsim.moves.form_couples(start, year, marrying=0.2, cohabiting=0.4).data
+    # 30 marry. Of the rest, 0.4 / 0.7 of 70 women and 0.4 / 0.9 of 270 men wish to cohabit.
+    for sex in SEXES:
+        assert total(after, sex=sex, m="married") == approx(30)
+        assert total(after, sex=sex, m="cohabiting") == approx(2 * 40 * 120 / 160)
+    assert year.flows["cohabitations"].values.ravel() == approx([60, 60])
+    assert year.flows.factors["cohabitations_women"] == approx([1.5])
+
+
+def test_those_with_a_past_pair_off_first_and_their_surplus_takes_the_single():
+    start = population(
+        people(30, 35, m="divorced", c=1),
+        people(30, 35, m="divorced", c=2),
+        people(40, 22),
+        people(10, 40, "male", m="widowed", c=1),
+        people(10, 40, "male", m="widowed"),
+        people(80, 24, "male"),
+    )
+    after, _ = apply(famsim.Formation(), start, first_marriage=chance(1.0), remarriage=chance(1.0))
+    # 20 of the 60 mothers marry widowers, half of whom bring a child.
+    for sex in SEXES:
+        assert [total(after, sex=sex, c=c) for c in range(4)] == approx([40, 25, 30, 5])
+    assert [total(after, age=24, c=c) for c in range(3)] == approx([40, 20, 20])
+
+
+def test_no_more_partners_stay_with_parents_than_there_are_couples():
+    start = population(people(100, 22, k="one_parent"), people(100, 25, "male", "two_parents"))
+    after, flows = apply(
+        famsim.Formation(),
+        start,
+        first_marriage=chance(1.0),
+        staying_at_union=chance(by_sex(0.4, 0.85)),
+    )
+    for sex in SEXES:
+        homes = [total(after, sex=sex, k=k) for k in ("two_parents", "one_parent")]
+        assert homes == approx([85 / 1.25, 40 / 1.25])
+    assert flows.adjustments["couples_with_two_homes"] == approx([25])
+
+
+def test_a_share_of_new_couples_with_parents_is_shared_out_by_the_chances_of_staying():
+    start = population(people(100, 22, k="one_parent"), people(100, 25, "male", "two_parents"))
+    after, flows = apply(
+        famsim.Formation(),
+        start,
+        first_marriage=chance(0.5),
+        staying_at_union=chance(by_sex(0.1, 0.3)),
+        coresiding_at_union=famsim.Probabilities(0.8),
+    )
+    wives = after.sel(sex="female", m="married")
+    assert [total(wives, k=k) for k in ("two_parents", "one_parent")] == approx([30, 10])
+    assert flows.applied.first_unions.item() == approx(50)
+    assert flows.applied.first_unions_with_parents.item() == approx(40)
+
+
+def test_marriages_and_cohabitations_both_count_as_first_unions():
+    start = population(people(100, 22), people(100, 25, "male", "two_parents"))
+    year = famsim.prepare_year(start)
+    famsim.moves.form_couples(start, year, marrying=0.2, cohabiting=0.4, staying=0.25)
+    assert year.flows.applied.first_unions.item() == approx(60)
+    assert year.flows.applied.first_unions_with_parents.item() == approx(15)
+
+
+def test_custody_splits_the_true_numbers_of_the_open_class():
+    # With a mean of 5, half of the class 4+ have 4 children, a quarter 5, an eighth 6, and so on.
+    start = population(couples(64, 40, c=4), mean_top_children=5)
+    after, _ = apply(famsim.Dissolution(), start, divorce=chance(1.0))
+    assert [total(after, sex="female", c=c) for c in (2, 3, 4)] == approx([32, 24, 8])
+    assert [total(after, sex="male", c=c) for c in (2, 3, 4)] == approx([48, 12, 4])
+
+
+def test_the_chances_on_record_are_those_after_balancing():
+    start = population(couples(100, 30), couples(50, 30, "cohabiting"))
+    _, flows = apply(
+        famsim.Dissolution(),
+        start,
+        divorce=chance(by_sex(0.1, 0.3)),
+        separation=famsim.Rates(0.1),
+        marriage_from_cohabitation=famsim.Rates(0.3),
+    )
+    ending = 1 - math.exp(-0.4)
+    expected = {
+        "divorce": 0.15,
+        "separation": ending / 4,
+        "marriage_from_cohabitation": ending * 3 / 4,
+    }
+    for name, value in expected.items():
+        assert getattr(flows.applied, name)[..., 30].ravel() == approx([value] * 2)
+    # At an age with nobody, the chance that was asked stands.
+    assert flows.applied.divorce[..., 50].ravel() == approx([0.1, 0.3])
+    assert flows.applied.separation[..., 50].ravel() == approx([ending / 4] * 2)
+    assert flows["separations"].values.ravel() == approx([50 * ending / 4] * 2)
+    for event in ("marriages", "marriages_from_cohabitation"):
+        assert flows[event].values.ravel() == approx([50 * ending * 3 / 4] * 2)
+
+
+def test_a_second_move_acts_on_those_whom_the_first_left():
+    start = population(couples(100, 30))
+    year = famsim.prepare_year(start)
+    after = famsim.moves.part_couples(famsim.moves.part_couples(start, year, 0.2), year, 0.5)
+    assert total(after.data, m="divorced", sex="female") == approx(60)
+    assert year.flows.applied.divorce[..., 30].ravel() == approx([0.6, 0.6])
