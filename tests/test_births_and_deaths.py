@@ -187,8 +187,9 @@ def short_of_childless_women(must_meet=()):
     return [total(after, sex="female", age=age, c=1) for age in ages], year.flows
 
 
-def test_births_that_an_age_lacks_the_women_for_move_to_the_others():
-    mothers, flows = short_of_childless_women()
+@pytest.mark.parametrize("must_meet", [[], ["fertility_by_order"]])
+def test_births_that_an_age_lacks_the_women_for_move_to_the_others(must_meet):
+    mothers, flows = short_of_childless_women(must_meet)
     assert mothers == approx([95 / 9] * 3 + [5] + [95 / 9] * 6, rel=1e-5)
     assert flows.adjustments["births_moved_in_age"] == approx([5], rel=1e-4)
 
@@ -243,3 +244,24 @@ def test_the_open_age_group_bears_no_children():
     start = population(couples(100, 89), couples(100, 90))
     after, _ = apply(famsim.Births(half=1), start, fertility_by_parity=chance(0.2))
     assert [total(after, sex="female", age=age, p=1) for age in (89, 90)] == approx([10, 0])
+
+
+def test_the_reach_of_a_level_is_that_of_its_scarcest_quarter_when_timing_is_asked_too():
+    childless = {25: 10, 26: 100, 27: 100, 28: 100}
+    start = population(
+        *(couples(n, age) + couples(100 - n, age, p=1) for age, n in childless.items())
+    )
+    rates = by("order", {1: 0.2, 2: 0.0}) * at_ages(dict.fromkeys(childless, 1))
+    step = famsim.Births(half=2)
+    year = famsim.prepare_year(start, step, fertility_by_order=famsim.Rates(rates))
+    asked = frozenset(["fertility_by_order", "fertility.median_age_1"])
+    # A quarter of the births must come at 25, where the rate cannot pass 0.1.
+    with pytest.raises(famsim.InputError, match=r"asks for 0\.8 \(order 1\).* only 0 to 0\.4\. "):
+        step.apply(start, attrs.evolve(year, must_meet=asked))
+
+
+def test_single_men_father_nobody_when_every_mother_has_a_partner():
+    start = population(couples(100, 30), people(100, 30, "male"))
+    after, flows = apply(famsim.Births(half=1), start, fertility_by_parity=chance(0.2))
+    assert total(after, age=30, m="single", p=0) == approx(100)
+    assert flows["births_by_parent"].values.ravel() == approx([10, 10])

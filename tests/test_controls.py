@@ -189,3 +189,31 @@ def test_the_urban_share_is_met_after_the_births_of_the_second_half(share):
     schedules = {"fertility": famsim.Rates(fertility), "urban_share": shares(share)}
     persons = famsim.Scenario(base, 2001, schedules).run()["persons"].sel(year=2001)
     assert total(persons, residence="urban") / total(persons) == approx(share)
+
+
+def test_mothers_of_the_open_age_group_have_children_as_if_they_were_of_its_first_age():
+    base = population(people(100, 90, p=1), couples(10, 60, k="one_parent"), couples(1, 42))
+    births = {age: (age - 14) ** 3.5 * math.exp(-(age - 14) / 2.9) for age in range(15, 50)}
+    parents = 100 * (births[30] + births[48]) / sum(births.values())
+    assert famsim.coresidence_share(base).item() == approx(10 / parents)
+
+
+def test_a_collective_total_where_nobody_is_inside_yet_is_met_from_the_adults_alike():
+    start = population(people(100, 20), people(300, 80), kids(100, 10))
+    after = as_a_measure(famsim.CollectiveHouseholds(), start, collective_total=shares(0.04))
+    assert inside(after, 10, 20, 80) == approx([0, 5, 15])
+
+
+@pytest.mark.parametrize("name", ["collective_share", "collective_total"])
+def test_a_base_without_collective_households_refuses_a_share_of_them_by_name(name):
+    start = population(people(100, 20), space=famsim.StateSpace(90, 1))
+    with pytest.raises(famsim.InputError, match=f"Remove the schedule '{name}'"):
+        apply(famsim.CollectiveHouseholds(), start, **{name: shares(0.04)})
+
+
+def test_a_collective_total_at_either_end_of_its_reach_is_met():
+    start = population(couples(5, 40, k="collective"), people(15, 60, k="collective"))
+    step = famsim.CollectiveHouseholds()
+    for share, persons in ((0.4, 10), (1.0, 25)):
+        after = as_a_measure(step, start, collective_total=shares(share))
+        assert total(after, k="collective") == approx(persons)

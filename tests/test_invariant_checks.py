@@ -179,3 +179,15 @@ def test_sizes_must_agree_with_their_persons_and_with_the_population(households,
             counts[name].loc[{"type": "one_woman", "size": size}] += change / 1000
     with pytest.raises(famsim.InvariantError, match="invariant 6"):
         famsim.check_invariants(BASE, households=counts)
+
+
+@pytest.mark.parametrize("count", [-1.0, float("inf"), float("nan")])
+def test_an_impossible_count_is_refused_with_its_cell(count):
+    with pytest.raises(famsim.InputError, match=f"is {count:g} at .*m widowed.* age 70;"):
+        population(people(count, 70, m="widowed"))
+
+
+@pytest.mark.parametrize("sexes", [["female"], ["female", "male", "female"]])
+def test_counts_that_lack_a_label_or_repeat_one_are_refused(sexes):
+    with pytest.raises(famsim.InputError, match=r"must have sex '\w+' exactly once"):
+        BASE.with_data(BASE.data.sel(sex=sexes))

@@ -229,3 +229,16 @@ def test_a_second_move_acts_on_those_whom_the_first_left():
     after = famsim.moves.part_couples(famsim.moves.part_couples(start, year, 0.2), year, 0.5)
     assert total(after.data, m="divorced", sex="female") == approx(60)
     assert year.flows.applied.divorce[..., 30].ravel() == approx([0.6, 0.6])
+
+
+@pytest.mark.parametrize("share", [-0.1, 1.1])
+def test_the_share_who_stay_with_her_parents_is_from_0_to_1(share):
+    with pytest.raises(ValueError, match="share_with_her_parents"):
+        famsim.Dissolution(share_with_her_parents=share)
+
+
+def test_by_default_either_partner_is_as_likely_to_stay_with_the_parents():
+    start = population(couples(100, 30, k="one_parent"))
+    after, _ = apply(famsim.Dissolution(), start, divorce=chance(0.2))
+    for sex in SEXES:
+        assert total(after, m="divorced", k="one_parent", sex=sex) == approx(10)
