@@ -127,7 +127,7 @@ def test_a_warning_counts_the_years_in_which_any_residence_was_mended_much():
     by_year = by("year", {2000: 0.5, 2001: 3, 2002: 2}) * by("residence", {"rural": 1, "urban": 1})
     schedules = {"emigration": famsim.Counts(absent * by_year, by_cohort=True)}
     warnings = famsim.Scenario(base, 2003, schedules).run().attrs["warnings"]
-    assert "passed 1% of a residence in 2 year(s), at most 3.0% (rural, 2001)" in warnings
+    assert "passed 1% of a residence in 2 years, at most 3.0% (rural, 2001)" in warnings
 
 
 @pytest.mark.parametrize(
