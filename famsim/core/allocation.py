@@ -14,11 +14,12 @@ def allocate(wanted: Array, available: Array, weight: Array | float, *, over: Na
     No chance passes 1: what a full cell cannot give falls on the others, and last on cells without
     weight. If too few are there, all are picked.
     """
-    if not wanted.any():
+    if not np.count_nonzero(wanted):
         return np.zeros(available.shape)
     weighted = total(available * weight, over=over)
     chance = np.multiply(weight, ratio(wanted, weighted), out=np.empty(available.shape))
-    if chance.max() <= 1.0 and ((weighted > EMPTY) | (wanted <= 0)).all():
+    is_unmet = (weighted <= EMPTY) & (wanted > 0)
+    if chance.max() <= 1.0 and not np.count_nonzero(is_unmet):
         return chance  # as nearly always, no cell is full
     chance = np.zeros(available.shape)
     left, missing = available, wanted

@@ -5,7 +5,6 @@ from typing import Self
 
 import attrs
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from famsim.core.axes import across_ages, at, join, total
 from famsim.core.kernels import Array, ratio
@@ -60,14 +59,20 @@ def _partner_ages(top_age: int, mean_gap: float) -> Array:
 def mother_ages(fertility: Array) -> Array:
     """[child's age, mother's age]: the fertility that she had when the child was born."""
     shape = fertility / fertility.sum()
-    table = _by_difference(np.append(np.zeros(len(shape) - 1), shape))
+    table = _by_difference(np.concatenate([np.zeros(len(shape) - 1), shape]))
     table[:, -1] = np.cumsum(shape[::-1])  # the open group holds every older mother
     return table
 
 
 def _by_difference(values: Array) -> Array:
     """[row, column]: the value at column - row, from values centred on a difference of 0."""
-    return sliding_window_view(values, (len(values) + 1) // 2)[::-1].copy()
+    return values.take(_differences((len(values) + 1) // 2))
+
+
+@lru_cache(maxsize=4)
+def _differences(ages: int) -> Array:
+    age = np.arange(ages)
+    return age - age[:, None] + ages - 1
 
 
 @attrs.frozen

@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import chain
 
 import attrs
-import numpy as np
 import xarray as xr
 
 from famsim.core.axes import AXES
@@ -16,6 +15,7 @@ from famsim.core.invariants import (
     flow_breaches,
     household_breaches,
 )
+from famsim.core.numpy_settings import set_for_a_run
 from famsim.core.population import Population
 from famsim.core.process import Observer
 from famsim.core.recorder import Recorder
@@ -25,6 +25,7 @@ from famsim.core.undoing import UndoingWatch
 from famsim.core.year import Year
 
 
+@set_for_a_run()
 def project(
     base: Population,
     steps: Steps,
@@ -37,7 +38,6 @@ def project(
     """Advance `base` to the year `until`, checking and observing it on the way."""
     for breach in base_breaches(base):
         raise InvariantError(breach)
-    _keep_freed_memory()
     recorder, watch = Recorder(base.space), UndoingWatch()
     population = base.starting(base.year)
     for number in range(base.year, until + 1):
@@ -124,11 +124,3 @@ def _last_to_unbalance(start: Population, steps: Steps, year: Year) -> str:
             break
         culprit = name
     return culprit
-
-
-def _keep_freed_memory() -> None:
-    """glibc hands blocks back to the system until it has seen a larger one freed.
-
-    Paging the state in again at every step would cost a quarter of a run.
-    """
-    np.empty(30_000_000, dtype=np.uint8)

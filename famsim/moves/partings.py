@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from famsim.core.allocation import balance_sexes
-from famsim.core.axes import BY_SEX, along, at, join, mean, spread, total, transfer
+from famsim.core.axes import BY_SEX, along, at, join, mean, span, spread, total, transfer
 from famsim.core.children import ChildClasses
 from famsim.core.errors import InputError
 from famsim.core.flows import in_addition
@@ -73,10 +73,10 @@ def part_couples(
     applied = flows.applied
     overall = share(total(by_status, over="m"), total(population.by_status[partnered], over="m"))
     flows.risks.parting = in_addition(flows.risks.parting, overall)
-    divorce = _chance_by_age(population, by_status, asked, ~cohabited)
+    divorce = _chance_by_age(population, by_status, asked, ~cohabited, statuses.partnered)
     applied.divorce = in_addition(applied.divorce, divorce)
     if cohabited.any():
-        separation = _chance_by_age(population, by_status, asked, cohabited)
+        separation = _chance_by_age(population, by_status, asked, cohabited, statuses.partnered)
         applied.separation = in_addition(applied.separation, separation)
     return population.with_counts(counts)
 
@@ -93,10 +93,10 @@ def marry_partners(population: Population, year: Year, chance: Given) -> Populat
         The population after.
     """
     statuses, events, applied = population.space.statuses, year.flows.events, year.flows.applied
-    partnered = at(m=statuses.partnered)
-    asked = of_both_sexes(chance, population.space)[partnered]
-    can_marry = statuses.can_have("marriage", statuses.partnered)
-    asked = asked * can_marry
+    can_marry = statuses.can_have("marriage", slice(None)) * statuses.is_partnered
+    unwed = span(can_marry, "m")
+    partnered, can_marry = at(m=unwed), can_marry[at(m=unwed)]
+    asked = of_both_sexes(chance, population.space)[partnered] * can_marry
     if not asked.any():
         return population
     couples = population.family[partnered]
@@ -105,22 +105,24 @@ def marry_partners(population: Population, year: Year, chance: Given) -> Populat
     counts = population.counts.copy()
     movers = counts[partnered] * chance
     counts[partnered] -= movers
-    statuses.send(counts, movers, "marriage", statuses.partnered)
+    statuses.send(counts, movers, "marriage", unwed)
 
     wed = total(couples * chance, over=("k", "c"))
     events.marriages += total(wed, by=BY_SEX)
     events.marriages_from_cohabitation += total(wed, by=BY_SEX)
     # As a chance of those who cohabited before the year's separations.
     still_together = 1.0 if applied.separation is None else 1 - applied.separation
-    by_age = _chance_by_age(population, wed * still_together, asked, can_marry)
+    by_age = _chance_by_age(population, wed * still_together, asked, can_marry, unwed)
     applied.marriage_from_cohabitation = in_addition(applied.marriage_from_cohabitation, by_age)
     return population.with_counts(counts)
 
 
-def _chance_by_age(population: Population, events: Array, asked: Array, among: Array) -> Array:
-    """Of the partnered statuses `among`. At an age with nobody in them, it is the one `asked`."""
+def _chance_by_age(
+    population: Population, events: Array, asked: Array, among: Array, statuses: slice
+) -> Array:
+    """Of those marked `among` the `statuses`. At an age with nobody, it is the one `asked`."""
     space = population.space
-    at_risk = population.by_status[at(m=space.statuses.partnered)]
+    at_risk = population.by_status[at(m=statuses)]
     mean_asked = total(mean(asked, over=("k", "c")) * among, over="m") / among.sum()
     happened, exposed = total(events * among, over="m"), total(at_risk * among, over="m")
     return ratio(happened, exposed, default=mean_asked * space.is_adult)

@@ -1,5 +1,6 @@
 """What befalls the parents of a person of each age: the first half of Appendix A."""
 
+from functools import lru_cache
 from typing import Self
 
 import attrs
@@ -81,16 +82,21 @@ def _mean_over_parents(by_parents_age: Array, weights: Array) -> Array:
 
 def _extended(by_age: Array, shift: float) -> Array:
     """Values at age + `shift`, with the open group's repeated for the oldest parents."""
-    top_age = length(by_age, "age") - 1
-    ages = np.clip(np.arange(top_age + _BIRTH_AGES.stop) + shift, 0, top_age)
-    below = ages.astype(int)
-    lower = by_age[..., below]
+    below, above, toward_above = _shifted_ages(length(by_age, "age") - 1, shift)
+    lower = by_age.take(below, -1)
     if shift % 1 == 0:
         return lower
-    upper, toward_upper = by_age[..., np.minimum(below + 1, top_age)], ages - below
+    between = lower * (1 - toward_above) + by_age.take(above, -1) * toward_above
     # Rounding must not lift a chance of 1 above it.
-    between: Array = np.minimum(lower * (1 - toward_upper) + upper * toward_upper, by_age.max())
-    return between
+    return np.asarray(np.minimum(between, by_age.max()))
+
+
+@lru_cache(maxsize=8)
+def _shifted_ages(top_age: int, shift: float) -> tuple[Array, Array, Array]:
+    """The whole ages below and above each age + `shift`, and how far it is from the lower."""
+    ages = np.clip(np.arange(top_age + _BIRTH_AGES.stop) + shift, 0, top_age)
+    below = ages.astype(int)
+    return below, np.minimum(below + 1, top_age), ages - below
 
 
 def _at_each_birth_age(extended: Array) -> Array:

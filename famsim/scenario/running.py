@@ -9,7 +9,6 @@ import xarray as xr
 from famsim.core.errors import InputError, Problems
 from famsim.core.population import Population
 from famsim.core.projection import base_breaches, project
-from famsim.core.threads import one_thread
 from famsim.core.year import OutOfReachError, Year
 from famsim.measures.finished_run import FinishedRun
 from famsim.measures.table import asked_and_realised
@@ -47,8 +46,7 @@ def run(
 
     steps, observers = scenario.steps, scenario.observers
     try:
-        with one_thread():
-            results = project(start, steps, observers, assembly.calendar, last, snapshots, keep)
+        results = project(start, steps, observers, assembly.calendar, last, snapshots, keep)
     except InputError as error:
         if not isinstance(error.__cause__, OutOfReachError):
             raise

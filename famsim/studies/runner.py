@@ -17,7 +17,7 @@ import attrs
 
 from famsim.core.errors import FamsimError, InputError
 from famsim.core.notes import Heard, listening
-from famsim.core.threads import one_thread
+from famsim.core.numpy_settings import one_thread
 from famsim.scenario.registry import LOCAL_PLUGINS
 from famsim.studies.cluster import run_on_cluster
 
