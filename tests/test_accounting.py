@@ -359,3 +359,18 @@ def test_the_households_do_not_depend_on_the_unit_of_the_counts():
     assert households(base) == approx(
         {("couple_with_children", 3): 5e-4, ("couple_with_children", 4): 5e-4}
     )
+
+
+def test_a_share_of_other_members_is_refused_beyond_those_whose_odds_can_change():
+    base = population(people(20, 20), people(50, 40), people(30, 60))
+    sharing = np.zeros_like(base.profile.sharing)
+    sharing[..., [20, 40]] = 1.0, 0.5
+    base, accounting = with_profile(base, sharing=sharing), famsim.MarkerAccounting()
+    year = famsim.prepare_year(base, accounting, other_members_share=famsim.Probabilities(0.8))
+    with pytest.raises(famsim.InputError, match=r"asks for 0\.8, .* only 0\.2 to 0\.7\. "):
+        accounting.count(base, attrs.evolve(year, must_meet=frozenset(["other_members_share"])))
+
+
+def test_the_children_ratio_is_one_where_either_side_is_empty():
+    for group in (couples(10, 40, c=2), kids(20, 5)):
+        assert population(group).children_ratio == approx([1])

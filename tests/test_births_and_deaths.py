@@ -224,9 +224,9 @@ def test_overall_mortality_sets_the_level_and_the_statuses_share_it():
 def test_a_death_widows_someone_in_another_cell_if_its_own_has_nobody():
     start = population(people(100, 70, m="married", c=1), people(100, 70, "male", m="married"))
     after, _ = apply(
-        famsim.Mortality(), start, mortality=chance(by("sex", {"female": 0.0, "male": 0.2}))
+        famsim.Mortality(), start, mortality=chance(by("sex", {"female": 0.1, "male": 0.2}))
     )
-    assert total(after, m="widowed", sex="female") == approx(20)
+    assert [total(after, m="widowed", sex=sex) for sex in SEXES] == approx([20, 10])
 
 
 def test_parents_lose_a_child_at_home_who_dies_and_a_couple_only_when_both_do():
@@ -265,3 +265,30 @@ def test_single_men_father_nobody_when_every_mother_has_a_partner():
     after, flows = apply(famsim.Births(half=1), start, fertility_by_parity=chance(0.2))
     assert total(after, age=30, m="single", p=0) == approx(100)
     assert flows["births_by_parent"].values.ravel() == approx([10, 10])
+
+
+def test_the_order_that_is_out_of_reach_is_the_one_named():
+    start = population(couples(90, 30), couples(10, 30, p=1))
+    rates = by("order", {1: 0.2, 2: 0.4}) * at_ages({30: 1})
+    step = famsim.Births(half=2)
+    year = famsim.prepare_year(start, step, fertility_by_order=famsim.Rates(rates))
+    with pytest.raises(famsim.InputError, match=r"asks for 0\.4 \(order 2\).* only 0 to 0\.1\. "):
+        step.apply(start, attrs.evolve(year, must_meet=frozenset(["fertility_by_order"])))
+
+
+def test_by_default_105_boys_are_born_to_100_girls():
+    start = population(couples(410, 30))
+    by_step, _ = apply(famsim.Births(half=1), start, fertility_by_parity=chance(1.0))
+    by_move = famsim.moves.bear_children(start, famsim.prepare_year(start), 0.5).data
+    for after in (by_step, by_move):
+        assert [total(after, age=0, sex=sex) for sex in SEXES] == approx([100, 105])
+
+
+def test_a_subclass_cannot_give_a_chance_of_death_above_one():
+    @attrs.frozen
+    class Tripled(famsim.Mortality):
+        def death_probabilities(self, population, year):
+            return 3 * super().death_probabilities(population, year)
+
+    with pytest.raises(famsim.InputError, match=r"A death probability is 1\.5"):
+        apply(Tripled(), population(people(10, 50)), mortality=chance(0.5))

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import attrs
@@ -239,6 +240,7 @@ def test_the_share_who_stay_with_her_parents_is_from_0_to_1(share):
 
 def test_by_default_either_partner_is_as_likely_to_stay_with_the_parents():
     start = population(couples(100, 30, k="one_parent"))
-    after, _ = apply(famsim.Dissolution(), start, divorce=chance(0.2))
-    for sex in SEXES:
+    by_step, _ = apply(famsim.Dissolution(), start, divorce=chance(0.2))
+    by_move = famsim.moves.part_couples(start, famsim.prepare_year(start), 0.2).data
+    for after, sex in itertools.product((by_step, by_move), SEXES):
         assert total(after, m="divorced", k="one_parent", sex=sex) == approx(10)
