@@ -64,6 +64,8 @@ def with_residences(count, scale=1.0):
         name: attrs.evolve(s, table=s.table.isel(residence=0, drop=True, missing_dims="ignore"))
         for name, s in scenario.schedules.items()
     }
+    migrants = schedules["immigration"]
+    schedules["immigration"] = attrs.evolve(migrants, table=migrants.table * scale)
     base = famsim.Population.from_dataset(base)
     copies = attrs.evolve(scenario, base=base, schedules=schedules, until=2022, snapshots=())
     return copies.with_measures(immigration=None)
