@@ -276,6 +276,11 @@ def test_the_order_that_is_out_of_reach_is_the_one_named():
         step.apply(start, attrs.evolve(year, must_meet=frozenset(["fertility_by_order"])))
 
 
+def test_a_years_released_name_for_what_it_must_meet_still_reads():
+    year = famsim.prepare_year(population(couples(10, 30)), famsim.Births(half=2))
+    assert attrs.evolve(year, must_meet=frozenset(["fertility"])).firm == {"fertility"}
+
+
 def test_by_default_105_boys_are_born_to_100_girls():
     start = population(couples(410, 30))
     by_step, _ = apply(famsim.Births(half=1), start, fertility_by_parity=chance(1.0))
