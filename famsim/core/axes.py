@@ -25,6 +25,7 @@ AXES = ("p", "residence", "sex", "m", "k", "c", "age")
 BY_AGE = ("residence", "sex", "age")
 BY_SEX = ("residence", "sex")
 BY_STATUS = ("residence", "sex", "m", "age")
+BY_PLACE = ("residence", "k", "age")
 BY_HOME = ("residence", "sex", "m", "k", "age")
 BY_FAMILY = ("residence", "sex", "m", "k", "c", "age")
 

@@ -6,7 +6,18 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.axes import AXES, BY_AGE, BY_SEX, BY_STATUS, at, compact, mean, spread, total
+from famsim.core.axes import (
+    AXES,
+    BY_AGE,
+    BY_PLACE,
+    BY_SEX,
+    BY_STATUS,
+    at,
+    compact,
+    mean,
+    spread,
+    total,
+)
 from famsim.core.kernels import Array, at_most_one, ratio
 from famsim.core.kinship import usual_fertility
 from famsim.core.space import AT_HOME, StateSpace
@@ -163,7 +174,7 @@ class Flows:
         self.applied = Applied()
         self.newly_unpartnered = space.inner_zeros(BY_STATUS)
         by_residence = space.inner_zeros(("residence",))
-        places = space.inner_zeros(("residence", "k", "age"))[at(k=AT_HOME)]
+        places = space.inner_zeros(BY_PLACE)[at(k=AT_HOME)]
         self.ties = Ties(
             leavers=places.copy(),
             returners=places.copy(),

@@ -95,9 +95,9 @@ class Statuses:
             if name in self.names
         }
 
-    def can_have(self, event: Event, among: slice) -> Array:
-        """1 at the statuses `among` in which the event can happen."""
-        return along("m", [float(getattr(each, event) in self.names) for each in self.rows[among]])
+    def can_have(self, event: Event) -> Array:
+        """1 at the statuses in which the event can happen."""
+        return along("m", [float(getattr(each, event) in self.names) for each in self.rows])
 
     def send(self, counts: Array, movers: Array, event: Event, among: slice) -> None:
         """Add `movers`, who left the statuses `among`, to those that the event leads to."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from famsim.core.allocation import allocate
-from famsim.core.axes import BY_AGE, BY_SEX, at, join, least, mean, other_sex, total
+from famsim.core.axes import BY_AGE, BY_PLACE, BY_SEX, at, join, least, mean, other_sex, total
 from famsim.core.flows import Flows, in_addition
 from famsim.core.kernels import Array, not_negative, ratio
 from famsim.core.kinship import AgePairs, partner_ages
@@ -101,7 +101,7 @@ def _record(
     wives = deaths[at(sex=FEMALE, m=statuses.partnered)]
     with_husband = wives * ratio(both_die, total(wives, over="age"))
     for dead in (lone, with_husband):
-        ties.child_deaths += total(dead, by=("residence", "k", "age"))[at(k=AT_HOME)]
+        ties.child_deaths += total(dead, by=BY_PLACE)[at(k=AT_HOME)]
 
     for last_parents in (lone, both_die):  # P3
         ties.parents_lost += children_of(total(last_parents, by=("residence", "c")))

@@ -1,6 +1,6 @@
 """Leaving and returning to the parents' home, and moves into and out of collective households."""
 
-from famsim.core.axes import BY_AGE, at, join, span, total
+from famsim.core.axes import BY_AGE, BY_PLACE, at, join, span, total
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
@@ -15,8 +15,6 @@ from famsim.core.space import (
 )
 from famsim.core.year import Year
 from famsim.moves.given import Given, among, as_chances, couples_as_the_women
-
-_BY_PLACE = ("residence", "k", "age")
 
 
 def leave_home(population: Population, year: Year, chance: Given) -> Population:
@@ -40,7 +38,7 @@ def leave_home(population: Population, year: Year, chance: Given) -> Population:
     leavers = persons[at(k=AT_HOME)] * chance[movable]
     persons[at(k=AT_HOME)] -= leavers
     persons[at(k=NO_PARENT)] += total(leavers, over="k")
-    year.flows.ties.leavers += total(population.units[at(k=AT_HOME)] * chance, by=_BY_PLACE)
+    year.flows.ties.leavers += total(population.units[at(k=AT_HOME)] * chance, by=BY_PLACE)
     return population.with_counts(counts)
 
 
@@ -67,7 +65,7 @@ def return_home(population: Population, year: Year, chance: Given) -> Population
     persons[at(k=NO_PARENT)] -= returners
     persons[at(k=AT_HOME)] += returners * destination[movable]
     places = total(population.units[at(k=NO_PARENT)] * chance, over="c") * destination
-    year.flows.ties.returners += total(places, by=_BY_PLACE)
+    year.flows.ties.returners += total(places, by=BY_PLACE)
     return population.with_counts(counts)
 
 
@@ -114,6 +112,6 @@ def enter_or_leave_collective(
     movable[at(k=NO_PARENT)] += released * space.is_adult
     movable[at(k=ONE_PARENT)] += released_minors
 
-    ties.leavers += total(entrants[at(k=AT_HOME)], by=_BY_PLACE)
-    ties.returners[at(k=ONE_PARENT)] += total(released_minors, by=_BY_PLACE)
+    ties.leavers += total(entrants[at(k=AT_HOME)], by=BY_PLACE)
+    ties.returners[at(k=ONE_PARENT)] += total(released_minors, by=BY_PLACE)
     return population.with_counts(counts)

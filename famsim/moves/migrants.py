@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from famsim.core.allocation import allocate
-from famsim.core.axes import BY_AGE, BY_SEX, along, at, span, total
+from famsim.core.axes import BY_AGE, BY_PLACE, BY_SEX, along, at, span, total
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, not_negative, ratio, share
 from famsim.core.kinship import Generations
@@ -50,7 +50,7 @@ class Migrants:
         chance = _chance_of_going(population, present, wanted, minor_share)
 
         # Children who go must have a parent who goes, and the reverse. The surplus cuts a tie.
-        at_home = total(population.units[at(k=AT_HOME)] * chance, by=("residence", "k", "age"))
+        at_home = total(population.units[at(k=AT_HOME)] * chance, by=BY_PLACE)
         taken = population.child_classes.count(population.once_a_couple(present * chance))
         leaving_parents = np.zeros(at_home[at(k=0)].shape)
         left_behind = np.zeros(per_place.shape)

@@ -93,7 +93,7 @@ def marry_partners(population: Population, year: Year, chance: Given) -> Populat
         The population after.
     """
     statuses, events, applied = population.space.statuses, year.flows.events, year.flows.applied
-    can_marry = statuses.can_have("marriage", slice(None)) * statuses.is_partnered
+    can_marry = statuses.can_have("marriage") * statuses.is_partnered
     unwed = span(can_marry, "m")
     partnered, can_marry = at(m=unwed), can_marry[at(m=unwed)]
     asked = of_both_sexes(chance, population.space)[partnered] * can_marry

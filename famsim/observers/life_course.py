@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from famsim.core.axes import BY_STATUS, at, compact, join, spread, total
+from famsim.core.axes import BY_PLACE, BY_STATUS, at, compact, join, spread, total
 from famsim.core.kernels import Array, not_negative, scale_odds, share
 from famsim.core.kinship import usual_generations
 from famsim.core.population import Population
@@ -89,8 +89,8 @@ class ChildrenByFamily(Observer):
 
 def _children_by_family(population: Population) -> Array:
     """[residence, age, family]."""
-    generations, by_place = usual_generations(population), ("residence", "k", "age")
-    by_home = total(population.by_home, by=by_place)
+    generations = usual_generations(population)
+    by_home = total(population.by_home, by=BY_PLACE)
     by_sex = generations.at_mothers_age(population.children_of_parents)
     parents = total(by_sex, over="sex")
 

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from famsim.core.allocation import allocate
-from famsim.core.axes import BY_SEX, BY_STATUS, along, at, join, spread, total, transfer
+from famsim.core.axes import BY_PLACE, BY_SEX, BY_STATUS, along, at, join, spread, total, transfer
 from famsim.core.kernels import (
     Array,
     at_least_once,
@@ -162,7 +162,7 @@ def _join_generations(
 
 def _chance_per_child(population: Population, lodged: Array) -> Array:
     """By a parent's sex, offered `k` and age: that a child at home is one of the `lodged`."""
-    by_childs_age = share(total(lodged, by=("residence", "k", "age")), population.children_at_home)
+    by_childs_age = share(total(lodged, by=BY_PLACE), population.children_at_home)
     return at_most_one(usual_generations(population).mean_by_home(by_childs_age))
 
 

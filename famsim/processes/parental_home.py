@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from famsim.core.axes import BY_HOME, BY_STATUS, at, length, total, transfer
+from famsim.core.axes import BY_HOME, BY_PLACE, BY_STATUS, at, length, total, transfer
 from famsim.core.errors import InputError
 from famsim.core.flows import Flows
 from famsim.core.kernels import Array, at_most_one, probability, ratio, share
@@ -32,8 +32,6 @@ from famsim.processes import appendix_a
 from famsim.processes.appendix_a import HomeChances, OwnRates
 from famsim.processes.generations import Exits, childrens_factors, parents_factors
 from famsim.processes.parent_risks import ParentRisks
-
-_BY_PLACE = ("residence", "k", "age")
 
 
 @attrs.frozen
@@ -187,7 +185,7 @@ def _balance_generations(
     counted = ties.still_counted(population.children_at_home)
     generations = Generations(population, counted, flows.risks.fertility_shape)
     at_home = units[at(k=AT_HOME)]
-    to_collective = total(at_home * chances.enters_collective[at(k=AT_HOME)], by=_BY_PLACE)
+    to_collective = total(at_home * chances.enters_collective[at(k=AT_HOME)], by=BY_PLACE)
 
     def as_parents_count(exits: Array) -> Array:
         child_goes = generations.mean_by_home(share(exits, counted))
@@ -197,7 +195,7 @@ def _balance_generations(
     deaths_by_parents = as_parents_count(ties.child_deaths)  # P2
 
     def both_views(chances: HomeChances) -> tuple[Array, Exits, Exits]:
-        leavers = ties.leavers + to_collective + total(at_home * chances.leaves, by=_BY_PLACE)
+        leavers = ties.leavers + to_collective + total(at_home * chances.leaves, by=BY_PLACE)
         orphans = total(at_home * chances.orphaned, by="residence")
         children = Exits(total(leavers, by="residence"), orphans, child_deaths)  # eq. 1
         parents = Exits(as_parents_count(leavers), ties.parents_lost, deaths_by_parents)  # eq. 2
