@@ -5,7 +5,9 @@ import numpy as np
 import pandas as pd
 
 import famsim
+from famsim.calibration.defaults import with_defaults
 from famsim.core.notes import listening
+from famsim.measures import historical
 from famsim.measures.groups.behaviour import EFFECTS
 from famsim.scenario.varying import Varying
 from famsim.sources.un.bundled import bundled_places
@@ -37,13 +39,16 @@ def responses(task):
     """A row for each later figure and key. Columns 0, 1 and so on are the years since the base.
 
     They hold the change in the figure's error when the key's factor is e from the first year on.
+    The runs have the present trends, since a figure answers less to a way of living that has become
+    rare. The column `trend` gives them.
     """
     code, first, later = task
     year, last = int(first["year"]), int(later["year"].max())
     with listening(quietly=True):
         data = famsim.CountryData(None, str(code), marital_until=year)
         scenario = famsim.country_scenario(data, year, first, False).scenario
-        scenario = attrs.evolve(scenario.with_measures(behaviour_trends=None), uncertainty={})
+        fold = historical.fold_of(code)
+        scenario = attrs.evolve(with_defaults(scenario, data, fold), uncertainty={})
         varying = Varying.of(scenario, [f"behaviour.{key}" for key in KEYS], last)
 
         def figures(paths):
@@ -53,7 +58,8 @@ def responses(task):
         step = np.exp(STEP * (varying.years > year)).reshape(-1, 1, 1, 1)
         central = figures({})
         stepped = {key: figures({f"behaviour.{key}": step}) for key in KEYS}
-    return as_rows(code, later, central, stepped)
+    rows = as_rows(code, later, central, stepped)
+    return rows.assign(trend=rows["key"].map(historical.trends(fold)).fillna(0.0))
 
 
 def as_rows(code, later, central, stepped):

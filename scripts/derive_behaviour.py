@@ -1,7 +1,8 @@
 """Builds famsim/measures/data/behaviour.csv: trends and spreads in behaviour, from back-tests.
 
 The errors are those of true forecasts between the censuses in the bundled tables, which come from
-the UN's Household Size and Composition 2022. A figure is taken to answer linearly to the factors.
+the UN's Household Size and Composition 2022. A figure is taken to answer linearly to the factors,
+around the trends that the file has now, so each use of this script is a step of Gauss-Newton.
 Each estimate is made from all countries, and again without each of seven groups of them.
 
 Usage: python -m scripts.derive_behaviour RESPONSES.csv
@@ -50,6 +51,8 @@ class Errors:
         years = [str(year) for year in range(MOST_YEARS + 1)]
         steps = np.stack([table.loc[key].reindex(columns=years).fillna(0) for key in KEYS], axis=1)
         rows = table.loc[KEYS[0], ["country", "base", "years", "figure", "error"]]
+        trends = np.stack([table.loc[key, "trend"] for key in KEYS], axis=1)
+        rows["error"] -= (steps.sum(-1) * trends).sum(1)  # as it would be without them
         rows = rows.reset_index(drop=True).assign(is_far=rows["years"].values > HORIZONS[10][1])
         # A country with several censuses says more, but not in proportion.
         rows["weight"] = rows.groupby(["country", "figure"])["error"].transform("size") ** -0.5

@@ -107,3 +107,13 @@ def test_a_file_of_ones_own_figures(tmp_path, text, year, found):
             read_one_observation(path, year)
     else:
         assert tuple(read_one_observation(path, year)[["year", "mean_size"]]) == found
+
+
+def test_the_old_of_a_young_country_do_not_live_alone_because_its_young_do():
+    kenya = famsim.CountryData(None, "KEN")
+    base = CountryBase.build(kenya, 2009, None, None).synthesis.base
+    figures = famsim.household_figures(famsim.Scenario(base, 2009).run()).query(
+        "residence == 'all'"
+    )
+    figures = figures.set_index("measure")["value"]
+    assert figures["size_1"] > 0.16 > figures["elderly_alone"]

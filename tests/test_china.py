@@ -47,7 +47,6 @@ def observed():
     return scenario, scenario.run()
 
 
-@pytest.mark.xfail(reason="They are 2.51 points off: see docs/validation.md.", strict=True)
 def test_three_generations_meet_the_census_of_2000(observed):
     assert errors(*observed)["three_generation", 2000] < 2.5
 
@@ -60,7 +59,6 @@ def test_the_observed_scenario_has_the_registered_divorces_and_meets_the_censuse
     missed = errors(scenario, results)
     assert missed["elderly_with_spouse_only"][[2000, 2010]].max() < 4
     assert missed["three_generation", 2010] < 2.5
-    assert missed["three_generation", 2000] == approx(2.5, abs=0.05)
     assert missed["mean_size", 2020] < 6
     together = errors(scenario, famsim.load_scenario(DATA / "observed-levels.toml").run(2010))
     assert (missed["mean_size"][[2000, 2010]] < together["mean_size"][[2000, 2010]]).all()

@@ -116,7 +116,7 @@ def test_with_few_draws_or_a_failed_one_the_quantiles_are_plain(small_scenario, 
     drawn["error"] = "draw", ["It failed."] * failed + [""] * (draws - failed)
     found = with_quantiles(drawn, shocks)
     assert last(found["quantiles"]) == approx(
-        np.quantile(last(drawn["indicators"])[failed:], QUANTILES)
+        np.quantile(last(drawn["indicators"])[failed:], QUANTILES, method="weibull")
     )
     assert (found.attrs["quantile_method"], "spread_shares" in found) == ("plain", False)
 
@@ -139,7 +139,17 @@ def test_a_folder_holds_the_errors_and_the_spread_and_can_be_made_plain(small_sc
     assert heard == [100]
     xr.testing.assert_allclose(
         plain["quantiles"],
-        plain["indicators"].quantile(QUANTILES, "draw", skipna=False).transpose(..., "quantile"),
+        plain["indicators"]
+        .quantile(QUANTILES, "draw", method="weibull", skipna=False)
+        .transpose(..., "quantile"),
     )
     people = {"year": 2002, "residence": "total", "measure": "population", "quantile": 0.9}
     assert drawn["quantile_errors"].sel(people) < plain["quantile_errors"].sel(people) / 3
+
+
+def test_the_interval_of_few_draws_holds_as_many_further_ones_as_it_says():
+    uniform = np.random.default_rng(0).random((20, 1, 1, 4000))
+    cells = ("draw", "year", "residence", "measure"), uniform
+    drawn = with_quantiles(xr.Dataset({"indicators": cells, "error": ("draw", [""] * 20)}))
+    widths = drawn["quantiles"].sel(quantile=[0.1, 0.9]).diff("quantile")
+    assert float(widths.mean()) == approx(0.8, abs=0.005)

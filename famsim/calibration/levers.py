@@ -19,6 +19,7 @@ from famsim.core.space import (
     AT_HOME,
     FEMALE,
     MALE,
+    MINORS,
     NO_CHILD,
     NO_PARENT,
     ONE_PARENT,
@@ -26,6 +27,7 @@ from famsim.core.space import (
     TWO_PARENTS,
     WITH_CHILDREN,
 )
+from famsim.observers.household_measures import ELDERLY_AGE
 
 # How far each is expected to move: one standard deviation.
 LEVERS = {
@@ -51,6 +53,9 @@ LEVERS = {
 }
 _NEWTON_STEPS = 12
 _MOST_GUESTS = 12
+# With one child to each person aged 65 or over. It gives the censuses' and rosters' shares of the
+# old who live alone in China, Mexico, Spain and the United States, on average.
+_ELDERS_ODDS = 0.25
 
 
 def pull(simulated: Population, mothers: Array, levers: Mapping[str, Array]) -> Population:
@@ -147,6 +152,22 @@ def _under_their_own_parents(population: Population) -> Array:
     return family
 
 
+def _usually_housed(population: Population) -> Array:
+    """By residence and age, the share of lone adults who live with others.
+
+    The odds for the old rise with the children there are to each of them, as they do from the
+    rosters of Spain and the United States to Mexico's.
+    """
+    children, old = (
+        total(population.by_age[at(age=ages)], by="residence")
+        for ages in (MINORS, slice(ELDERLY_AGE, None))
+    )
+    odds = _ELDERS_ODDS * ratio(children, old, default=1.0).clip(0.1, 30)
+    of_the_young = np.interp(population.space.ages, (15, 25, 40), (0.9, 0.6, 0.35))
+    is_old = _ramp(population, (40, ELDERLY_AGE), (0, 1))
+    return np.asarray(of_the_young * (1 - is_old) + odds / (1 + odds) * is_old)
+
+
 def _profile(population: Population, levers: Mapping[str, Array]) -> HouseholdProfile:
     """The patterns by age, and each value at a lever of 0, are assumed."""
     space = population.space
@@ -162,9 +183,10 @@ def _profile(population: Population, levers: Mapping[str, Array]) -> HouseholdPr
         return ratio(weights, weights.sum(1, keepdims=True))
 
     is_elder = _ramp(population, (50, 65), (0, 1))
-    with_others = levers["lone_adults_with_others"] + levers["lone_elders_with_others"] * is_elder
-    usually_housed = np.interp(space.ages, (15, 25, 40, 65), (0.9, 0.6, 0.35, 0.3))
-    housed = every_cell + chance(usually_housed, with_others)
+    # Most of what tells countries apart is how the young live, so the old follow only by half.
+    with_others = levers["lone_adults_with_others"] * (1 - is_elder / 2)
+    with_others = with_others + levers["lone_elders_with_others"] * is_elder
+    housed = every_cell + chance(_usually_housed(population), with_others)
     sharing = housed * chance(0.35, levers["sharing"])
     young_families = np.interp(space.ages, (15, 30, 50), (0.06, 0.015, 0.005))
     doubled_up = every_cell + chance(young_families, levers["doubled_up"])

@@ -64,11 +64,16 @@ def _per_path(shocks: Shocks | None, draws: int) -> int:
 
 
 def _plain(outcomes: Array) -> tuple[Array, Array]:
-    """The share of the draws below a true quantile is binomial, which gives its error."""
+    """The share of the draws below a true quantile is binomial, which gives its error.
+
+    With Weibull's positions an 80% interval holds 80% of further draws on average, even if it
+    comes from few. With numpy's default, that of 40 draws would hold 76%.
+    """
     wanted = np.array(QUANTILES)
     step = np.sqrt(wanted * (1 - wanted) / len(outcomes))
     lower, upper = (wanted - step).clip(0), (wanted + step).clip(max=1)
-    at, below, above = np.moveaxis(np.quantile(outcomes, [wanted, lower, upper], axis=0), 1, -1)
+    found = np.quantile(outcomes, [wanted, lower, upper], axis=0, method="weibull")
+    at, below, above = np.moveaxis(found, 1, -1)
     errors = (above - below) * step / (upper - lower)
     return at, errors if len(outcomes) > 1 else errors * np.nan
 
