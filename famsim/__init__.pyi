@@ -46,12 +46,14 @@ from .processes.coresidence import coresidence_share as coresidence_share
 from .processes.dissolution import Dissolution as Dissolution
 from .processes.fertility import Births as Births
 from .processes.formation import Formation as Formation
+from .processes.internal_migration import InternalMigration as InternalMigration
 from .processes.last_child import LastChild as LastChild
 from .processes.living_apart import LivingApart as LivingApart
 from .processes.migration import Migration as Migration
 from .processes.mortality import Mortality as Mortality
 from .processes.moving_in import MovingIn as MovingIn
 from .processes.parental_home import ParentalHome as ParentalHome
+from .processes.population_totals import PopulationTotals as PopulationTotals
 from .processes.reconciliation import Reconciliation as Reconciliation
 from .processes.reconciliation import reconcile as reconcile
 from .processes.shares_apart import SharesApart as SharesApart
@@ -95,6 +97,7 @@ from .sources.un.country import CountryData as CountryData
 from .studies.backtest import backtest as backtest
 from .studies.comparison import compare as compare
 from .studies.comparison import decompose_households as decompose_households
+from .studies.downscaling import downscale as downscale
 from .studies.ensemble import draw_scenario as draw_scenario
 from .studies.ensemble import ensemble as ensemble
 from .studies.family_status import family_status_table as family_status_table

@@ -97,7 +97,7 @@ def test_every_command_finds_the_same_life_expectancy(cli, tmp_path, form):
 
     of_table = printed(cli, "life-table", path)["ex"][0]
     assert of_table == approx(EXPECTANCY, abs=0.2 if form == "wide mx" else 0.05)
-    as_read = read_schedule_table([path], kind, Pick(), "mortality")
+    as_read = read_schedule_table([path], kind, Pick(), famsim.Input("mortality", "mortality"))
     stages = printed(cli, "bare-branch", "--life-table", path, "--start-age", 0)
     found = {
         "single ages": printed(cli, "life-table", path, "--single-ages")["ex"][0],

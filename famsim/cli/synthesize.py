@@ -75,15 +75,13 @@ def synthesize(
             raise InputError(f"{population}: it needs a number for every age and sex.")
         in_institutions = None
         if collective is not None:
-            in_institutions = read_schedule_table(
-                [collective], famsim.Probabilities, pick, "probability"
-            )
+            in_institutions = read_schedule_table([collective], famsim.Probabilities, pick)
         synthesis = famsim.synthesize_base(
             year,
             famsim.split_ages(persons),
             _of_the_year(marital, pick, year),
-            read_schedule_table([fertility], famsim.Rates, pick, "fertility"),
-            read_schedule_table([mortality], famsim.Rates, pick, "mortality"),
+            read_schedule_table([fertility], famsim.Rates, pick, famsim.Input("", "fertility")),
+            read_schedule_table([mortality], famsim.Rates, pick, famsim.Input("", "mortality")),
             figures,
             collective=in_institutions,
             top_parity=top_parity,

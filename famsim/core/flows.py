@@ -179,6 +179,8 @@ class Flows:
         """Those that plugins record under names of their own."""
         self.adjustments: dict[str, Array] = {}
         self.factors: dict[str, Array] = {}
+        self.between: Array | None = None
+        """[origin, destination]: the persons who moved by a table of flows, if there is one."""
         self.applied = Applied()
         self.last_children: LastChildren | None = None
         """Found only where the custom is that they stay."""

@@ -45,6 +45,7 @@ class Recorder:
         self._series: dict[tuple[str, str], dict[int, Any]] = defaultdict(dict)
         self._flows: dict[str, dict[int, Mapping[str, Array]]] = defaultdict(dict)
         self._totals: dict[int, Array] = {}
+        self._between: dict[int, Array] = {}
 
     def add(
         self,
@@ -66,6 +67,8 @@ class Recorder:
         self._flows["adjustment"][year] = flows.adjustments
         self._flows["factor"][year] = flows.factors
         self._totals[year] = totals
+        if flows.between is not None:
+            self._between[year] = flows.between
 
     def to_dataset(self) -> xr.Dataset:
         stacks: dict[str, _Stack] = {}
@@ -80,9 +83,21 @@ class Recorder:
         for kind, dims, unrecorded, always in _LEDGERS:
             names, ledger = self._ledger(kind, years, dims, unrecorded, always)
             stacks[f"{kind}s"] = bare(("year", *dims, kind), ledger), {"year": years, kind: names}
+        if self._between:
+            self._add_moves(stacks, years)
         adjustments, labels = stacks["adjustments"]
         warnings = self._warnings(labels["adjustment"], adjustments.values)
         return self._joined(stacks).assign_attrs(warnings="\n".join(warnings))
+
+    def _add_moves(self, stacks: dict[str, _Stack], years: list[int]) -> None:
+        places = list(self._space.residences)
+        labels = {"year": years, "origin": places, "destination": places}
+        taken = {*stacks, *(str(dim) for values, _ in stacks.values() for dim in values.dims)}
+        for name in sorted(taken & {"flows", "origin", "destination"}):
+            raise InputError(f"The flows between residences need the name '{name}'; rename yours.")
+        nobody = np.zeros((len(places), len(places)))
+        moved = [self._between.get(year, nobody) for year in years[:-1]]
+        stacks["flows"] = bare(tuple(labels), np.array([*moved, nobody * np.nan])), labels
 
     def _joined(self, stacks: Mapping[str, _Stack]) -> xr.Dataset:
         public: dict[str, Any] = {dim: list(self._space.labels(dim)) for dim in self._space.dims}

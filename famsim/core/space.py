@@ -117,6 +117,7 @@ class StateSpace:
     def memory_labels(self) -> dict[str, tuple[Any, ...]]:
         """The labels of each dim in the order of the inner arrays."""
         return {
+            "destination": self.residences,
             **self.traits.dims,
             "p": tuple(range(self.top_parity + 1)),
             "residence": self.residences,

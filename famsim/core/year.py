@@ -49,6 +49,25 @@ class Input:
     """What to tell a user whose values are outside either, or out of the population's reach."""
     first_age: int = attrs.field(default=0, kw_only=True, eq=False)
     """The youngest age that it acts on, at which a first group such as "Under 20" starts."""
+    or_rates: bool = attrs.field(default=False, kw_only=True, eq=False)
+    """Counts that a scenario may give as rates. They are then read as `as_rates`."""
+    without_ages: str = attrs.field(default="", kw_only=True, eq=False)
+    """What to tell a user whose table has no ages, if it may lack them. It is then left so."""
+    net_of: tuple[str, str] | None = attrs.field(default=None, kw_only=True, eq=False)
+    """For net counts: the inputs that their gains and their losses are read as."""
+    gives_way: bool = attrs.field(default=False, kw_only=True, eq=False)
+    """Whether another step's input of the same name takes its place."""
+
+    @property
+    def as_rates(self) -> "Input":
+        """The input that these counts are read as, where the scenario gives rates."""
+        name = f"{self.name} (rates)"
+        return attrs.evolve(self, name=name, form="hazard", likely=(1e-7, 0.6), or_rates=False)
+
+    @property
+    def is_stock(self) -> bool:
+        """Whether it counts the persons at a year's end, and not those who move in the year."""
+        return self.form == "count" and self.at_year_end
 
 
 def relative_risks(name: str, dims: tuple[str, ...]) -> Input:
@@ -94,6 +113,10 @@ class Year:
     def has(self, name: str) -> bool:
         """Whether the scenario gives the schedule `name`."""
         return name in self.given
+
+    def gives(self, spec: Input) -> bool:
+        """Whether the scenario gives the input `spec`, and not another step's of that name."""
+        return self.has(spec.name) and self.inputs[spec.name].gives_way == spec.gives_way
 
     def key_of(self, name: str) -> str:
         """What the user wrote to give the schedule `name`, for a message."""

@@ -63,8 +63,10 @@ class TraitColumns:
         known = {**labels.MARGINS, **{key_of(label): label for label in self.labels[dim]}}
         cells = [table.label_of(column, cell) for cell in table.distinct(column)[1]]
         wrong = next((cell for cell in cells if key_of(cell) not in known), "")
-        mend = f"It is no label of the trait. {suggest(wrong, self.labels[dim])}"
-        return table.labels(column, known, mend).astype(object)
+        return table.labels(column, known, self._advice(wrong, dim)).astype(object)
+
+    def _advice(self, wrong: str, dim: str) -> str:
+        return f"It is no label of the trait. {suggest(wrong, self.labels[dim])}"
 
     def _refuse_others(self, table: Table) -> None:
         for name in self.others:

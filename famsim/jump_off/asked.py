@@ -20,6 +20,7 @@ _LEVELS = frozenset(
     {"mortality", "overall_mortality", "mortality_by_status"}
     | {"fertility", "fertility_by_order", "sex_ratio_at_birth"}
     | {"immigration", "emigration", "urban_share", "urban_migrant_ages"}
+    | {"flows", "outflows", "inflows", "mover_ages", "population_totals"}
 )
 
 

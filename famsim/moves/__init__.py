@@ -14,6 +14,7 @@ so a process that moves people belongs before those.
 from famsim.moves.apart import live_apart, reunite
 from famsim.moves.births import bear_children
 from famsim.moves.deaths import die
+from famsim.moves.exchange import exchange
 from famsim.moves.grandparents import join_or_leave_grandparents
 from famsim.moves.homes import enter_or_leave_collective, leave_home, return_home
 from famsim.moves.migration import emigrate, immigrate, relocate
@@ -26,6 +27,7 @@ __all__ = [
     "die",
     "emigrate",
     "enter_or_leave_collective",
+    "exchange",
     "form_couples",
     "immigrate",
     "join_or_leave_grandparents",

@@ -6,19 +6,16 @@ import attrs
 import numpy as np
 
 from famsim.core.allocation import allocate
-from famsim.core.axes import BY_AGE, BY_PLACE, BY_SEX, along, at, span, total, transfer
+from famsim.core.axes import BY_AGE, BY_PLACE, BY_SEX, at, span, total, transfer
 from famsim.core.flows import Flows
-from famsim.core.kernels import Array, not_negative, ratio, share
+from famsim.core.kernels import Array, not_negative, share
 from famsim.core.kinship import Generations
 from famsim.core.population import Population
 from famsim.core.space import ADULTS, AT_HOME, MINORS, NO_PARENT
 from famsim.moves.migrant_children import taken_by_parents
+from famsim.moves.whole_families import WITHIN_AGE_AND_SEX, of_children, of_couples, tilted
 
-_WITHIN_AGE_AND_SEX = ("m", "c")
-_NEWTON_STEPS = 25
 _ALL = 1 - 1e-12
-# How far a tilt may go when its aim cannot be met: per minor child, and per partner.
-_MOST_PER_CHILD, _MOST_PER_PARTNER = 4.0, 20.0
 
 
 @attrs.frozen
@@ -137,67 +134,10 @@ def _chance_of_going(
         to_leave = np.minimum(theirs * leaving_minors, not_negative(theirs - places_for_minors))
     origin = at(residence=span(quota, "residence"))
     if weight[origin].size:
-        weight[origin] = _tilted(
-            weight[origin],
-            present[origin],
-            quota[origin],
-            _balances(population, minor_share[origin]),
-            (places_for_minors + to_leave)[origin].ravel(),
-        )
-    chance = allocate(quota, present, weight, over=_WITHIN_AGE_AND_SEX)
+        minors_brought = of_children(population, minor_share[origin])
+        balances = [minors_brought.aiming_at((places_for_minors + to_leave)[origin])]
+        balances += of_couples(population)
+        weight[origin] = tilted(weight[origin], present[origin], quota[origin], balances)
+    chance = allocate(quota, present, weight, over=WITHIN_AGE_AND_SEX)
     # If all of an age go, none may be left by rounding: later steps would take them for people.
     return np.where(quota > _ALL * population.by_age, 1.0, chance), to_leave
-
-
-def _balances(population: Population, minor_share: Array) -> list[Array]:
-    """What a migrant adds to each balance: the minors brought, then each kind of union's sexes."""
-    statuses = population.space.statuses
-    # Each partner brings half of a couple's children.
-    minors_brought = minor_share * population.child_classes.values / (1 + statuses.is_partnered)
-    # A union's women count +1 and its men -1, so that whole couples sum to 0.
-    woman_not_man = along("sex", [1.0, -1.0])
-    status = along("m", range(len(statuses.names)))
-    unions = ((status >= union.start) & (status < union.stop) for union in statuses.unions)
-    return [minors_brought, *(woman_not_man * is_in_union for is_in_union in unions)]
-
-
-def _tilted(
-    prior: Array, present: Array, quota: Array, balances: list[Array], minors: Array
-) -> Array:
-    """Weights `prior * exp(tilt . balances)` whose draw brings these `minors` and whole couples.
-
-    This is the maximum-entropy draw, found by Newton's method with one tilt for each residence.
-    """
-    residences, sexes, ages = len(minors), 2, present.shape[-1]
-    by_cell = np.stack([np.broadcast_to(balance, present.shape) for balance in balances])
-    # [residence, balance, cell]
-    flat = by_cell.reshape(len(balances), residences, -1).swapaxes(0, 1)
-    aims = np.zeros((residences, len(balances)))
-    aims[:, 0] = minors
-    limits = np.array([_MOST_PER_CHILD, *[_MOST_PER_PARTNER] * (len(balances) - 1)])
-    migrants = total(quota, by="residence").reshape(-1, 1) + 1e-100
-    per_migrant = ratio(1.0, quota).reshape(residences, 1, sexes * ages)
-    ridge = 1e-12 * np.eye(len(balances))
-
-    tilt = np.zeros(aims.shape)
-    for _ in range(_NEWTON_STEPS):
-        weight: Array = prior * np.exp(tilt[:, None] @ flat).reshape(present.shape)
-        drawn = present * weight
-        drawn *= ratio(quota, total(drawn, over=_WITHIN_AGE_AND_SEX))
-        brought = by_cell * drawn
-        by_group = total(brought, over=_WITHIN_AGE_AND_SEX)
-        by_group = by_group.reshape(len(balances), residences, -1).swapaxes(0, 1)
-        miss = (aims - by_group.sum(-1)) / migrants
-        is_free = (np.abs(tilt) < limits) | (tilt * miss < 0)
-        miss *= is_free
-        if np.abs(miss).max() < 1e-10:
-            break
-        # The slope of the totals is the balances' covariance within each age and sex.
-        products = brought.reshape(len(balances), residences, -1).swapaxes(0, 1) @ flat.mT
-        covariance = products - by_group @ (by_group * per_migrant).mT
-        both_free = is_free[:, None] * is_free[..., None]
-        slope = covariance / migrants[..., None] * both_free + ridge
-        step = np.linalg.solve(slope, miss[..., None])[..., 0]
-        step /= np.maximum(np.abs(step).max(1, keepdims=True) / 1.5, 1.0)
-        tilt = np.minimum(np.maximum(tilt + step, -limits), limits)
-    return weight

@@ -38,7 +38,7 @@ def emigrate(population: Population, year: Year, persons: Given) -> Population:
     if not wanted.any():
         return population
     parted = Parted.of(population, wanted, year)
-    leaving, staying = _departure(parted, year)
+    leaving, staying = departure(parted, year)
     flows.events.emigrants += leaving.by_sex
     not_present = total(wanted, by="residence") - total(leaving.by_sex, by="residence")
     flows.adjust("emigrants_not_present", not_negative(not_present))
@@ -90,7 +90,7 @@ def relocate(population: Population, year: Year, persons: Given, destination: Gi
     if abs(destination.sum() - 1) > 1e-9:
         raise InputError(f"The destinations' shares sum to {destination.sum():g}, and not to 1.")
     parted = Parted.of(population, wanted, year)
-    movers, counts = _departure(parted, year)
+    movers, counts = departure(parted, year)
     arrivals = total(movers.on_arrival(span(movers.by_sex, "residence")), over="residence")
     if population.space.spouses_apart:
         arrivals = arrivals * destination
@@ -105,7 +105,7 @@ def relocate(population: Population, year: Year, persons: Given, destination: Gi
     return population.with_counts(counts)
 
 
-def _departure(parted: Parted, year: Year) -> tuple[Migrants, Array]:
+def departure(parted: Parted, year: Year) -> tuple[Migrants, Array]:
     """Those who go, and the counts of those who stay."""
     may_leave = year.space.spouses_apart and year.has("leaving_children_behind")
     leaving_minors = year.inner("leaving_children_behind") if may_leave else 0.0

@@ -9,21 +9,24 @@ from famsim import moves
 from famsim.core.allocation import allocate
 from famsim.core.axes import BY_SEX, BY_STATUS, total
 from famsim.core.errors import InputError
-from famsim.core.kernels import Array, ratio
+from famsim.core.kernels import Array, probability, ratio
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.year import Input, Year
 from famsim.moves.migration import counted_once, migrants_by_status
+
+_EMIGRATION = Input("emigration", "count", BY_STATUS, or_rates=True)
+_IMMIGRATION = Input("immigration", "count", BY_STATUS, or_rates=True)
+_NET = Input(
+    "net_migration", "count", BY_STATUS, net_of=("immigration", "emigration"), gives_way=True
+)
 
 
 @attrs.frozen
 class Migration(Process):
     """Emigrants, then immigrants. Both resemble the residents of their age and sex."""
 
-    inputs: ClassVar[tuple[Input, ...]] = (
-        Input("emigration", "count", BY_STATUS),
-        Input("immigration", "count", BY_STATUS),
-    )
+    inputs: ClassVar[tuple[Input, ...]] = (_EMIGRATION, _IMMIGRATION, _NET)
 
     def emigrants(self, population: Population, year: Year) -> xr.DataArray:
         """Override it to change who leaves the population.
@@ -35,7 +38,9 @@ class Migration(Process):
         Returns:
             Their number by age and sex, and by residence and `m` if those are known.
         """
-        return year.schedule("emigration")
+        if (rates := _rates(_EMIGRATION, year)) is None:
+            return year.schedule("emigration")
+        return _labelled(population.by_status * probability(rates), year)
 
     def immigrants(self, population: Population, year: Year) -> xr.DataArray:
         """Override it to change who arrives.
@@ -47,7 +52,9 @@ class Migration(Process):
         Returns:
             Their number by age and sex, and by residence and `m` if those are known.
         """
-        return year.schedule("immigration")
+        if (rates := _rates(_IMMIGRATION, year)) is None:
+            return year.schedule("immigration")
+        return _labelled(population.by_status * rates, year)
 
     def apply(self, population: Population, year: Year) -> Population:
         leaving = _by_status(
@@ -60,6 +67,22 @@ class Migration(Process):
             self.immigrants(population, year), population, "The number of immigrants"
         )
         return moves.immigrate(after, year, coming, like=population)
+
+
+def _rates(spec: Input, year: Year) -> Array | None:
+    """Per resident, if the scenario gives rates in place of these counts."""
+    if not year.has(spec.as_rates.name):
+        return None
+    if year.has(spec.name):
+        raise InputError(
+            f"The schedule '{spec.name}' gives rates, and `{year.key_of(spec.name)}` a number. "
+            "Remove one."
+        )
+    return year.inner(spec.as_rates.name)
+
+
+def _labelled(persons: Array, year: Year) -> xr.DataArray:
+    return year.space.label(persons, BY_STATUS)
 
 
 def _by_status(migrants: xr.DataArray, population: Population, what: str) -> Array:

@@ -8,15 +8,20 @@ from famsim.processes.coresidence import Coresidence
 from famsim.processes.dissolution import Dissolution
 from famsim.processes.fertility import Births
 from famsim.processes.formation import Formation
+from famsim.processes.internal_migration import InternalMigration
 from famsim.processes.last_child import LastChild
 from famsim.processes.living_apart import LivingApart
 from famsim.processes.migration import Migration
 from famsim.processes.mortality import Mortality
 from famsim.processes.moving_in import MovingIn
 from famsim.processes.parental_home import ParentalHome
+from famsim.processes.population_totals import PopulationTotals
 from famsim.processes.reconciliation import Reconciliation
 from famsim.processes.shares_apart import SharesApart
 from famsim.processes.urbanisation import Urbanisation
+
+# Without these, nobody enters or leaves a residence but by birth or death.
+MOVING_STEPS = ("migration", "regional_flows", "urbanisation", "population_totals")
 
 
 def standard_steps() -> Steps:
@@ -35,6 +40,7 @@ def standard_steps() -> Steps:
             "last_child": LastChild(),
             "formation": Formation(),
             "migration": Migration(),
+            "regional_flows": InternalMigration(),
             "urbanisation": Urbanisation(),
             "shares_apart": SharesApart(),
             "parental_home": ParentalHome(),
@@ -43,6 +49,7 @@ def standard_steps() -> Steps:
             "collective_households": CollectiveHouseholds(),
             "children_at_home": ChildrenAtHome(),
             "births_second_half": Births(half=2),
+            "population_totals": PopulationTotals(),
             "reconciliation": Reconciliation(),
         }
     )

@@ -92,6 +92,9 @@ _RESULTS = {
     "measures_realised": ("summary measures as realised", _BY_MEASURE),
     "events": ("events from this year to the next", _PERSONS),
     "adjustments": ("persons moved or held back from this year to the next", _PERSONS),
+    "origin": ("residence that movers leave", _NUMBER),
+    "destination": ("residence that movers go to", _NUMBER),
+    "flows": ("persons who move between residences from this year to the next", _PERSONS),
     "factors": ("realised over wanted", _NUMBER),
 }
 _STUDY = {

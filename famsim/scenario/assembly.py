@@ -12,6 +12,7 @@ from famsim.measures.default_risks import supply_birth_risks
 from famsim.measures.resolve import resolve
 from famsim.observers.indicators import Indicators
 from famsim.scenario.cautions import doubt_scenario
+from famsim.scenario.flow_checks import check_flow_totals
 from famsim.scenario.groups import groups_in_use
 from famsim.scenario.parts import ScenarioParts
 from famsim.scenario.trait_checks import check_traits
@@ -45,6 +46,8 @@ def bind_schedules(scenario: ScenarioParts, problems: Problems) -> tuple[Calenda
             with problems.gather():
                 calendar.bind(name, scenario.schedules[name])
         check_traits(scenario, problems)
+        with problems.gather():
+            check_flow_totals(scenario)
         doubt_scenario(scenario)
     return calendar, heard
 

@@ -36,6 +36,8 @@ def without_steps(scenario: Parts, names: Collection[str]) -> Parts:
 def with_schedules(scenario: Parts, schedules: Mapping[str, Schedule | None]) -> Parts:
     if _RISKS not in schedules and _replaces_risks(schedules.get("mortality"), scenario):
         schedules = {_RISKS: None, **schedules}
+    if schedules.get("net_migration") is not None:
+        schedules = {**dict.fromkeys(_gross_migration(scenario, schedules)), **schedules}
     removed = [name for name, schedule in schedules.items() if schedule is None]
     for name in removed:
         is_measured = len(_measures_without(scenario, [name])) < len(scenario.measures)
@@ -50,6 +52,20 @@ def with_schedules(scenario: Parts, schedules: Mapping[str, Schedule | None]) ->
         uncertainty.pop(f"schedules.{name}", None)
     measures = _without_trends_in(_measures_without(scenario, schedules), schedules)
     return attrs.evolve(scenario, schedules=kept, measures=measures, uncertainty=uncertainty)
+
+
+def _gross_migration(scenario: ScenarioParts, given: Collection[str]) -> list[str]:
+    """What is inherited of it, and would count twice beside net figures."""
+    specs = [each for part in scenario.readers for each in part.inputs]
+    nets = [each.net_of for each in specs if each.name == "net_migration"]
+    if not nets or nets[0] is None or None in nets:
+        return []
+    inherited = {*scenario.schedules, *scenario.measures} - set(given)
+    if gross := [name for name in nets[0] if name in inherited]:
+        note(
+            f"The schedule 'net_migration' takes the place of the inherited {' and '.join(gross)}."
+        )
+    return gross
 
 
 def _without_trends_in(

@@ -1,6 +1,7 @@
 """A schedule as a scenario file gives it: a number, a path, numbers by label, or files."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,16 @@ import attrs
 
 from famsim.core.errors import InputError
 from famsim.core.notes import Heard, listening
+from famsim.core.space import StateSpace
 from famsim.core.year import Input
 from famsim.files.picking import Pick
+from famsim.files.place_columns import PlaceColumns
 from famsim.files.settings import structure
 from famsim.files.trait_columns import TraitColumns
 from famsim.scenario.parts import ScenarioParts
+from famsim.scenario.run_totals import is_a_run, persons_of_run
 from famsim.scenario.traits import by_label
-from famsim.schedules.schedule import KINDS, Schedule
+from famsim.schedules.schedule import KINDS, Counts, Schedule
 from famsim.sources.plain.schedules import read_schedule_table
 
 
@@ -36,7 +40,24 @@ def read_schedule(
     spec, traits = _input(scenario, name), scenario.base.space.traits
     own = {dim: traits.dims[dim] for dim in spec.dims if dim in traits.dims}
     others = tuple(trait for trait in traits if trait not in own)
+    space = scenario.base.space
+    if "destination" in spec.dims and "destination" not in own:
+        places = dict.fromkeys(("origin", "destination"), space.residences)
+        return read_entry(settings, folder, spec, PlaceColumns(places, others))
+    if spec.is_stock and isinstance(settings, Mapping):
+        run = settings.get("counts")
+        if isinstance(run, str) and is_a_run(folder / run):
+            return _of_a_run(settings, folder / run, space)
     return read_entry(settings, folder, spec, TraitColumns(own, others))
+
+
+def _of_a_run(settings: Mapping[str, Any], path: Path, space: StateSpace) -> Schedule:
+    for key in sorted(settings.keys() - {"counts", "source"}):
+        raise InputError(f"`{key}` does not go with a run. Remove it.")
+    with listening() as remarks:
+        persons = persons_of_run(path, space)
+    source = str(settings.get("source", f"The run {path.name}."))
+    return Counts(persons, source=source, origin=str(path), remarks=remarks)
 
 
 def read_entry(
@@ -57,7 +78,7 @@ def read_entry(
         origin = str(folder / names[0])
         with listening() as remarks:
             paths = [folder / name for name in names]
-            values = read_schedule_table(paths, kind, entry, spec.form, spec.first_age, traits)
+            values = read_schedule_table(paths, kind, entry, spec, traits)
     elif picking := [key for key in attrs.fields_dict(Pick) if key in settings]:
         raise InputError(f"`{picking[0]}` goes with a file. Remove it.")
     elif isinstance(values, Mapping) and _are_labels(values, traits):
@@ -66,14 +87,15 @@ def read_entry(
         values = {_year(year): _number(value) for year, value in values.items()}
     else:
         values = _number(values)
-    return kind(
+    make = partial(Counts, net=True) if kind is Counts and spec.net_of else kind
+    return make(
         values, source=entry.source, by_cohort=entry.by_cohort, origin=origin, remarks=remarks
     )
 
 
 def _input(scenario: ScenarioParts, name: str) -> Input:
-    inputs = (spec for part in scenario.readers for spec in part.inputs)
-    return next((spec for spec in inputs if spec.name == name), Input(name, "value"))
+    inputs = (spec for part in scenario.readers for spec in part.inputs if spec.name == name)
+    return min(inputs, key=lambda spec: spec.gives_way, default=Input(name, "value"))
 
 
 def _are_labels(keys: Mapping[str, Any], traits: TraitColumns) -> bool:

@@ -3,6 +3,7 @@
 import attrs
 
 from famsim.estimation.steady_homes import net_moves
+from famsim.processes.standard import MOVING_STEPS
 from famsim.scenario.scenario import Scenario
 from famsim.schedules.schedule import Rates
 
@@ -18,7 +19,7 @@ def steady_home_rates(scenario: Scenario) -> dict[str, Rates]:
         The schedules `leaving_home` and `returning_home`, for `Scenario.with_schedules`.
     """
     cleared = scenario.with_schedules(leaving_home=Rates(0.0), returning_home=Rates(0.0))
-    others = ("migration", "urbanisation", "coresidence")
+    others = (*MOVING_STEPS, "coresidence")
     cleared = cleared.remove_step(*(name for name in others if name in cleared.steps))
     one_year = attrs.evolve(cleared, until=scenario.base.year + 1, snapshots=())
     source = "The least rates that keep the base's proportions living with parents, by age."

@@ -68,7 +68,7 @@ def _schedule_variable(name: str, scenario: ScenarioParts) -> Variable:
     # Along a dim that counts lack they are a total, which has no factor for each label.
     dims = schedule.table.dims if spec.form == "count" else spec.dims
     varies_by = tuple(dim for dim in BY_SEX if dim in dims)
-    if not set(schedule.table.dims) <= {"year", *BY_SEX}:
+    if spec.form == "count" or not set(schedule.table.dims) <= {"year", *BY_SEX}:
         return ScheduleFactor(Measure(0, np.inf, varies_by), spec)
     low, high = spec.possible or (0.0, np.inf)
     measure = Measure(max(low, 0.0), min(high, schedule.most), varies_by, hint=spec.hint)

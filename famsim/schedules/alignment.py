@@ -32,9 +32,9 @@ def align_table(table: xr.DataArray, spec: Input, space: StateSpace) -> tuple[Ar
         if labels.has_duplicates:
             twice = labels[labels.duplicated()][0]
             raise InputError(f"it has {dim} {twice} twice. Keep one.")
-    if spec.form == "count" and not {"age", "sex"} <= set(table.dims):
+    if spec.form == "count" and not spec.without_ages and not {"age", "sex"} <= set(table.dims):
         raise InputError("counts must be given by age and sex.")
-    years = np.array(_integers(table, "year") if "year" in table.dims else [0])
+    years = np.array(whole_numbers(table, "year") if "year" in table.dims else [0])
     in_order = [table.dims.index(dim) for dim in dims if dim in table.dims]
     shape = [table.sizes.get(dim, 1) for dim in dims]
     values = table.values.transpose(in_order).reshape(shape)[years.argsort()]
@@ -65,10 +65,10 @@ def _positions(table: xr.DataArray, dim: str, spec: Input, space: StateSpace) ->
     if dim == "order":
         return _order_positions(table, len(labels))
     if dim not in table.dims:
-        by_label = dim == "age" or len(wanted) < len(labels)
+        by_label = (dim == "age" and not spec.without_ages) or len(wanted) < len(labels)
         return [0 if label in wanted else -1 for label in labels] if by_label else [0]
     if dim in ("age", "p", "c"):
-        return _number_positions(_integers(table, dim), dim, labels[-1], spec)
+        return _number_positions(whole_numbers(table, dim), dim, labels[-1], spec)
     given: list[Any] = table.coords.variables[dim].values.tolist()
     if dim == "m" and (space.statuses.has_optional or OPTIONAL_STATUSES.keys() & given):
         return _status_positions(given, wanted, spec, space)
@@ -121,7 +121,7 @@ def _status_positions(
 
 
 def _order_positions(table: xr.DataArray, most: int) -> list[int]:
-    given = _integers(table, "order") if "order" in table.dims else []
+    given = whole_numbers(table, "order") if "order" in table.dims else []
     if sorted(given) != list(range(1, len(given) + 1)) or not 2 <= len(given) <= most:
         raise InputError(f"it must be by `order`, from 1 to a last and open one from 2 to {most}.")
     return [given.index(order) for order in sorted(given)]
@@ -141,7 +141,7 @@ def _number_positions(given: list[int], dim: str, top: int, spec: Input) -> list
     return [position.get(number, beyond) for number in range(end + 1)]
 
 
-def _integers(table: xr.DataArray, dim: str) -> list[int]:
+def whole_numbers(table: xr.DataArray, dim: str) -> list[int]:
     labels = table.coords.variables[dim].values.tolist()
     for label in labels:
         if isinstance(label, str) or label != int(label):

@@ -16,6 +16,7 @@ from famsim.core.year import Form, Input
 from famsim.schedules import lexis
 from famsim.schedules.alignment import align_table
 from famsim.schedules.coverage import say_ages_left_out
+from famsim.schedules.flow_tables import with_every_pair
 from famsim.schedules.ranges import check_range
 from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import Counts, Probabilities, Rates, Schedule, Values
@@ -25,6 +26,7 @@ from famsim.schedules.single_ages import (
     has_age_groups,
     is_life_table,
 )
+from famsim.schedules.stocks import by_age_group
 
 ACCEPTED: dict[Form, tuple[type[Schedule], ...]] = {
     "hazard": (Rates, Probabilities),
@@ -90,6 +92,7 @@ def bind(schedule: Schedule, spec: Input, space: StateSpace) -> Binding:
     with concerning(*titles):
         if not isinstance(schedule, ACCEPTED[spec.form]):
             accepted = " or ".join(kind.kind for kind in ACCEPTED[spec.form])
+            accepted += " or rates" * spec.or_rates
             raise InputError(f"it must be given as {accepted}.")
         # A script can change a table in place, so its content is compared as well.
         made_from = attrs.astuple(spec), space, _content(schedule.table)
@@ -115,6 +118,12 @@ def _content(table: xr.DataArray) -> tuple[Any, ...]:
 
 
 def _bind(schedule: Schedule, spec: Input, space: StateSpace) -> Binding:
+    if schedule.table.values.min() < 0:
+        raise InputError("it has negative counts, which only `net_migration` and `net_flows` take.")
+    if spec.is_stock:
+        return Binding(schedule, YearlyValues(*by_age_group(schedule.table, spec, space)))
+    if "destination" in spec.dims:
+        schedule = attrs.evolve(schedule, table=with_every_pair(schedule.table, space))
     single = _by_single_age(schedule, spec)
     given = YearlyValues.of(single, spec, space)
     converted = _convert(given.values, single, spec, space.top_age)
@@ -140,7 +149,7 @@ def _by_single_age(schedule: Schedule, spec: Input) -> Schedule:
 
 
 def _convert(values: Array, schedule: Schedule, spec: Input, top_age: int) -> Array:
-    if "age" not in spec.dims:
+    if "age" not in spec.dims or (spec.without_ages and "age" not in schedule.table.dims):
         return values
     axis = 1 + spec.dims.index("age")
     values = np.moveaxis(values, axis, -1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+import attrs
 import numpy as np
 import xarray as xr
 
@@ -13,7 +14,8 @@ from famsim.core.space import StateSpace
 from famsim.core.year import Input, Year
 from famsim.schedules.alignment import align_table, labels_acted_on
 from famsim.schedules.binding import ACCEPTED, YearlyValues, bind
-from famsim.schedules.schedule import Schedule
+from famsim.schedules.net_counts import gains_and_losses
+from famsim.schedules.schedule import Rates, Schedule
 
 
 class Calendar:
@@ -26,10 +28,8 @@ class Calendar:
         space: StateSpace,
     ) -> None:
         self._space = space
-        self._inputs: dict[str, Input] = {}
-        for spec in (spec for reader in readers for spec in reader.inputs):
-            if self._inputs.setdefault(spec.name, spec) != spec:
-                raise InputError(f"Two steps declare the input '{spec.name}' differently.")
+        self._inputs = inputs_of(readers)
+        self._given_as: dict[str, str] = {}
         self._paths: dict[str, YearlyValues] = {}
         self._prepared_years = range(0)
         self._prepared: dict[str, Array] = {}
@@ -73,9 +73,18 @@ class Calendar:
     def bind(self, name: str, schedule: Schedule) -> None:
         """Add a schedule, or say why it does not fit."""
         spec = self._input(name)
-        binding = bind(schedule, spec, self._space)
-        self.schedules[name] = binding.by_single_age
-        self._serve(name, self._scaled(binding.as_read, schedule, spec))
+        parts = [(spec, schedule)]
+        if spec.net_of is not None:
+            gross = gains_and_losses(schedule, spec, self._input(spec.net_of[0]))
+            parts = [(self._input(each), its) for each, its in zip(spec.net_of, gross, strict=True)]
+        for read_as, part in parts:
+            if (other := self._given_as.setdefault(read_as.name, name)) != name:
+                raise InputError(f"Give the schedule '{name}' or '{other}', and not both.")
+            if read_as.or_rates and isinstance(part, Rates):
+                read_as = read_as.as_rates
+            binding = bind(part, attrs.evolve(read_as, name=name), self._space)
+            self.schedules[read_as.name] = binding.by_single_age
+            self._serve(read_as.name, self._scaled(binding.as_read, part, read_as))
 
     def bind_as_read(self, name: str, values: xr.DataArray | float) -> None:
         """The reverse of `labelled`, for a measure. The run must meet what it sets."""
@@ -166,10 +175,23 @@ class Calendar:
 
     def _input(self, name: str) -> Input:
         if name not in self._inputs:
+            known = [each for each in self._inputs if not each.endswith(" (rates)")]
             raise InputError(
-                f"No step or observer reads the schedule '{name}'. {suggest(name, self._inputs)}"
+                f"No step or observer reads the schedule '{name}'. {suggest(name, known)}"
             )
         return self._inputs[name]
+
+
+def inputs_of(readers: Iterable[Process | Observer]) -> dict[str, Input]:
+    """By name. A plugin may have taken a name before famsim did, and it keeps that name."""
+    declared = [spec for reader in readers for spec in reader.inputs]
+    declared += [spec.as_rates for spec in declared if spec.or_rates]
+    firm = {spec.name for spec in declared if not spec.gives_way}
+    inputs: dict[str, Input] = {}
+    for spec in (spec for spec in declared if not (spec.gives_way and spec.name in firm)):
+        if inputs.setdefault(spec.name, spec) != spec:
+            raise InputError(f"Two steps declare the input '{spec.name}' differently.")
+    return inputs
 
 
 def prepare_year(

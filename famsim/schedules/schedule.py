@@ -46,12 +46,17 @@ class Schedule:
         values = self.table.values
         if not values.size:
             raise InputError(f"{self.origin or 'A schedule'} has no values.")
-        wrong = np.argwhere(~(np.isfinite(values) & (values >= 0) & (values <= self.most)))
+        in_range = (values >= self._least) & (values <= self.most)
+        wrong = np.argwhere(~(np.isfinite(values) & in_range))
         if len(wrong):
             cell = self.table[tuple(wrong[0])]
             place = ", ".join(f"{dim} {label.item()}" for dim, label in cell.coords.items())
             where = ", ".join(filter(None, [self.origin, place]))
             raise InputError(f"{where}{': ' if where else ''}{self.fault(float(cell))}")
+
+    @property
+    def _least(self) -> float:
+        return 0.0
 
     @classmethod
     def fault(cls, value: float) -> str:
@@ -66,7 +71,9 @@ class Schedule:
         if not np.isfinite(value):
             return f"a value of the {cls.kind} is missing or infinite. Give a number for each cell."
         if value < 0:
-            return f"{value:g} is negative, and {cls.kind} cannot be. Correct it."
+            of_counts = " Net figures go in `net_migration` or `net_flows`, as `net` counts."
+            advice = of_counts * (cls.kind == "counts")
+            return f"{value:g} is negative, and {cls.kind} cannot be. Correct it.{advice}"
         return f"{value:g} is above {cls.most:g}. {cls.too_high}"
 
 
@@ -121,6 +128,7 @@ class Counts(Schedule):
             Years between those given are interpolated, and the first and last hold beyond them.
         source: Where the numbers come from, or that they are assumed. The results keep it.
         by_cohort: Whether `age` is the age reached by the year's end, not the age at the move.
+        net: Whether they may be negative, as `net_migration` and `net_flows` may.
 
     Example:
         >>> labels = {"sex": ["female", "male"], "age": [20, 21]}
@@ -128,7 +136,13 @@ class Counts(Schedule):
         165.0
     """
 
+    net: bool = attrs.field(default=False, kw_only=True)
+
     kind = "counts"
+
+    @property
+    def _least(self) -> float:
+        return -np.inf if self.net else 0.0
 
 
 @attrs.frozen(eq=False)

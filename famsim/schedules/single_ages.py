@@ -77,7 +77,9 @@ def by_single_age(
                 "a probability for an age group may be of one year or of the whole group. "
                 "Give rates, or single ages."
             )
-        if kind in (Rates, Counts):
+        if closed.min() < 0:
+            closed = split_totals(edges, closed.clip(0)) - split_totals(edges, (-closed).clip(0))
+        elif kind in (Rates, Counts):
             closed = split_totals(edges, closed * (widths if kind is Rates else 1))
         else:
             closed = closed.repeat(widths, -1)

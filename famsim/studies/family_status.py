@@ -12,6 +12,7 @@ from famsim.core.space import AT_HOME, SEXES, WITH_CHILDREN, StateSpace
 from famsim.core.statuses import STANDARD
 from famsim.core.year import Year
 from famsim.observers.marker_accounting import ARRANGEMENTS, MarkerAccounting
+from famsim.processes.standard import MOVING_STEPS
 from famsim.scenario.assembly import assemble
 from famsim.scenario.scenario import Scenario
 
@@ -22,7 +23,6 @@ _ROLES = (
     "lone_parent",
     "between_generations",
 )
-_MOVES = ("migration", "urbanisation")
 
 
 def family_status_table(scenario: Scenario, year: int | None = None) -> xr.DataArray:
@@ -42,7 +42,7 @@ def family_status_table(scenario: Scenario, year: int | None = None) -> xr.DataA
     """
     year = scenario.base.year if year is None else year
     population = scenario.snapshot(scenario.run(year))
-    closed = scenario.remove_step(*(name for name in _MOVES if name in scenario.steps))
+    closed = scenario.remove_step(*(name for name in MOVING_STEPS if name in scenario.steps))
     accounting = MarkerAccounting()
     counted = closed.with_observer("family_status", accounting)
     calendar = assemble(attrs.evolve(counted, until=year)).calendar

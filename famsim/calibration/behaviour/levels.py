@@ -22,7 +22,9 @@ from famsim.schedules.status_risks import mortality_by_status
 
 _BIRTHS = ("fertility", "fertility_by_order", "fertility_by_parity")
 _DEATHS = ("overall_mortality", "mortality")
-_MIGRATION = ("immigration", "emigration")
+_OF_MIGRANTS = ("immigration", "emigration", "flows", "outflows", "inflows")
+_MIGRATION = (*_OF_MIGRANTS, *(f"{name} (rates)" for name in _OF_MIGRANTS))
+_CONTROLS = ("coresidence_share", "population_totals")
 # Above 0, so that the ratios remain at ages to which a measure may move births.
 _FEWEST_BIRTHS = 1e-4
 # Just under the rate that a run warns of. An age that reaches it keeps its ratios, not its births.
@@ -54,7 +56,7 @@ def death_rates(calendar: Calendar, years: Iterable[int]) -> xr.DataArray:
 def trial_year(calendar: Calendar, evidence: Evidence) -> Year:
     """The year in which rates are tried, with each level's mean over some years.
 
-    Targets for stocks stand still, and the control of coresidence is off: it would hide the rates.
+    Targets for stocks stand still, and the controls are off: they would hide the rates.
     """
     year = calendar(evidence.start.year)
     years = {
@@ -62,7 +64,7 @@ def trial_year(calendar: Calendar, evidence: Evidence) -> Year:
         **dict.fromkeys(_DEATHS, evidence.years_of_deaths),
         **dict.fromkeys(_MIGRATION, evidence.years_of_migration),
     }
-    given = {name: each for name, each in year.given.items() if name != "coresidence_share"}
+    given = {name: each for name, each in year.given.items() if name not in _CONTROLS}
     for name in given:
         if year.inputs[name].at_year_end:
             given[name] = calendar.series(name, np.array([year.number]))[0]

@@ -100,8 +100,8 @@ EFFECTS: Mapping[str, tuple[Effect, ...]] = {
     ),
     "couples_with_others": (Effect("other_members", _couples),),
     "large_families": (Effect("fertility_by_parity", _parents_of_two),),
-    "immigration": (Effect("immigration"),),
-    "emigration": (Effect("emigration"),),
+    "immigration": (Effect("immigration"), Effect("immigration (rates)")),
+    "emigration": (Effect("emigration"), Effect("emigration (rates)")),
 }
 _FACTOR = Measure(
     0.01, 100, "residence", likely=(0.1, 10), default=1, hint="It is a factor: 1 is no change."

@@ -9,9 +9,10 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, hazard_of
 from famsim.core.wording import mid_sentence
-from famsim.core.year import Form
+from famsim.core.year import Input
 from famsim.files.arrays import fill_changes_left_out, to_array
 from famsim.files.picking import Pick
+from famsim.files.place_columns import PlaceColumns
 from famsim.files.table import Table
 from famsim.files.tidy import Tidy
 from famsim.files.trait_columns import NO_TRAITS, TraitColumns
@@ -23,17 +24,18 @@ from famsim.schedules.single_ages import by_single_age, deaths_by_single_age
 from famsim.sources.plain.life_table_columns import given_ax
 from famsim.sources.reading import read_tidy
 
+_ANY_VALUES = Input("", "value")
+
 
 def read_schedule_table(
     paths: Sequence[Path],
     kind: type[Schedule],
     pick: Pick,
-    form: Form = "value",
-    first_age: int = 0,
+    spec: Input = _ANY_VALUES,
     traits: TraitColumns = NO_TRAITS,
 ) -> xr.DataArray:
-    """Several files are joined, as when each holds one sex. `first_age` is the `Input`'s."""
-    tables = [_read_one(path, kind, pick, form, first_age, traits) for path in paths]
+    """Several files are joined, as when each holds one sex."""
+    tables = [_read_one(path, kind, pick, spec, traits) for path in paths]
     if len(tables) == 1:
         return tables[0]
     names = ", ".join(map(str, paths))
@@ -51,20 +53,25 @@ def read_schedule_table(
 
 
 def _read_one(
-    path: Path, kind: type[Schedule], pick: Pick, form: Form, first_age: int, traits: TraitColumns
+    path: Path, kind: type[Schedule], pick: Pick, spec: Input, traits: TraitColumns
 ) -> xr.DataArray:
+    form, of_flows = spec.form, isinstance(traits, PlaceColumns)
+
     def check(table: Table, column: str, values: Array) -> None:
-        wrong = (values < 0) | (values > kind.most)
+        if isinstance(traits, PlaceColumns):
+            traits.say_of_blanks(table, values)
+        wrong = ((values < 0) & (spec.net_of is None)) | (values > kind.most)
         if wrong.any():
             fault = kind.fault(values[wrong][0]).partition(" ")[2]
             table.refuse(wrong, column, f"{fault} {TOO_HIGH}" if values[wrong][0] > 0 else fault)
 
     tidy = read_tidy(path, pick, traits=traits)
-    if kind is Counts and len(set(tidy.period)) > 1:
+    are_yearly = kind is Counts and not spec.is_stock
+    if are_yearly and len(set(tidy.period)) > 1:
         raise InputError(f"{path}: counts must all be for periods of one length. Give yearly ones.")
-    table = to_array(tidy, blank=False, check=check, counts=kind is Counts)
-    table = table / tidy.period[0] if kind is Counts else table
-    if "age" not in table.dims:
+    table = to_array(tidy, blank=of_flows, check=check, counts=kind is Counts).fillna(0.0)
+    table = table / tidy.period[0] if are_yearly else table
+    if "age" not in table.dims or spec.is_stock:
         return table
     last_age = int(table["age"][-1])
     ax = _ax(tidy, table, kind) if form == "mortality" else None
@@ -73,7 +80,7 @@ def _read_one(
             table = deaths_by_single_age(table, kind, ax)
             _refuse_brief_lives(table, kind, last_age)
         else:
-            table = by_single_age(table, kind, form, first_age)
+            table = by_single_age(table, kind, form, spec.first_age)
         refuse_impossible(table, kind, form, last_age)
     return table
 

@@ -1,0 +1,44 @@
+"""Says when the totals of moves between residences cannot all be true."""
+
+import xarray as xr
+
+from famsim.core.errors import InputError
+from famsim.core.notes import warn
+from famsim.scenario.parts import ScenarioParts
+from famsim.schedules.calendar import inputs_of
+from famsim.schedules.schedule import Counts
+
+# Of the larger of all arrivals and all departures.
+_LIKELY_GAP, _POSSIBLE_GAP = 0.01, 0.25
+
+
+def check_flow_totals(scenario: ScenarioParts) -> None:
+    """Whoever leaves a residence arrives in another, so the two sums must agree."""
+    inputs = inputs_of(scenario.readers)
+    tables = {
+        name: each.table
+        for name, each in scenario.schedules.items()
+        if isinstance(each, Counts) and name in inputs and inputs[name].gives_way
+    }
+    if "net_flows" in tables:
+        _compare("`net_flows`", tables["net_flows"].clip(0), (-tables["net_flows"]).clip(0))
+    elif "inflows" in tables and "outflows" in tables:
+        _compare("`inflows` and `outflows`", tables["inflows"], tables["outflows"])
+
+
+def _compare(what: str, arrivals: xr.DataArray, departures: xr.DataArray) -> None:
+    yearly = (each.sum(set(each.dims) - {"year"}) for each in (arrivals, departures))
+    coming, going = xr.broadcast(*xr.align(*yearly))
+    gaps = (abs(coming - going) / (coming.where(coming > going, going) + 1e-100)).values.ravel()
+    if not len(gaps) or gaps.max() <= _LIKELY_GAP:
+        return
+    worst = gaps.argmax()
+    when = f" in {coming['year'].values[worst]}" if "year" in coming.dims else ""
+    found = (
+        f"By {what}, {coming.values.ravel()[worst]:,.0f} arrive{when} and "
+        f"{going.values.ravel()[worst]:,.0f} leave, but moves between residences sum to 0. "
+        "Migrants from and to abroad go in `immigration`, `emigration` or `net_migration`."
+    )
+    if gaps.max() > _POSSIBLE_GAP:
+        raise InputError(found)
+    warn(f"{found} The arrivals are scaled to the departures.")
