@@ -22,7 +22,7 @@ def shown_residences(results: xr.Dataset) -> list[str]:
     return [str(name) for name in sizes.index if name in largest and len(sizes) > 1]
 
 
-def spaced(results: xr.Dataset, most: int) -> list[int]:
+def spaced(results: xr.Dataset | xr.DataArray, most: int) -> list[int]:
     years: list[int] = results["year"].values.tolist()
     step = math.ceil(len(years) / max(most, 1))
     step = next((round_ for round_ in (1, 2, 5, 10) if round_ >= step), step)

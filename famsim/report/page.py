@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -26,23 +26,28 @@ class Section:
     charts: Sequence[Chart] = ()
     tables: Mapping[str, pd.DataFrame] = attrs.field(factory=dict)
     """By caption, with their cells as text."""
+    regions: Mapping[str, Any] | None = None
+    """What the table of regions, the small multiples and the map show, from `region_section`."""
 
 
 def render(title: str, about: str, cautions: Sequence[str], sections: Sequence[Section]) -> bytes:
     import jinja2
+    from jinja2.utils import htmlsafe_json_dumps
 
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "assets")
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    templates.filters["compact_json"] = partial(htmlsafe_json_dumps, separators=(",", ":"))
     page = templates.get_template("page.html").render(
         title=title,
         about=about,
         cautions=cautions,
         sections=[each for each in sections if each.paragraphs or each.charts or each.tables],
+        has_regions=any(each.regions for each in sections),
         controls=_controls,
         download=_download,
         is_numbers=_is_numbers,
         words=words,
-        vega=_vega().result(),
+        vega=_vega().result() if any(each.charts for each in sections) else "",
         version=version("famsim"),
     )
     return page.encode()
