@@ -9,6 +9,7 @@ import typer
 import famsim
 from famsim.cli import naming
 from famsim.cli.flags import naming_flags
+from famsim.cli.maps import MapKeyOption, MapOption, read_map
 from famsim.cli.output import (
     Format,
     FormatOption,
@@ -87,19 +88,22 @@ def sum_(
     regions: Annotated[list[Path], typer.Argument(help="Folders of runs, or of ensembles.")],
     out: OutOption,
     name: Annotated[str, typer.Option(help="The title of the sum.")] = "All regions",
+    map_file: MapOption = None,
+    map_key: MapKeyOption = None,
 ) -> None:
     """Add up regions that were projected apart."""
     from famsim.report.ensemble_report import troubles, write_ensemble
     from famsim.results.folders import open_folder
 
     _names([*regions, out])
+    boundaries = read_map(map_file, map_key)
     if (regions[0] / "ensemble.nc").is_file():
         total = famsim.sum_regions((open_folder(path, "ensemble") for path in regions), name)
-        write_ensemble(total, out)
+        write_ensemble(total, out, boundaries)
         print_cautions(total, troubles(total))
     else:
         total = famsim.sum_regions(map(famsim.open_results, regions), name)
-        famsim.write_results(total, out)
+        famsim.write_results(total, out, boundaries=boundaries)
         print_cautions(total)
     typer.echo(f"Wrote {out / 'report.html'} and the tables.")
 

@@ -7,6 +7,7 @@ import typer
 
 import famsim
 from famsim.cli.flags import naming_flags
+from famsim.cli.maps import MapKeyOption, MapOption, read_map
 from famsim.cli.output import Format, FormatOption, PluginOption, print_cautions, print_frame
 from famsim.cli.picking import pairs
 from famsim.cli.typed_labels import typed_label, typed_labels
@@ -63,17 +64,28 @@ def query(
 
 def export(
     run: RunArgument,
-    file: Annotated[Path, typer.Argument(help="A workbook (.xlsx), or a chart (.svg or .png).")],
+    file: Annotated[
+        Path, typer.Argument(help="A workbook (.xlsx), a chart (.svg or .png) or a report (.html).")
+    ],
     chart: Annotated[str | None, typer.Option(help="Which chart, such as pyramid.")] = None,
     select: Annotated[
         list[str] | None, typer.Option(metavar="CONTROL=VALUE", help="Such as residence=urban.")
     ] = None,
     ages: AgesOption = None,
+    map_file: MapOption = None,
+    map_key: MapKeyOption = None,
     plugin: PluginOption = None,
 ) -> None:
-    """Write a run's tables as one workbook, or one of its charts as an image."""
-    results = famsim.open_results(run)
+    """Write a run's tables as one workbook, a chart as an image, or its report with a map."""
     ending = file.suffix.lower()
+    if ending in (".html", ".htm"):
+        if chart or select or ages is not None:
+            raise InputError(f"{file}: --chart, --select and --ages are not for a report.")
+        _report(run, file, map_file, map_key)
+        return
+    if map_file or map_key:
+        raise InputError(f"{file}: --map is for a report. End the name in .html.")
+    results = famsim.open_results(run)
     if ending == ".xlsx":
         if chart or select:
             raise InputError(
@@ -84,8 +96,8 @@ def export(
             famsim.write_workbook(results, file, ages=_ages(ages or "5"))
     elif ending not in (".svg", ".png"):
         raise InputError(
-            f"{file}: the name must end in .xlsx for a workbook, or in .svg or .png for a chart. "
-            "For CSV, use `famsim query` with --format csv."
+            f"{file}: the name must end in .xlsx for a workbook, or in .svg or .png for a chart, "
+            "or in .html for a report. For CSV, use `famsim query` with --format csv."
         )
     elif ages is not None:
         raise InputError(f"{file}: --ages is for a workbook. Leave it out for an image.")
@@ -94,25 +106,30 @@ def export(
     typer.echo(f"Wrote {file}.")
 
 
-def _chart(results: "xr.Dataset", name: str, typed: dict[str, str]) -> "famsim.Chart":
-    from famsim.report.areas import MOST_RESIDENCES
+def _report(run: Path, file: Path, map_file: Path | None, map_key: str | None) -> None:
+    from famsim.report.rewriting import write_report
+    from famsim.results.folders import open_folder
 
-    charts = famsim.charts(results)
+    is_ensemble = run.name == "ensemble.nc" or (run / "ensemble.nc").is_file()
+    made = open_folder(run, "ensemble") if is_ensemble else famsim.open_results(run)
+    write_report(made, file, boundaries=read_map(map_file, map_key))
+    typer.echo(f"Wrote {file}.")
+
+
+def _chart(results: "xr.Dataset", name: str, typed: dict[str, str]) -> "famsim.Chart":
+    from famsim.report.areas import charting
+
+    residences = results["residence"].values.tolist()
+    asked = typed_label(typed["residence"], residences) if "residence" in typed else None
+    charts = famsim.charts(charting(results, asked))
     if name not in charts:
         raise InputError(f"An image needs a --chart that this run has. {suggest(name, charts)}")
     chart = charts[name]
     for control, text in typed.items():
         offered = chart.table[control].unique().tolist() if control in chart.table else []
         label = typed_label(text, offered)
-        if control == "residence" and offered and label not in offered:
-            residences = results["residence"].values.tolist()
-            if typed_label(text, residences) in residences:
-                if len(residences) > 1:
-                    raise InputError(
-                        f"Charts offer the total and the {MOST_RESIDENCES} largest residences, "
-                        f"and '{text}' is not among them. `famsim query` gives its numbers."
-                    )
-                label = "total"
+        if control == "residence" and label not in offered and residences == [asked]:
+            label = "total"
         chart = chart.select(**{control: label})
     return chart
 

@@ -7,6 +7,7 @@ import typer
 
 import famsim
 from famsim.cli import naming
+from famsim.cli.maps import MapKeyOption, MapOption, read_map
 from famsim.cli.output import (
     Format,
     FormatOption,
@@ -36,6 +37,8 @@ def run(
     resume_year: Annotated[
         int | None, typer.Option(help="That snapshot; by default the last.")
     ] = None,
+    map_file: MapOption = None,
+    map_key: MapKeyOption = None,
     plugin: PluginOption = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
@@ -57,10 +60,11 @@ def run(
         loaded.base if resume is None else loaded.snapshot(famsim.open_results(resume), resume_year)
     )
     first, last = start.year, loaded.until if until is None else until
+    boundaries = read_map(map_file, map_key, start)
     page.prepare()
     with progress_bar(loaded.name, last - first) as advance:
         results = loaded.run(until, lambda year: advance(), start=start)
-    famsim.write_results(results, out)
+    famsim.write_results(results, out, boundaries=boundaries)
 
     if output is Format.CSV:
         typer.echo((out / "tables" / "summary.csv").read_text(encoding="utf-8"), nl=False)

@@ -8,6 +8,7 @@ import typer
 import famsim
 from famsim.cli import naming
 from famsim.cli.flags import naming_flags
+from famsim.cli.maps import MapKeyOption, MapOption, read_map
 from famsim.cli.output import (
     Format,
     FormatOption,
@@ -33,6 +34,8 @@ def ensemble(
     plain: Annotated[
         bool, typer.Option("--plain", help="The draws' own quantiles, without control variates.")
     ] = False,
+    map_file: MapOption = None,
+    map_key: MapKeyOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     plugin: PluginOption = None,
@@ -40,9 +43,11 @@ def ensemble(
 ) -> None:
     """Run many draws of a scenario's uncertain measures. Run it again to resume."""
     from famsim.report.ensemble_report import interval_table, troubles
+    from famsim.report.rewriting import write_report
     from famsim.report.spread import precision
 
     loaded = naming.load(scenario)
+    boundaries = read_map(map_file, map_key, loaded.base)
     flags = naming_flags("draws", "seed", "workers", "scheduler", until=until)
     with flags, counting_bar(loaded.name) as show:
         drawn = famsim.ensemble(
@@ -56,6 +61,8 @@ def ensemble(
             progress=lambda finished: show(finished, draws),
             control_variates=not plain,
         )
+    if boundaries:
+        write_report(drawn, out / "report.html", boundaries=boundaries)
     if output is Format.CSV:
         typer.echo((out / "tables" / "quantiles.csv").read_text("utf-8"), nl=False)
     else:

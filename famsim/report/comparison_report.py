@@ -8,9 +8,10 @@ import xarray as xr
 
 from famsim.files.csv_text import to_csv
 from famsim.report.chart import Chart, amount, colour, words
-from famsim.report.headlines import count, figure, headline_rows, headlines_of
+from famsim.report.headlines import count, figure, headline_rows, headlines_of, shown_areas, unshown
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
+from famsim.report.residences import FEW, residence_sections
 from famsim.report.run_report import cautions
 from famsim.results.folders import write_folder
 
@@ -38,6 +39,8 @@ def comparison_charts(comparison: xr.Dataset) -> dict[str, Chart]:
         if len(table := headline_rows(comparison["indicators"], measure).dropna()):
             found[measure] = Chart.lines(title, table, "value", unit, "run")
     table = comparison["change"].to_dataframe("households").dropna().reset_index()
+    if unshown(comparison["indicators"]):
+        table = table[table["residence"].isin(shown_areas(comparison["indicators"]))]
     table["effect"] = table["effect"].map(words)
     encoding = {
         "x": amount("households", "Households"),
@@ -91,6 +94,7 @@ def _page(runs: Mapping[str, xr.Dataset], comparison: xr.Dataset, differing: pd.
         )
         if len(differing)
         else Section("Assumptions that differ", ["None."] * (len(runs) > 1)),
+        *_by_residence(runs, comparison["indicators"]),
         Section("Why households change", parts, [change]),
         Section("Over time", charts=list(charts.values())),
         notes_section(comparison),
@@ -100,4 +104,12 @@ def _page(runs: Mapping[str, xr.Dataset], comparison: xr.Dataset, differing: pd.
         for name, each in runs.items()
         for note in cautions(each)
     ]
+    notes += unshown(comparison["indicators"])
     return render("Runs compared", ", ".join(runs), list(dict.fromkeys(notes)), sections)
+
+
+def _by_residence(runs: Mapping[str, xr.Dataset], figures: xr.DataArray) -> list[Section]:
+    if max(each.sizes["residence"] for each in runs.values()) <= FEW:
+        return []
+    measures = [*headlines_of(figures["measure"].values), "population_65plus"]
+    return residence_sections(figures["residence"], figures.sel(measure=measures), None)

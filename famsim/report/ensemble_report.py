@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -10,10 +11,19 @@ import xarray as xr
 
 from famsim.files.csv_text import to_csv
 from famsim.report import spread
+from famsim.report.boundaries import Boundaries
 from famsim.report.chart import COLOURS, Chart, along, amount
-from famsim.report.headlines import HEADLINES, figure, headline_rows, headlines_of, in_words
+from famsim.report.headlines import (
+    HEADLINES,
+    figure,
+    headline_rows,
+    headlines_of,
+    in_words,
+    unshown,
+)
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
+from famsim.report.residences import residence_sections, summed
 from famsim.report.run_report import cautions
 from famsim.results.folders import check_folder, write_folder
 
@@ -28,7 +38,7 @@ def check_ensemble_folder(folder: Path) -> None:
     check_folder(folder, "ensemble", [*_FILES, _SPREAD])
 
 
-def write_ensemble(drawn: xr.Dataset, folder: Path) -> None:
+def write_ensemble(drawn: xr.Dataset, folder: Path, boundaries: Boundaries | None = None) -> None:
     some = drawn["indicators"].sel(
         year=spread.tenth_years(drawn),
         measure=list(headlines_of(drawn["measure"].values)),
@@ -40,7 +50,7 @@ def write_ensemble(drawn: xr.Dataset, folder: Path) -> None:
         some.to_dataframe("value").dropna().reset_index(),
         failure_table(drawn),
     )
-    contents = [*(to_csv(table).encode() for table in tables), _page(drawn)]
+    contents = [*(to_csv(table).encode() for table in tables), ensemble_report(drawn, boundaries)]
     files = dict(zip(_FILES, contents, strict=True))
     if "spread_shares" in drawn:
         files[_SPREAD] = to_csv(spread.spread_table(drawn)).encode()
@@ -118,7 +128,7 @@ def troubles(drawn: xr.Dataset) -> list[str]:
     return notes
 
 
-def _page(drawn: xr.Dataset) -> bytes:
+def ensemble_report(drawn: xr.Dataset, boundaries: Boundaries | None = None) -> bytes:
     last = drawn["quantiles"].isel(year=-1).sel(residence="total", quantile=[0.1, 0.9])
     ranges = {
         m: " and ".join(in_words(m, v) for v in last.sel(measure=m).values) for m in HEADLINES
@@ -133,6 +143,9 @@ def _page(drawn: xr.Dataset) -> bytes:
         Section(
             "In brief", [brief, *spread.main_sources(drawn)], tables={"": interval_table(drawn)}
         ),
+        *residence_sections(
+            drawn["residence"], drawn["quantiles"], boundaries, partial(_of_part, drawn)
+        ),
         Section("Over time", charts=list(_fans(drawn).values())),
         spread.drawn_section(drawn),
         spread.precision_section(drawn),
@@ -144,8 +157,19 @@ def _page(drawn: xr.Dataset) -> bytes:
         "assumption is taken as right."
     )
     notes = [limit, *cautions(drawn), *(f"Warning: {note}" for note in troubles(drawn))]
+    notes += unshown(drawn["central"])
     about = json.loads(drawn.attrs["scenario"])["description"]
     return render(f"{drawn.attrs['title'] or 'Projection'}: uncertainty", about, notes, sections)
+
+
+def _of_part(drawn: xr.Dataset, naming: dict[str, str]) -> xr.DataArray:
+    """Quantiles do not add up, so a part's are those of its sums in each draw."""
+    measures = [*headlines_of(drawn["measure"].values), "population_65plus"]
+    draws = drawn["indicators"].sel(measure=measures).isel(draw=drawn["error"].values == "")
+    sums = summed(draws, naming).drop_sel(residence="total")
+    parts = sums.quantile([0.1, 0.5, 0.9], "draw", method="weibull", skipna=False)
+    total = drawn["quantiles"].reset_coords(drop=True).sel(residence=["total"])
+    return xr.concat([parts, total], "residence", join="inner")
 
 
 def _groups(names: Iterable[str]) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 import xarray as xr
 
-from famsim.report.areas import MOST_RESIDENCES
+from famsim.report.areas import MOST_IN_LISTS, MOST_RESIDENCES, spaced
 from famsim.report.chart import words
 from famsim.results.tables import indicators
 
@@ -24,6 +24,7 @@ _OPTIONAL_HEADLINES = {
     "persons_married_apart": ("Spouses apart", "Persons", ",.0f"),
     "persons_co_wife": ("Co-wives", "Persons", ",.0f"),
 }
+_MOST_POINTS = 7000
 _OF_TRAITS = ("persons_with_", "households_with_")
 
 
@@ -52,15 +53,25 @@ def _is_count(measure: str) -> bool:
     return _headline(measure)[2] == ",.0f"
 
 
-def shown_areas(areas: xr.DataArray) -> list[str]:
-    """The total, and as many residences as a report has room for."""
-    others = [str(name) for name in areas.values if name != "total"]
-    return ["total", *others[: MOST_RESIDENCES * (len(others) > 1)]]
+def shown_areas(values: xr.DataArray, most: int = MOST_IN_LISTS) -> list[str]:
+    """The total, and as many of the largest residences as a report has room for."""
+    persons = values.sel(measure="population").drop_sel(residence="total").fillna(0)
+    sizes = persons.max([dim for dim in persons.dims if dim != "residence"]).to_series()
+    largest = sizes.nlargest(most * (len(sizes) > 1)).index
+    return ["total", *(str(name) for name in sizes.index if name in largest)]
+
+
+def unshown(values: xr.DataArray) -> list[str]:
+    """A sentence, if a study's charts leave residences out."""
+    said = f"The charts offer the total and the {MOST_IN_LISTS} largest residences."
+    return [said] * (values.sizes["residence"] > MOST_IN_LISTS + 1)
 
 
 def headline_rows(values: xr.DataArray, measure: str) -> pd.DataFrame:
     """One indicator as a long table, in the unit of its chart."""
-    shown = values.sel(measure=measure, drop=True).sel(residence=shown_areas(values["residence"]))
+    shown = values.sel(measure=measure, drop=True).sel(residence=shown_areas(values))
+    if shown.sizes["residence"] > MOST_RESIDENCES + 1:
+        shown = shown.sel(year=spaced(shown, _MOST_POINTS * shown.sizes["year"] // shown.size))
     scale = 100 if _headline(measure)[2].endswith("%") else 1
     return (scale * shown).to_dataframe("value").reset_index()
 

@@ -8,6 +8,8 @@ import xarray as xr
 
 from famsim.report.areas import by_area, parts_chart, shown_residences, spaced
 from famsim.report.chart import Chart, along, amount, chosen, colour, words
+from famsim.report.flows import flow_charts
+from famsim.report.held_totals import held_charts
 from famsim.report.optional_charts import status_charts, trait_charts
 from famsim.results.tables import measure_table
 from famsim.results.traits import traits_of
@@ -67,7 +69,7 @@ def run_charts(results: xr.Dataset) -> dict[str, Chart]:
         found["assumptions"] = _assumptions(measures, results)
     for trait in traits_of(results):
         found |= trait_charts(results, trait)
-    return found | status_charts(results)
+    return found | status_charts(results) | flow_charts(results) | held_charts(results)
 
 
 def setting(results: xr.Dataset, observer: str, name: str) -> Any:
@@ -178,6 +180,8 @@ def _assumptions(table: pd.DataFrame, results: xr.Dataset) -> Chart:
         if table[name].notna().any()
     ]
     note = "Pale bands are what the scenario asked for; lines are what the run realised."
+    if results.sizes["residence"] > 3:
+        note += " Three large residences are shown; tables/measures.csv has all."
     first = names.get(_ALWAYS_SHOWN[0]) or next(iter(names.values()), "")
     layout = {"encoding": encoding, "layer": layers}
     return Chart("Assumptions, asked and realised", table, layout, note, {"measure": first})

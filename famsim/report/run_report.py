@@ -11,17 +11,23 @@ import attrs
 import pandas as pd
 import xarray as xr
 
+from famsim.core.errors import InputError
 from famsim.files.csv_text import to_csv
-from famsim.report.areas import MOST_RESIDENCES
+from famsim.report.areas import MOST_RESIDENCES, shown_residences
+from famsim.report.boundaries import Boundaries, MapSource, as_boundaries
 from famsim.report.chart import Chart, words
+from famsim.report.flows import flow_section
 from famsim.report.headlines import headline_table, sentences, totals
+from famsim.report.held_totals import held_in_brief, held_section
 from famsim.report.jump_off import jump_off_section
 from famsim.report.notes import notes_section
 from famsim.report.optional_charts import trait_section
 from famsim.report.page import REPORT, Section, render
+from famsim.report.residences import match_residences, residence_sections
 from famsim.report.run_charts import run_charts
 from famsim.results.folders import check_folder, write_folder
 from famsim.results.runs import OPTIONAL_TABLES, TABLES, tables_of
+from famsim.results.tables import indicators
 from famsim.results.traits import traits_of
 from famsim.scenario.registry import discover
 
@@ -46,45 +52,58 @@ def check_run_folder(folder: Path) -> None:
     check_folder(folder, "results", [*TABLES, REPORT])
 
 
-def write_results(results: xr.Dataset, folder: str | PathLike[str], *, report: bool = True) -> None:
+def write_results(
+    results: xr.Dataset,
+    folder: str | PathLike[str],
+    *,
+    report: bool = True,
+    boundaries: MapSource = None,
+) -> None:
     """Write `results.nc`, the tables and the report.
 
     Args:
         results: A run, from `Scenario.run` or `open_results`.
         folder: Where to write. Only an earlier run's files are replaced.
         report: Whether to write `report.html`.
+        boundaries: A GeoJSON file for a map in the report, or what `read_boundaries` made of one.
     """
+    if boundaries is not None and not report:
+        raise InputError("`boundaries` is for the report's map, and `report` is False.")
+    if shapes := as_boundaries(boundaries):
+        match_residences(shapes, results["residence"])
     tables = tables_of(results)
 
     def make(name: str) -> bytes:
-        return (
-            _report_or_reason(results) if name == REPORT else to_csv(tables[name](results)).encode()
-        )
+        if name == REPORT:
+            return _report_or_reason(results, shapes)
+        return to_csv(tables[name](results)).encode()
 
     files = {name: partial(make, name) for name in [*tables, *[REPORT] * report]}
     write_folder(Path(folder), "results", results, files, [REPORT, *OPTIONAL_TABLES])
 
 
-def _report_or_reason(results: xr.Dataset) -> bytes:
+def _report_or_reason(results: xr.Dataset, boundaries: Boundaries | None) -> bytes:
     """Results that a script has cut or changed may not draw, and must still be written."""
     try:
-        return run_report(results)
+        return run_report(results, boundaries)
     except (KeyError, ValueError, IndexError) as error:
         reason = f"These results cannot be drawn ({type(error).__name__}: {error})."
         warnings.warn(reason, stacklevel=1)
         return render("No report", reason, [], [])
 
 
-def run_report(results: xr.Dataset) -> bytes:
+def run_report(results: xr.Dataset, boundaries: Boundaries | None = None) -> bytes:
     scenario, charts = json.loads(results.attrs["scenario"]), run_charts(results)
     added, failures = plugin_charts(results)
     figures, years = totals(results), results["snapshot"].values
     sections = [
         Section(
             "In brief",
-            sentences(figures),
+            [*sentences(figures), *held_in_brief(results)],
             tables={"": headline_table(figures[figures.index.isin(years)])},
         ),
+        *residence_sections(results["residence"], indicators(results), boundaries),
+        flow_section(results, charts),
         *(
             Section(title, charts=[charts[name] for name in names if name in charts])
             for title, names in _SECTIONS.items()
@@ -98,12 +117,16 @@ def run_report(results: xr.Dataset) -> bytes:
             tables=_sources(scenario),
         ),
         jump_off_section(results),
+        held_section(results),
         *([_adjustments(results)] if "adjustments" in results else []),
         notes_section(results),
     ]
     notes = [*cautions(results), *failures]
     if results.sizes["residence"] > MOST_RESIDENCES:
-        notes.append(f"The charts offer the total and the {MOST_RESIDENCES} largest residences.")
+        notes.append(
+            f"The detailed charts offer the total and the {MOST_RESIDENCES} largest residences. "
+            "`famsim export` draws them for any other."
+        )
     title = results.attrs["title"] or "Household projection"
     return render(title, scenario["description"], notes, sections)
 
@@ -126,7 +149,7 @@ def plugin_charts(results: xr.Dataset) -> tuple[dict[str, dict[str, Chart]], lis
                 json.dumps(chart.spec)
                 if "residence" in chart.selected:
                     areas = chart.table["residence"]
-                    shown = [chart.selected["residence"], *areas.unique()[: MOST_RESIDENCES + 1]]
+                    shown = [chart.selected["residence"], *_offered(results, areas.unique())]
                     charts[name] = attrs.evolve(chart, table=chart.table[areas.isin(shown)])
             added[plugin] = charts
         except Exception as error:
@@ -134,6 +157,13 @@ def plugin_charts(results: xr.Dataset) -> tuple[dict[str, dict[str, Chart]], lis
                 f"The plugin '{plugin}' failed to draw. {type(error).__name__}: {error}"
             )
     return added, failures
+
+
+def _offered(results: xr.Dataset, areas: Any) -> list[str]:
+    """Those of a plugin's areas that the other charts offer, or else its first."""
+    usual = ["total", *shown_residences(results)]
+    ranked = sorted(areas, key=lambda area: area not in usual)
+    return ranked[: max(len(usual), MOST_RESIDENCES + 1)]
 
 
 def _sources(scenario: dict[str, Any]) -> dict[str, pd.DataFrame]:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from famsim.files.csv_text import to_csv
 from famsim.report.chart import Chart, amount, assumption_in_words, colour, words
-from famsim.report.headlines import HEADLINES, shown_areas
+from famsim.report.headlines import HEADLINES, shown_areas, unshown
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_report import cautions
@@ -45,7 +45,7 @@ def headline_elasticities(study: xr.Dataset) -> pd.DataFrame:
 
 
 def sensitivity_charts(study: xr.Dataset) -> dict[str, Chart]:
-    shown = study.sel(measure=list(HEADLINES), residence=shown_areas(study["residence"]))
+    shown = study.sel(measure=list(HEADLINES), residence=shown_areas(study["central"]))
     shown = shown.assign_coords(measure=list(_NAMES.values())).rename(measure="outcome")
     year, step = (
         json.loads(study.attrs["scenario"])["until"],
@@ -110,4 +110,4 @@ def _page(study: xr.Dataset) -> bytes:
     ]
     about = json.loads(study.attrs["scenario"])["description"]
     title = f"{study.attrs['title'] or 'Projection'}: sensitivity"
-    return render(title, about, cautions(study), sections)
+    return render(title, about, [*cautions(study), *unshown(study["central"])], sections)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from famsim.report.areas import MOST_RESIDENCES
 from famsim.report.chart import COLOURS, Chart, amount, assumption_in_words
 from famsim.report.headlines import HEADLINES, headlines_of, shown_areas
 from famsim.report.page import Section
@@ -28,7 +29,8 @@ def spread_table(drawn: xr.Dataset) -> pd.DataFrame:
 def spread_charts(drawn: xr.Dataset) -> dict[str, Chart]:
     if "spread_shares" not in drawn:
         return {}
-    shown = {"year": tenth_years(drawn), "residence": shown_areas(drawn["residence"])}
+    areas = shown_areas(drawn["central"], MOST_RESIDENCES)
+    shown = {"year": tenth_years(drawn), "residence": areas}
     shares = drawn["spread_shares"].sel(shown).sel(measure=list(HEADLINES))
     wide = 100 * shares.to_series().unstack("assumption").dropna()
     wide = wide.rename(columns=assumption_in_words).assign(**{_REST: 100 - wide.sum(axis=1)})
@@ -50,6 +52,8 @@ def spread_charts(drawn: xr.Dataset) -> dict[str, Chart]:
         "From a linear regression of the draws on their shocks. Assumptions that move together "
         "share their joint effect, so one that offsets another can be below 0."
     )
+    if drawn.sizes["residence"] > MOST_RESIDENCES + 1:
+        note += f" The {MOST_RESIDENCES} largest residences are here; tables/spread.csv has all."
     selected = {"residence": "total", "outcome": "Households", "year": table["year"].max()}
     return {"spread": Chart("What makes up the spread", table, layout, note, selected)}
 

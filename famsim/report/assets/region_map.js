@@ -13,7 +13,8 @@ function colourClasses(values, form, isSigned) {
   const steps = Math.max(falling, cuts.length + 1 - falling);
   const shade = (hue, step) => `hsl(${hue} 75% ${94 - ((hue === orange ? 56 : 70) * (step + 0.5)) / steps}%)`;
   const colours = [...cuts, 0].map((_, at) => (at < falling ? shade(orange, falling - 1 - at) : shade(blue, at - falling)));
-  const cut = (at) => (cuts[at] ? text(cuts[at]) : "0");
+  const short = numberFormat(form.replace(/\.\d/, ""));
+  const cut = (at) => (cuts[at] ? short(cuts[at]) : "0");
   const label = (at) => {
     if (!cuts.length) return [...new Set([text(known[0]), text(known.at(-1))])].join(" to ");
     return at === 0 ? `Under ${cut(0)}` : at === cuts.length ? `${cut(at - 1)} or more` : `${cut(at - 1)} to ${cut(at)}`;
@@ -85,6 +86,10 @@ function regionMap(root, state, pick) {
   };
   for (const [name, factor] of [["in", 2], ["out", 0.5]]) {
     root.querySelector(`[name=${name}]`).onclick = () => {
+      // The first step goes to the middle one of those found: the frame's middle may be ocean.
+      const boxes = state.found.filter((area) => shapes[area]).map((area) => shapes[area].box);
+      const middle = (side) => boxes.map((box) => (box[side] + box[side + 2]) / 2).sort((a, b) => a - b)[boxes.length >> 1];
+      if (view.zoom === 1 && boxes.length) Object.assign(view, { x: middle(0), y: middle(1) });
       view.zoom = Math.min(view.zoom * factor, 32);
       if (view.zoom <= 1) frame(framed);
       place();

@@ -10,7 +10,7 @@ function drawMultiples(root, { figure, names, years, year, total, interval }, li
   const y = scale(low, high, height - 15, 7);
   const ticks = roundNumbers(low, high, 4);
   const tickText = numberFormat(figure.isCount ? "+%" : figure.form.endsWith("%") ? "%" : "f");
-  const left = margin + 5.5 * Math.max(...ticks.map((tick) => tickText(tick).length));
+  const left = margin + 6.2 * Math.max(...ticks.map((tick) => tickText(tick).length));
   const x = scale(years[0], years.at(-1), left + 2, width - margin);
   const line = (points) => points.map(([a, b], at) => `${at ? "L" : "M"}${x(a).toFixed(1)} ${y(b).toFixed(1)}`).join("");
 
@@ -30,8 +30,7 @@ function drawMultiples(root, { figure, names, years, year, total, interval }, li
       make("path", { class: "own", d: line(series(area)) }),
       ...(Number.isFinite(now) ? [make("circle", { cx: x(years[year]), cy: y(now), r: 2.5 })] : []),
     );
-    const change = figure.isCount && Number.isFinite(now) ? ` (${figure.changeText(now)})` : "";
-    const caption = make("span", {}, figure.text(figure.at(area, year)) + change);
+    const caption = make("span", {}, (figure.isCount ? figure.changeText : figure.text)(now));
     return make("div", { class: "panel", title: names[area] }, make("b", {}, names[area]), caption, chart);
   }
 
