@@ -15,6 +15,7 @@ from famsim.cli import (
     bare_branch,
     check,
     child_table,
+    downscale,
     estimate,
     family_status,
     init,
@@ -41,7 +42,7 @@ app = typer.Typer(
 )
 _PANELS = {
     "Scenarios": (init.init, check.check, run.run, backtest.backtest, steps.steps, plugins.plugins),
-    "Results": (query.query, query.export, many_runs.compare),
+    "Results": (query.query, query.export, many_runs.compare, downscale.downscale),
     "Many runs": (studies.ensemble, studies.sensitivity, many_runs.batch, many_runs.sum_),
     "From data": (
         read.read,

@@ -21,6 +21,7 @@ _WRITTEN_BY = {
     "comparison": "a comparison, from `famsim compare`",
     "ensemble": "an ensemble, from `famsim ensemble`",
     "sensitivity": "a sensitivity study, from `famsim sensitivity`",
+    "areas": "small areas, from `famsim downscale`",
 }
 
 
@@ -39,7 +40,8 @@ def write_folder(
     with ThreadPoolExecutor(1) as pool:  # compressing goes on while the other files are made
         listed = pool.submit(netcdf.encode, dataset.assign_attrs(files="\n".join(files)), kind)
         made = {name: each() if callable(each) else each for name, each in files.items()}
-    kept, remark = give_way(folder, kind, dataset)
+    # Small areas are quickly made again, so nothing of the old ones is kept.
+    kept, remark = ({}, "") if kind == "areas" else give_way(folder, kind, dataset)
     if kept:  # first and apart, so that a failure from here on loses nothing
         write_files(folder, kept)
     write_files(folder, {**dict.fromkeys(outdated), **made, index: listed.result()})
@@ -79,7 +81,7 @@ def check_folder(folder: Path, kind: netcdf.Kind, names: Iterable[str]) -> set[s
     own = {index, *marks.get("files", _UNLISTED).split("\n")} if marks else set()
     for name in (index, *names):
         if (folder / name).exists() and name not in own:
-            what = "run" if kind == "results" else kind
+            what = {"results": "run", "areas": "downscaling"}.get(kind, kind)
             raise InputError(
                 f"{folder / name}: it exists and is not part of a famsim {what}. "
                 "Move it, or choose another folder."

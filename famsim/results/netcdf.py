@@ -16,7 +16,7 @@ from famsim.results import query  # noqa: F401  (it gives every run its `.famsim
 from famsim.results.descriptions import described
 from famsim.results.versions import VERSIONS, needed_version
 
-Kind: TypeAlias = Literal["base", "results", "comparison", "ensemble", "sensitivity"]
+Kind: TypeAlias = Literal["base", "results", "comparison", "ensemble", "sensitivity", "areas"]
 _UNREADABLE = (OSError, ValueError, KeyError, RuntimeError)
 _DURATIONS = xr.coders.CFTimedeltaCoder(decode_via_units=False)
 
@@ -28,7 +28,9 @@ def _version() -> str:
 
 def mark(dataset: xr.Dataset, kind: Kind) -> xr.Dataset:
     """The dataset with the attributes by which `read` knows it, and its variables described."""
-    return described(dataset, kind).assign_attrs(
+    if kind != "areas":  # small areas bring their own descriptions
+        dataset = described(dataset, kind)
+    return dataset.assign_attrs(
         famsim_format=kind, format_version=needed_version(dataset), famsim_version=_version()
     )
 
