@@ -166,6 +166,8 @@ def test_two_revisions_of_different_tables_bring_a_warning(folder):
         assert data.indicators["net_migration"].item() == -1500
     assert "2022" in heard.warnings[0]
     assert "2024" in heard.warnings[0]
+    assert data.last_estimated == 2021
+    assert famsim.CountryData(None, "KEN").last_estimated == 2023
 
 
 def test_world_marriage_data_2019(folder):

@@ -12,8 +12,6 @@ from famsim.sources.un.country import CountryData
 
 # Back-tests reach no further, so nothing says that the trends go on.
 TREND_YEARS = 20
-# In World Population Prospects 2024. The UN's later figures are projections.
-LAST_ESTIMATED = 2023
 _UN_LEVELS = (
     "fertility.tfr",
     "mortality.life_expectancy",
@@ -27,7 +25,7 @@ def with_usual_uncertainty(
     scenario: Scenario, data: CountryData | None, left_out: int | None = None
 ) -> Scenario:
     """What the UN's `data` give for years that have passed is not drawn."""
-    known = LAST_ESTIMATED if data is not None and scenario.base.year < LAST_ESTIMATED else None
+    known = data.last_estimated if data and scenario.base.year < data.last_estimated else None
     usual = {
         name: Uncertainty(**settings, after=known if name in _UN_LEVELS else None)
         for name, settings in historical.spreads(left_out).items()

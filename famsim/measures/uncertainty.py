@@ -8,6 +8,7 @@ import xarray as xr
 
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array, scale_odds
+from famsim.core.residence_parts import can_name_a_part
 from famsim.measures import historical
 from famsim.measures.shocks import carried, correlated
 
@@ -67,7 +68,7 @@ class Uncertainty:
         ):
             raise InputError(f"`bounds` is {list(self.bounds)}; give the lower, then the higher.")
         if self.trajectories is not None:
-            dims = set(self.trajectories.dims)
+            dims = {dim for dim in self.trajectories.dims if not can_name_a_part(dim)}
             if not {"draw", "year"} <= dims <= {"draw", "year", "residence", "sex"}:
                 raise InputError("`trajectories` are by draw and year, and by residence or sex.")
             is_plain = self.scale == "linear" and not self.common and self.after is None
@@ -93,6 +94,9 @@ class Uncertainty:
     def deviations(self, random: np.random.Generator, shape: tuple[int, ...]) -> Array:
         """One draw's deviations from the path. The base year is known, so it has none.
 
+        An ensemble calls it unless `common` or `after` is set. Those need the other assumptions
+        and the run's years, so the ensemble then draws the shocks itself.
+
         Args:
             random: The source of the shocks.
             shape: The numbers of years, residences and sexes.
@@ -107,7 +111,7 @@ class Uncertainty:
         """The standard deviation of each year's deviation.
 
         Args:
-            years: How many, counting the base year.
+            years: How many, counting the last that is known: `after`, or else the base year.
 
         Returns:
             One value for each year, on the `scale`.

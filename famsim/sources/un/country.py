@@ -19,6 +19,8 @@ from famsim.sources.un.files import KINDS, NoTableError, UnFolder
 
 _Value = TypeVar("_Value")
 
+_BUNDLED_REVISION = 2024
+
 
 class _Kept(Generic[_Value]):
     """A cached property that says again, at each use, what was said when it was read."""
@@ -68,6 +70,12 @@ class CountryData:
     def folder(self) -> UnFolder | None:
         """The UN's files, or `None` with the bundled tables."""
         return self._tables.folder if isinstance(self._tables, DownloadedTables) else None
+
+    @property
+    def last_estimated(self) -> int:
+        """The year before the revision. The UN's later figures are projections."""
+        of_files = self._tables.revision if isinstance(self._tables, DownloadedTables) else None
+        return (of_files or _BUNDLED_REVISION) - 1
 
     def report(self) -> None:
         """Say where the tables are from, and which files were passed over."""

@@ -34,6 +34,11 @@ class DownloadedTables:
     def report(self) -> None:
         self.folder.report()
 
+    @property
+    def revision(self) -> int | None:
+        """That of World Population Prospects, if the tables that were read say."""
+        return min(self._revisions.values(), default=None)
+
     def table(self, kind: str) -> Any:
         code, read = int(self.place["code"]), _READERS[kind]
         name = self.place["name"] or str(code)
