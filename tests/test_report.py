@@ -1,8 +1,5 @@
 """The reports in a browser with no network, and the charts as images."""
 
-import os
-import shutil
-
 import attrs
 import pandas as pd
 import pytest
@@ -11,41 +8,9 @@ from pytest import approx
 import famsim
 from famsim.scenario import registry
 from famsim.testing import tiny_population
+from tests import browsing
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which(os.environ.get("FAMSIM_CHROMIUM", "chromium"))
-    if program is None:
-        assert "FAMSIM_CHROMIUM" not in os.environ
-        pytest.skip("Install Chromium, or name it in FAMSIM_CHROMIUM.")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
-
-
-@pytest.fixture
-def visit(browser):
-    faults, context = [], browser.new_context(offline=True, viewport={"width": 375, "height": 700})
-
-    def open_report(folder):
-        page = context.new_page()
-        page.on("console", lambda m: m.type == "error" and faults.append(m.text))
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda r: r.url.startswith("http") and faults.append(r.url))
-        page.goto((folder / "report.html").as_uri())
-        page.wait_for_selector("body[data-drawn]")
-        assert (folder / "report.html").stat().st_size < 5e6
-        assert page.locator("figure svg").count() == page.locator("figure").count() > 0
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375
-        return page
-
-    yield open_report
-    context.close()
-    assert not faults
+browser, visit = browsing.browser, browsing.visit
 
 
 def test_the_controls_change_the_charts_and_the_table_downloads(visit, short_run, tmp_path):

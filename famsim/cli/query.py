@@ -87,13 +87,16 @@ def export(
         raise InputError(f"{file}: --map is for a report. End the name in .html.")
     results = famsim.open_results(run)
     if ending == ".xlsx":
-        if chart or select:
+        typed = pairs("--select", select)
+        if chart or typed.keys() - {"residence"}:
             raise InputError(
-                f"{file}: --chart and --select are for an image. Leave them out, "
-                "or end the name in .svg or .png."
+                f"{file}: --chart and --select are for an image, but for --select residence. "
+                "Leave them out, or end the name in .svg or .png."
             )
+        labels = results["residence"].values.tolist()
+        chosen = typed_labels(typed["residence"], labels) if typed else None
         with naming_flags("ages"):
-            famsim.write_workbook(results, file, ages=_ages(ages or "5"))
+            famsim.write_workbook(results, file, ages=_ages(ages or "5"), residences=chosen)
     elif ending not in (".svg", ".png"):
         raise InputError(
             f"{file}: the name must end in .xlsx for a workbook, or in .svg or .png for a chart, "

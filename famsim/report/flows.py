@@ -39,8 +39,8 @@ def flow_section(results: xr.Dataset, charts: Mapping[str, Chart]) -> Section:
     moved = flows.mean("year").to_pandas()
     net = moved.sum(axis=0) - moved.sum(axis=1)
     said = (
-        f"From {years[0]} to {years[-1] + 1}, {count(moved.to_numpy().sum())} persons a year on average move "
-        "between residences."
+        f"From {years[0]} to {years[-1] + 1}, {count(moved.to_numpy().sum())} persons a year "
+        "on average move between residences."
     )
     if net.max() >= 0.5:
         said += (

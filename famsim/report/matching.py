@@ -36,12 +36,12 @@ class Match:
                 found.setdefault(owner, []).extend(feature.rings)
         return found
 
-    def fit(self) -> tuple[int, int, bool]:
-        """More regions, then more that are spelt the same. Row numbers fit codes by chance."""
+    def fit(self) -> tuple[int, bool, int]:
+        """More regions first. Then not row numbers, which fit codes by chance; then spelling."""
         values = [each.properties.get(self.key, "") for each in self.boundaries.features]
         start = int(values[0] == "1")
         counts_rows = values == [str(row + start) for row in range(len(values))]
-        return len(self.rings), len({*values} & {*self.labels}), not counts_rows
+        return len(self.rings), not counts_rows, len({*values} & {*self.labels})
 
     def remarks(self) -> list[str]:
         drawn, features = self.rings, self.boundaries.features

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -10,17 +10,19 @@ from typing import Any, TypeAlias
 import pandas as pd
 import xarray as xr
 
-from famsim.core.errors import InputError
+from famsim.core.errors import InputError, suggest
+from famsim.core.notes import note
 from famsim.files.writing import write_files
 from famsim.report.notes import notes_of
 from famsim.report.optional_charts import PARTNERS_TRAITS
+from famsim.report.residences import FEW
 from famsim.report.run_report import cautions
 from famsim.results.query import query
 from famsim.results.statuses import labels_in
 from famsim.results.tables import measure_table, summary_table
 from famsim.results.traits import traits_of
 
-_MADE_BY, _MOST_ROWS = "famsim workbook", 1_048_575
+_MADE_BY, _MOST_ROWS, _SLOW_ROWS = "famsim workbook", 1_048_575, 300_000
 _NUCLEAR = ["couple_with_children", "lone_parent"]
 # By sheet: what is counted, by which dims, and among whom.
 _Sheet: TypeAlias = tuple[str, list[str], dict[str, Any]]
@@ -54,7 +56,11 @@ _ALL_MARRIED = "Under m, all the married are together. m_detail tells spouses ap
 
 
 def write_workbook(
-    results: xr.Dataset, path: str | PathLike[str], *, ages: int | list[int] = 5
+    results: xr.Dataset,
+    path: str | PathLike[str],
+    *,
+    ages: int | list[int] = 5,
+    residences: Sequence[str] | None = None,
 ) -> None:
     """Write the usual tables for the snapshot years as xlsx, each in numbers and percentages.
 
@@ -62,32 +68,57 @@ def write_workbook(
         results: A run, from `Scenario.run` or `open_results`.
         path: The file to write.
         ages: The width of the age groups, or each one's first age.
+        residences: Those that have rows beside the total of all; by default every one.
     """
     import xlsxwriter
 
     path, content = Path(path), io.BytesIO()
     if path.is_file() and not _is_famsims(path):
         raise InputError(f"{path}: it exists and is not famsim's own. Choose another name.")
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    held = ["total", *results["residence"].values.tolist()]
+    for name in (name for name in residences or () if name not in held):
+        raise InputError(f"The run has no residence '{name}'. {suggest(name, held)}")
+    tables = dict(_tables(results, ages))
+    for name, table in tables.items():
+        if residences is not None and "residence" in table:
+            tables[name] = table[table["residence"].isin(["total", *residences])]
+        if len(tables[name]) > _MOST_ROWS:
+            raise InputError(
+                f"The sheet '{name}' has too many rows. Take wider `ages`, or fewer residences."
+            )
+    if (rows := sum(map(len, tables.values()))) > _SLOW_ROWS:
+        note(
+            f"The workbook has {rows:,} rows, and is slow to write and to open. For fewer, take "
+            "wider `ages` or name some `residences` (--select residence=NAME,NAME)."
+        )
+    # With many regions, rows go to a temporary file as they come, and not into memory.
+    is_long = results.sizes["residence"] > FEW
+    options = {"strings_to_formulas": False, "strings_to_urls": False}
+    options["constant_memory" if is_long else "in_memory"] = True
     with xlsxwriter.Workbook(content, options) as book:
         book.set_properties({"comments": _MADE_BY})
-        bold = book.add_format({"bold": True})
-        for name, table in _tables(results, ages):
-            if len(table) > _MOST_ROWS:
-                raise InputError(f"The sheet '{name}' has too many rows. Take wider `ages`.")
-            sheet = book.add_worksheet(name)
-            sheet.write_row(0, 0, list(table), bold)
-            sheet.freeze_panes(1, 0)
-            for at, (_, cells) in enumerate(table.items()):
-                is_real = cells.dtype.kind == "f"
-                form = "#,##0" if is_real and cells.abs().max() > 1000 else "0.00"
-                style = book.add_format({"num_format": form} if is_real else {})
-                sheet.set_column(at, at, 120 if name == "About" else 20, style)
-                write = sheet.write_number if cells.dtype.kind in "if" else sheet.write_string
-                for row, cell in enumerate(cells.tolist(), 1):
-                    if cell == cell:
-                        write(row, at, cell)
+        for name, table in tables.items():
+            sheet = _add_sheet(book, name, table)
+            if is_long and "residence" in table:
+                sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
     write_files(path.parent, {path.name: content.getvalue()})
+
+
+def _add_sheet(book: Any, name: str, table: pd.DataFrame) -> Any:
+    sheet, writers = book.add_worksheet(name), []
+    sheet.write_row(0, 0, list(table), book.add_format({"bold": True}))
+    sheet.freeze_panes(1, 0)
+    for at, (_, cells) in enumerate(table.items()):
+        is_real = cells.dtype.kind == "f"
+        form = "#,##0" if is_real and cells.abs().max() > 1000 else "0.00"
+        style = book.add_format({"num_format": form} if is_real else {})
+        sheet.set_column(at, at, 120 if name == "About" else 20, style)
+        writers.append(sheet.write_number if cells.dtype.kind in "if" else sheet.write_string)
+    for row, record in enumerate(zip(*(c.tolist() for _, c in table.items()), strict=True), 1):
+        for at, cell in enumerate(record):
+            if cell == cell:
+                writers[at](row, at, cell)
+    return sheet
 
 
 def _is_famsims(path: Path) -> bool:
