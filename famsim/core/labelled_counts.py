@@ -2,11 +2,14 @@
 
 import attrs
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from famsim.core.axes import AXES
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, ratio
+from famsim.core.notes import note
+from famsim.core.residence_parts import SLASH, ResidenceParts
 from famsim.core.space import DIMS, StateSpace
 from famsim.core.statuses import APART, CO_WIFE, COHABITING_BY_LEGAL_STATUS, Status
 
@@ -27,8 +30,36 @@ def space_of(persons: xr.DataArray, status_table: tuple[Status, ...]) -> StateSp
         spouses_apart=APART.name in labels,
         polygyny=CO_WIFE.name in labels,
         traits={str(dim): persons[dim].values.tolist() for dim in persons.dims if dim not in DIMS},
+        parts=_parts_of(persons),
         status_table=status_table,
     )
+
+
+def with_parts_joined(persons: xr.DataArray) -> xr.DataArray:
+    """The levels of a `residence` that was stacked, or set from coordinates, become its parts."""
+    index = persons.indexes.get("residence")
+    if not isinstance(index, pd.MultiIndex):
+        return persons
+    parts = ResidenceParts({str(n): index.get_level_values(str(n)).tolist() for n in index.names})
+    labels = [SLASH.join(map(str, cell)) for cell in index]
+    return persons.drop_vars(["residence", *parts]).assign_coords(
+        residence=labels, **parts.coordinates
+    )
+
+
+def _parts_of(persons: xr.DataArray) -> ResidenceParts:
+    parts = ResidenceParts.along(persons)
+    beside = [
+        str(name)
+        for name, labels in persons.coords.items()
+        if labels.dims == ("residence",) and name != "residence" and labels.dtype.kind in "OU"
+    ]
+    if len(beside) > 1 and not parts:
+        note(
+            f"{' and '.join(beside)} are not taken for parts of the residence. For that, its "
+            f"labels must be theirs joined by '{SLASH}', under names that famsim does not use."
+        )
+    return parts
 
 
 def divided_by_trait(

@@ -11,7 +11,7 @@ from famsim.core.axes import AXES, BY_HOME, PERSONAL, along, at, join, spread, t
 from famsim.core.children import ChildClasses
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array, ratio
-from famsim.core.labelled_counts import divided_by_trait, space_of
+from famsim.core.labelled_counts import divided_by_trait, space_of, with_parts_joined
 from famsim.core.profile import HouseholdProfile
 from famsim.core.space import AT_HOME, FEMALE, MALE, NO_CHILD, NO_PARENT, StateSpace
 from famsim.core.statuses import APART, CO_WIFE, STATUS_TABLE, Status
@@ -80,12 +80,14 @@ class Population:
 
         Args:
             persons: Counts over the seven dims, in any order. Each further dim is a trait.
+                Coordinates along `residence` are its parts, if slashes join them to its labels.
             year: The year that they stand for.
             mean_top_parity: The mean of the open class of `p`; by default the top parity.
             mean_top_children: Likewise, of `c`.
             source: Where the counts are from, for the report.
             status_table: The statuses of `m`. This is not part of the public API.
         """
+        persons = with_parts_joined(persons)
         space = space_of(persons, status_table)
         top = space.top_parity
         means = [top if mean is None else mean for mean in (mean_top_parity, mean_top_children)]
@@ -187,6 +189,14 @@ class Population:
         space, counts = divided_by_trait(self.counts, self.space, name, shares)
         by_trait = total(counts, by=("trait", *BY_HOME))
         return attrs.evolve(self, space=space, counts=counts, base_traits=by_trait)
+
+    def with_parts(self, *names: str) -> Self:
+        """The same persons, with residences such as `Ohio/urban` read as having parts.
+
+        Args:
+            *names: The parts' names in the order of the labels, such as `region` and `setting`.
+        """
+        return attrs.evolve(self, space=attrs.evolve(self.space, parts=names))
 
     def with_statuses(self, *names: str) -> Self:
         """The same persons in a state space with further statuses, which nobody has yet.

@@ -87,7 +87,13 @@ class Recorder:
             self._add_moves(stacks, years)
         adjustments, labels = stacks["adjustments"]
         warnings = self._warnings(labels["adjustment"], adjustments.values)
-        return self._joined(stacks).assign_attrs(warnings="\n".join(warnings))
+        results = self._joined(stacks).assign_attrs(warnings="\n".join(warnings))
+        parts = self._space.parts
+        for name in (name for name in parts if name in results.data_vars or name in results.dims):
+            raise InputError(
+                f"An observer uses the name '{name}' of a residence's part. Rename it."
+            )
+        return results.assign_coords(parts.coordinates) if parts else results
 
     def _add_moves(self, stacks: dict[str, _Stack], years: list[int]) -> None:
         places = list(self._space.residences)

@@ -16,6 +16,7 @@ from famsim.core import limits
 from famsim.core.axes import AXES, along
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array
+from famsim.core.residence_parts import NO_PARTS, ResidenceParts
 from famsim.core.statuses import APART, CO_WIFE, STATUS_TABLE, Status, Statuses, by_legal_status
 from famsim.core.trait_axis import TraitAxis
 from famsim.core.wording import counted
@@ -43,6 +44,10 @@ def _traits(labels: Mapping[str, Sequence[str]]) -> TraitAxis:
     return labels if isinstance(labels, TraitAxis) else TraitAxis(labels)
 
 
+def _parts(parts: Mapping[str, Sequence[str]] | Sequence[str]) -> ResidenceParts:
+    return ResidenceParts(parts)
+
+
 @attrs.frozen(cache_hash=True, repr=False)
 class StateSpace:
     """Which states a population distinguishes.
@@ -58,6 +63,8 @@ class StateSpace:
         spouses_apart: Whether there is the status `married_apart`.
         polygyny: Whether there is the status `co_wife`, of a man's wives beyond the first.
         traits: The labels of each further dim that belongs to a person, by its name.
+        parts: The names of a residence's parts, such as `("region", "setting")` for labels such as
+            `Ohio/urban`. Or by each name, that part's label at each residence.
         status_table: The statuses of `m`. This is not part of the public API.
 
     Example:
@@ -74,6 +81,7 @@ class StateSpace:
     spouses_apart: bool = attrs.field(default=False, kw_only=True)
     polygyny: bool = attrs.field(default=False, kw_only=True)
     traits: TraitAxis = attrs.field(default=TraitAxis(), converter=_traits, kw_only=True)
+    parts: ResidenceParts = attrs.field(default=NO_PARTS, converter=_parts, kw_only=True)
     status_table: tuple[Status, ...] = attrs.field(default=STATUS_TABLE, kw_only=True, repr=False)
 
     def __attrs_post_init__(self) -> None:
@@ -91,10 +99,13 @@ class StateSpace:
         limits.check_cells(math.prod(self.shape()), what)
         if "total" in self.residences:
             raise InputError("The residence 'total' is kept for the sum of all; rename it.")
+        for name in self.parts.keys() & self.traits.keys():
+            raise InputError(f"'{name}' names a trait and a part of the residence. Rename one.")
+        object.__setattr__(self, "parts", self.parts.fitted_to(self.residences))
 
     def __repr__(self) -> str:
         usual = ("top_age", "top_parity", "residences", "cohabiting", "collective")
-        optional = ("seven_statuses", "spouses_apart", "polygyny", "traits")
+        optional = ("seven_statuses", "spouses_apart", "polygyny", "traits", "parts")
         shown = (*usual, *(name for name in optional if getattr(self, name)))
         return f"StateSpace({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
@@ -267,7 +278,8 @@ def _inner_shape(space: StateSpace, dims: tuple[str, ...]) -> tuple[int, ...]:
 
 @lru_cache(maxsize=64)
 def _coordinates(space: StateSpace, dims: tuple[str, ...]) -> xr.Coordinates:
-    return xr.Coordinates({dim: list(space.labels(dim)) for dim in dims})
+    parts = space.parts.coordinates if "residence" in dims else {}
+    return xr.Coordinates({**{dim: list(space.labels(dim)) for dim in dims}, **parts})
 
 
 def bare(dims: tuple[str, ...], values: Array) -> xr.Variable:

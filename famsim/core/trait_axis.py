@@ -11,7 +11,7 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 
 # The dims and columns of famsim's own tables and results.
-_TAKEN = (
+TAKEN_NAMES = (
     *("age", "sex", "k", "m", "p", "c", "residence", "year", "snapshot", "order", "trait"),
     *("type", "size", "arrangement", "event", "adjustment", "factor", "measure", "area", "sexes"),
     *("draw", "quantile", "value", "population", "persons", "households"),
@@ -66,7 +66,7 @@ def _checked(name: str, labels: Sequence[str]) -> tuple[str, ...]:
         raise InputError(
             f"A trait cannot be named {name!r}. Use lower-case letters, digits and underscores."
         )
-    if name in _TAKEN or name.endswith("_to"):
+    if name in TAKEN_NAMES or name.endswith("_to"):
         raise InputError(f"A trait cannot be named '{name}', which famsim uses. Choose another.")
     if isinstance(labels, str) or not all(isinstance(label, str) for label in labels):
         raise InputError(f"The labels of the trait '{name}' must be a list of words: {labels!r}.")

@@ -11,6 +11,7 @@ import xarray as xr
 from famsim.core.axes import AXES, BY_AGE, spread
 from famsim.core.errors import InputError, suggest
 from famsim.core.flows import Flows
+from famsim.core.grouping import Grouping
 from famsim.core.kernels import Array
 from famsim.core.space import ADULT_AGE, StateSpace
 
@@ -57,6 +58,16 @@ class Input:
     """For net counts: the inputs that their gains and their losses are read as."""
     gives_way: bool = attrs.field(default=False, kw_only=True, eq=False)
     """Whether another step's input of the same name takes its place."""
+    by_parts: bool = attrs.field(default=False, kw_only=True, eq=False)
+    """Whether it may vary by residence too, in a base whose residences have parts."""
+    shares_anew: bool = attrs.field(default=False, kw_only=True, eq=False)
+    """Whether its step shares counts by a part among the residences as they are in each year."""
+
+    def in_space(self, space: StateSpace) -> "Input":
+        """The input as it is read in this `space`."""
+        if not (self.by_parts and space.parts):
+            return self
+        return attrs.evolve(self, dims=("residence", *self.dims), by_parts=False)
 
     @property
     def as_rates(self) -> "Input":
@@ -104,6 +115,8 @@ class Year:
     """The measures asked for, and the schedules that they set: met exactly, or the run stops."""
     asked_as: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
     """For a schedule that a measure sets, that measure's key in the scenario."""
+    groupings: Mapping[str, Grouping] = attrs.field(factory=dict, kw_only=True)
+    """For a schedule that is by only some parts of the residence, the groups that it is by."""
 
     @property
     def firm(self) -> frozenset[str]:

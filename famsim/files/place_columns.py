@@ -8,9 +8,9 @@ from famsim.core.kernels import Array
 from famsim.core.notes import note
 from famsim.files import labels
 from famsim.files.headers import key_of
+from famsim.files.part_columns import PartColumns
 from famsim.files.picking import Pick
 from famsim.files.table import Table
-from famsim.files.trait_columns import TraitColumns
 from famsim.files.wide import numeric_columns, other_columns
 
 _NAMES = {
@@ -21,8 +21,12 @@ _DIMS = ("year", "age", "sex")
 
 
 @attrs.frozen
-class PlaceColumns(TraitColumns):
+class PlaceColumns(PartColumns):
     """Its `labels` are the residences, as `origin` and as `destination`."""
+
+    def joined(self, table: Table, dims: dict[str, str]) -> tuple[Table, dict[str, str]]:
+        """The parts stay apart, as a pair that the table lacks has no flow anyway."""
+        return table, dims
 
     def found(self, table: Table, pick: Pick) -> tuple[Table, dict[str, str], str | None]:
         long, dims, value = super().found(table, pick)
@@ -40,12 +44,16 @@ class PlaceColumns(TraitColumns):
             note(f"{table.path.name}: {table.name_rows(is_blank)} with no value, taken as no flow.")
 
     def _column_of(self, dim: str, table: Table, pick: Pick) -> str | None:
+        if dim in self.parts:
+            return table.first_of(dim)
         for name in _NAMES[dim]:
             if table.has_twins(name):
                 table.require(name)
         return table.first_of(*_NAMES[dim])
 
     def _advice(self, wrong: str, dim: str) -> str:
+        if dim in self.parts:
+            return super()._advice(wrong, dim)
         return (
             f"It is no residence. {suggest(wrong, self.labels[dim])} "
             "Moves from and to other places go in `immigration` and `emigration`."

@@ -111,7 +111,7 @@ def tidied(
     is_cell = margins.is_cell
     if not is_cell.any():
         raise InputError(f"{path}: every row is a total, or of unknown age, sex or status.")
-    cells = margins.table.where(is_cell)
+    cells, dims = traits.joined(margins.table.where(is_cell), dims)
     ages = ages and ages.where(is_cell)
     return Tidy(cells, dims, value, period[is_cell], margins, ages)
 

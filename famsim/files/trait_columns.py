@@ -43,6 +43,10 @@ class TraitColumns:
                 table, dims[dim], value = table.gather(wide, dim, "value"), dim, "value"
         return table, dims, value
 
+    def joined(self, table: Table, dims: dict[str, str]) -> tuple[Table, dict[str, str]]:
+        """The table's cells and dims as they are to be read, once its totals are gone."""
+        return table, dims
+
     def keys(self, table: Table, dim: str, column: str) -> Array:
         """By row, what tells it from a total or an unknown. A label may itself be `unknown`."""
         cells = table.text(column)

@@ -9,7 +9,7 @@ import numpy as np
 from famsim.core import limits
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
-from famsim.core.notes import warn
+from famsim.core.notes import listening, warn
 from famsim.core.population import Population
 from famsim.measures.by_year import MEASURE_DIMS, to_inner
 from famsim.measures.measure import Measure
@@ -30,9 +30,10 @@ class Assumptions:
         """An inner array by year, with 0 in the years that are not wholly given as numbers."""
         first = self.base.year
         last = np.clip(self.until, first, first + limits.YEARS)
-        grid = Grid(np.arange(first, last + 1), self.base.space.residences, measure)
+        grid = Grid.of(np.arange(first, last + 1), self.base, measure)
         try:
-            target = grid.evaluate(value)
+            with listening(quietly=True):  # the run says it, with its place
+                target = grid.evaluate(value)
         except InputError:  # the run refuses it, with its place
             return to_inner(np.zeros(1), ())
         is_numbers = ~target.unchanged.any((1, 2, 3), keepdims=True)

@@ -11,6 +11,7 @@ from famsim.measures.group import MeasureGroup
 from famsim.measures.plan import Plan
 from famsim.measures.values import Grid, Target
 from famsim.schedules.calendar import Calendar
+from famsim.schedules.remarks import concerning
 
 
 def resolve(
@@ -36,7 +37,7 @@ def resolve(
             plan = Plan(
                 name=name,
                 measures=group.measures,
-                targets=_targets(given, years, base),
+                targets=_targets(name, given, years, base),
                 model=given.model,
                 calendar=calendar,
                 base=base,
@@ -76,14 +77,12 @@ def _meeting_order(groups: Mapping[str, MeasureGroup], problems: Problems) -> li
     return order
 
 
-def _targets(given: GivenMeasures, years: Array, base: Population) -> dict[str, Target]:
+def _targets(name: str, given: GivenMeasures, years: Array, base: Population) -> dict[str, Target]:
     targets = {}
     for key, value in given.values.items():
-        grid = Grid(years, base.space.residences, given.group.measures[key])
-        try:
+        grid = Grid.of(years, base, given.group.measures[key])
+        with concerning(f"The measure `{name}.{key}`", f"`{key}`"):
             targets[key] = grid.evaluate(value)
-        except InputError as error:
-            raise InputError(f"`{key}`: {error}") from None
         for dim in grid.measure.must_vary_by:
             if len(base.space.labels(dim)) > 1 and not targets[key].varies(dim):
                 raise InputError(_needs(key, dim, given.group))

@@ -1,5 +1,8 @@
 """Moves out of the population, into it, and between its residences."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
 import attrs
 import numpy as np
 import xarray as xr
@@ -73,7 +76,14 @@ def immigrate(
     return population.with_counts(counts + arrivals)
 
 
-def relocate(population: Population, year: Year, persons: Given, destination: Given) -> Population:
+def relocate(
+    population: Population,
+    year: Year,
+    persons: Given,
+    destination: Given,
+    *,
+    keeping: Sequence[str] = (),
+) -> Population:
     """People move between residences, in families as emigrants do.
 
     Args:
@@ -81,27 +91,35 @@ def relocate(population: Population, year: Year, persons: Given, destination: Gi
         year: The year, in whose flows the moves are recorded.
         persons: Their number by the residence that they leave, sex and age, and by `m` if known.
         destination: By residence, the share of all movers that it receives. They sum to 1.
+        keeping: The parts of the residence that nobody changes, such as `["region"]`. The shares
+            then sum to 1 in each region.
 
     Returns:
         The population after.
     """
     flows, wanted = year.flows, migrants_by_status(persons, population, "The number of movers")
     destination = as_inner(destination, population.space, ("residence",), "A destination's share")
-    if abs(destination.sum() - 1) > 1e-9:
-        raise InputError(f"The destinations' shares sum to {destination.sum():g}, and not to 1.")
+    pooled: Callable[[Array], Array] = partial(total, over="residence")
+    if keeping:
+        pooled = population.space.parts.by(keeping).pooled
+    for whole in (whole for whole in pooled(destination).flat if abs(whole - 1) > 1e-9):
+        raise InputError(f"The destinations' shares sum to {whole:g}, and not to 1.")
     parted = Parted.of(population, wanted, year)
     movers, counts = departure(parted, year)
-    arrivals = total(movers.on_arrival(span(movers.by_sex, "residence")), over="residence")
+    origins = slice(None) if keeping else span(movers.by_sex, "residence")
+    arrivals = pooled(movers.on_arrival(origins))
     if population.space.spouses_apart:
         arrivals = arrivals * destination
         join_their_parents(arrivals, flows)
         join_those_waiting(counts, arrivals, parted.may_join, population, flows)
         counts += arrivals
+    elif keeping:
+        counts += arrivals * destination
     else:
         receiving = at(residence=span(destination, "residence"))
         counts[receiving] += arrivals * destination[receiving]
     flows.events.moves_out += movers.by_sex
-    flows.events.moves_in += destination * total(movers.by_sex, over="residence")
+    flows.events.moves_in += destination * pooled(movers.by_sex)
     return population.with_counts(counts)
 
 

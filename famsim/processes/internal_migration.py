@@ -10,21 +10,34 @@ from famsim import moves
 from famsim.core.allocation import allocate, share_out
 from famsim.core.axes import BY_AGE, compact, length, spread, total
 from famsim.core.errors import InputError
+from famsim.core.grouping import Grouping
 from famsim.core.kernels import Array, probability, ratio
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.year import Input, Year
 from famsim.moves.exchange import BY_FLOW
+from famsim.schedules.flow_tables import arrival_shares
 from famsim.schedules.standards import MIGRATION_FAMILIES, rogers_castro
 
 _NO_AGES = (
     "all ages are as likely to move, unless `mover_ages` or `steps.regional_flows.standard` "
     "says otherwise."
 )
-_FLOWS = Input("flows", "count", BY_FLOW, or_rates=True, without_ages=_NO_AGES, gives_way=True)
+_FLOWS = Input(
+    "flows",
+    "count",
+    BY_FLOW,
+    or_rates=True,
+    without_ages=_NO_AGES,
+    gives_way=True,
+    shares_anew=True,
+)
 _OUT = attrs.evolve(_FLOWS, name="outflows", dims=BY_AGE)
 _IN = attrs.evolve(
-    _OUT, name="inflows", or_rates=False, without_ages="each residence gains movers of all ages."
+    _OUT,
+    name="inflows",
+    or_rates=False,
+    without_ages="each residence gains movers of all ages.",
 )
 _NET = Input("net_flows", "count", BY_AGE, net_of=("inflows", "outflows"), gives_way=True)
 _AGES = Input("mover_ages", "value", BY_AGE, possible=(0, 1e12), gives_way=True)
@@ -39,6 +52,8 @@ class InternalMigration(Process):
         default="", validator=attrs.validators.in_(("", *MIGRATION_FAMILIES))
     )
     """The Rogers-Castro curve of the risk of moving, for tables without ages or `mover_ages`."""
+    keep: tuple[str, ...] = ()
+    """The parts of a residence, such as `ethnicity`, that movers keep under totals by all parts."""
 
     inputs: ClassVar[tuple[Input, ...]] = (_FLOWS, _OUT, _IN, _NET, _AGES)
 
@@ -57,10 +72,12 @@ class InternalMigration(Process):
         _require_one_way(flows is not None, outflows is not None, year)
         if flows is not None:
             table, are_rates = flows
-            leavers = self._leavers(table.sum(1), are_rates, population, year)
+            if self.keep:
+                raise InputError("`flows` say where movers go. Remove the step's `keep`.")
+            leavers = self._leavers(_FLOWS, table.sum(1), are_rates, population, year)
         elif outflows is not None:
-            leavers = self._leavers(*outflows, population, year)
-            table = _between_totals(leavers, *outflows, year)
+            leavers = self._leavers(_OUT, *outflows, population, year)
+            table = self._by_totals(leavers, *outflows, population, year)
         else:
             return None
         destinations = ratio(table, table.sum(1, keepdims=True))
@@ -70,19 +87,50 @@ class InternalMigration(Process):
         persons = self.movers(population, year)
         return population if persons is None else moves.exchange(population, year, persons)
 
-    def _leavers(self, given: Array, are_rates: bool, population: Population, year: Year) -> Array:
+    def _leavers(
+        self, spec: Input, given: Array, are_rates: bool, population: Population, year: Year
+    ) -> Array:
         """By residence, sex and age, from rates or counts that may lack the last two."""
         given, present = spread(given, BY_AGE), population.by_age
         lacking = tuple(dim for dim in ("sex", "age") if length(given, dim) == 1)
+        risk = self._risks(year) if "age" in lacking else np.ones(present.shape)
+        if not are_rates and (regions := year.groupings.get(spec.name)):
+            given = regions.pooled(given) * regions.shares(total(present * risk, over=lacking))
         if not lacking:
             return present * probability(given) if are_rates else given
-        risk = self._risks(year) if "age" in lacking else np.ones(present.shape)
         if are_rates:
             return np.asarray(present * probability(share_out(given, present, risk, over=lacking)))
         leavers = present * allocate(given, present, risk, over=lacking)
         # Those beyond all who are there stay in the number, so that the move reports them.
         evenly = given.size / present.size
         return np.asarray(given * ratio(leavers, total(leavers, over=lacking), default=evenly))
+
+    def _by_totals(
+        self, leavers: Array, outflows: Array, are_rates: bool, population: Population, year: Year
+    ) -> Array:
+        """[origin, destination, sex, age], from totals by residence or by some of its parts."""
+        parts, regions = year.space.parts, year.groupings.get(_IN.name)
+        going, coming = compact(leavers, BY_AGE), year.given[_IN.name]
+        _require_totals(outflows, are_rates, year)
+        if regions is not None:
+            if set(self.keep) - set(parts.apart_from(regions.names).names):
+                raise InputError(f"By {regions.in_words}, movers keep only their other parts.")
+            totals = regions.summed(going, 0), regions.summed(coming, 0)
+            table, *misses = _between_totals(*totals, are_rates)
+            shares = regions.shares(population.totals, 0)
+            misses = [each[regions.of] * shares for each in misses]
+            arriving = arrival_shares(parts, regions, population.totals)
+            table = table[np.ix_(regions.of, regions.of)] * arriving[..., None, None]
+        else:
+            kinds = parts.by(self.keep) if self.keep else Grouping.of_all(len(going))
+            table = np.zeros((len(going), *coming.shape))
+            misses = [np.zeros(len(going)), np.zeros(len(going))]
+            for own in kinds.members:
+                found = _between_totals(going[own], coming[own], are_rates)
+                table[np.ix_(own, own)], misses[0][own], misses[1][own] = found
+        year.flows.adjust("arrivals_not_as_asked", misses[0])
+        year.flows.adjust("movers_without_destination", misses[1])
+        return table
 
     def _risks(self, year: Year) -> Array:
         if year.gives(_AGES):
@@ -116,19 +164,25 @@ def _require_one_way(has_flows: bool, has_outflows: bool, year: Year) -> None:
         )
 
 
-def _between_totals(leavers: Array, outflows: Array, are_rates: bool, year: Year) -> Array:
-    """[origin, destination, sex, age]: the flows that have these totals, and no other pattern.
-
-    The arrivals are scaled to the departures. Beside rates they are only shares, so that is no
-    adjustment.
-    """
+def _require_totals(outflows: Array, are_rates: bool, year: Year) -> None:
     inflows, residences = year.given[_IN.name], len(year.space.residences)
     if len(inflows) < residences or (len(outflows) < residences and not are_rates):
         raise InputError("The counts of `outflows`, `inflows` and `net_flows` need a residence.")
     if not are_rates and inflows.shape != outflows.shape:
         raise InputError("Give `outflows` and `inflows` both with ages and sexes, or both without.")
+    ways = {getattr(year.groupings.get(spec.name), "names", ()) for spec in (_IN, _OUT)}
+    if not are_rates and len(ways) > 1:
+        raise InputError("Give `outflows` and `inflows` by the same parts of the residence.")
+
+
+def _between_totals(leavers: Array, inflows: Array, are_rates: bool) -> tuple[Array, Array, Array]:
+    """[origin, destination, sex, age]: the flows that have these totals, and no other pattern.
+
+    By place, it also gives how far the arrivals and the departures are from the totals. The
+    arrivals are scaled to the departures. Beside rates they are only shares, so that is no miss.
+    """
     alike = tuple(axis for axis in (1, 2) if inflows.shape[axis] == 1)
-    going = compact(leavers, BY_AGE).sum(alike, keepdims=True)
+    going = leavers.sum(alike, keepdims=True)
     # Those of an age that no residence is to gain go where the others do.
     usual = ratio(inflows.sum((1, 2), keepdims=True), inflows.sum())
     coming = going.sum(0) * ratio(inflows, inflows.sum(0), default=usual)
@@ -137,9 +191,8 @@ def _between_totals(leavers: Array, outflows: Array, are_rates: bool, year: Year
         push = ratio(going, pull.sum(0) - pull)
         pull = ratio(coming, push.sum(0) - push)
         pull = ratio(pull, pull.sum(0))
-    table = pull * (1 - np.eye(residences))[..., None, None]
+    table = pull * (1 - np.eye(len(going)))[..., None, None]
     table = going[:, None] * ratio(table, table.sum(1, keepdims=True))
     asked = coming if are_rates else inflows
-    year.flows.adjust("arrivals_not_as_asked", np.abs(table.sum(0) - asked).sum((1, 2)))
-    year.flows.adjust("movers_without_destination", np.abs(going - table.sum(1)).sum((1, 2)))
-    return np.asarray(table)
+    misses = table.sum(0) - asked, going - table.sum(1)
+    return table, np.abs(misses[0]).sum((1, 2)), np.abs(misses[1]).sum((1, 2))

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from famsim.core.axes import BY_AGE, BY_SEX, across_ages, length, total
+from famsim.core.grouping import Grouping
 from famsim.core.kernels import Array, not_negative, ratio
 from famsim.core.kinship import Generations
 from famsim.core.population import Population
@@ -32,7 +33,7 @@ class PopulationTotals(Process):
         if not year.gives(_TOTALS) or (given := year.inner_as_given(_TOTALS.name)).max() < 0:
             return population
         present, flows = population.by_age, year.flows
-        wanted, unmet = _by_single_age(given, present)
+        wanted, unmet = _by_single_age(given, present, year.groupings.get(_TOTALS.name))
         persons = total(population.family, over="k")
         balances = _as_they_stand(population, persons, ratio(wanted, present), year)
         weight = tilted(np.ones(persons.shape), persons, wanted, balances)
@@ -47,7 +48,7 @@ class PopulationTotals(Process):
         return population.with_counts(population.counts * weight)
 
 
-def _by_single_age(given: Array, present: Array) -> tuple[Array, Array]:
+def _by_single_age(given: Array, present: Array, regions: Grouping | None) -> tuple[Array, Array]:
     """Each total, shared like those `present` among its ages and residences; and those unmet.
 
     A group's total is at its first age, and its other ages are negative.
@@ -55,10 +56,13 @@ def _by_single_age(given: Array, present: Array) -> tuple[Array, Array]:
     group = np.cumsum(given.reshape(-1, length(given, "age"))[0] >= 0)
     same_group = (group[:, None] == group).astype(float)
     together = present if length(given, "residence") > 1 else total(present, over="residence")
+    asked = given = not_negative(given)
+    if regions is not None:
+        asked, together = regions.pooled(given), regions.pooled(present)
     in_group = across_ages(together, same_group)
-    wanted = present * ratio(across_ages(not_negative(given), same_group), in_group)
+    wanted = present * ratio(across_ages(asked, same_group), in_group)
     evenly = np.full(present.shape, together.size / present.size)
-    return wanted, not_negative(given) * (in_group <= 0) * evenly
+    return wanted, given * (in_group <= 0) * evenly
 
 
 def _as_they_stand(

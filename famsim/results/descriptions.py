@@ -110,6 +110,7 @@ _ENSEMBLE = {
     "quantiles": ("quantiles of the indicators over the draws", _BY_MEASURE),
     "inputs": ("values drawn for the summary measures", "varies by input"),
     "error": ("why the draw failed, if it did", _NUMBER),
+    "part_quantiles": ("quantiles of the sums by each part of the residence", _BY_MEASURE),
     "quantile_errors": ("Monte Carlo standard errors of the quantiles", _BY_MEASURE),
     "spread_shares": ("each assumption's share of the variance over the draws", _NUMBER),
     "warned": ("whether the draw gave a warning", _NUMBER),

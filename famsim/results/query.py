@@ -11,7 +11,8 @@ import xarray as xr
 from famsim.core.errors import InputError, suggest
 from famsim.core.notes import note
 from famsim.core.profile import HOUSEHOLD_TYPES
-from famsim.results.selection import is_total, select, selection_in_words
+from famsim.results.parts import parts_among, parts_of, unstacked, with_parts_of_flows
+from famsim.results.selection import is_total, listed, select, selection_in_words
 from famsim.results.statuses import VIEWS, choices, in_view, summed_by_label, whole_events
 from famsim.results.traits import by_trait
 
@@ -53,11 +54,14 @@ def query(
         results: A run, from `Scenario.run` or `open_results`.
         of: `persons`, `households`, `children`, `never_married_men`, `support_ratios`, or the name
             of any count in the results.
-        by: The dims to keep, which can be traits. In `m`, spouses apart and co-wives are `married`.
-            `m_detail` tells them apart, and `m_legal` is the legal status.
+        by: The dims to keep, which can be traits or parts of the residence. In `m`, spouses apart
+            and co-wives are `married`. `m_detail` tells them apart, and `m_legal` is the legal
+            status.
         ages: The width of the age groups, or each one's first age.
-        percent: Make the dims that it names, or else all of `by` but residence, sum to 100.
-        total: Give the residence `total`, and then each residence if there are several.
+        percent: Make the dims that it names, or else all of `by` but residence and its parts, sum
+            to 100.
+        total: Give the residence `total`, and then each residence if there are several. If
+            `by` has parts of the residence, it is those that get a `total`.
         **where: For any dim, the label, list or slice to keep, as in `sex="female", age=slice(65,
             None)`.
 
@@ -73,22 +77,30 @@ def query(
         (['female', 'male'], 100)
     """
     by = [dim for dim in dict.fromkeys([by] if isinstance(by, str) else by) if dim != "year"]
+    parts = parts_of(results)
+    where = {
+        dim: each for dim, each in where.items() if dim not in parts or listed(each) != ["total"]
+    }
+    places = [dim for dim in by if dim in parts] or ["residence"]
+    if "residence" in by and places != ["residence"]:
+        raise InputError(f"Each residence has one {places[0]}. Keep only one of the two in `by`.")
     if total:
-        by = [dim for dim in by if dim != "residence"]
+        by = [dim for dim in by if dim not in places]
     if of == _RATIOS and percent:
         raise InputError(f"{_RATIOS} are not counts, so leave out `percent`.")
-    over = _percent_dims(percent, by)
+    over = _percent_dims(percent, by, places)
     table = _table(results, of, by, ages, over, where)
     if total:
-        table.insert(1, "residence", "total")
-        by = ["residence", *by]
+        for at, dim in enumerate(places, 1):
+            table.insert(at, dim, "total")
+        by = [*places, *by]
         if results.sizes["residence"] > 1:
-            parts = _table(results, of, by, ages, over, where)
-            table = pd.concat([table, parts], ignore_index=True)
+            each = _table(results, of, by, ages, over, where)
+            table = pd.concat([table, each], ignore_index=True)
     if over:
         within = ["year", *(dim for dim in by if dim not in over)]
         # To choose among the groups that each sum to 100 changes no percentage.
-        apart = [dim for dim in within if not (total and dim == "residence")]
+        apart = [dim for dim in within if not (total and dim in places)]
         narrowed = {
             dim: wanted
             for dim, wanted in where.items()
@@ -124,7 +136,16 @@ def _table(
         counts = counts.rename(type="group")
     elif "group" in by:
         raise InputError("Each type is in one group. Keep only one of the two in `by`.")
-    counts = counts.sum([dim for dim in counts.dims if dim not in ("year", *by)], skipna=False)
+    parts = parts_among(counts, by)
+    kept = ("year", *by, *parts)
+    counts = counts.sum([dim for dim in counts.dims if dim not in kept], skipna=False)
+    existing = [
+        pd.MultiIndex.from_arrays([counts[n].values for n in ns], names=ns) for ns in parts.values()
+    ]
+    for dim, names in parts.items():
+        if dim in by:
+            raise InputError(f"Each {dim} has one {names[0]}. Keep only one of the two in `by`.")
+        counts = unstacked(counts, dim, names)
     if ages is not None and "age" not in by:
         raise InputError("`ages` groups the dim age. Add it to `by`.")
     if ages is not None:
@@ -133,10 +154,15 @@ def _table(
         sums = counts.sum(over, skipna=False)
         counts = 100 * counts / sums.where(sums != 0)
     name = "percent" if over else of
-    return counts.reset_coords(drop=True).to_dataframe(name, ["year", *by]).reset_index()
+    table = counts.reset_coords(drop=True).to_dataframe(name, ["year", *by]).reset_index()
+    for cells in existing:
+        table = table[pd.MultiIndex.from_frame(table[cells.names]).isin(cells)]
+    return table.reset_index(drop=True)
 
 
-def _percent_dims(percent: bool | str | Sequence[str], by: list[str]) -> list[str]:
+def _percent_dims(
+    percent: bool | str | Sequence[str], by: list[str], places: list[str]
+) -> list[str]:
     """The dims that sum to 100; none for counts."""
     if percent is False:
         return []
@@ -146,7 +172,7 @@ def _percent_dims(percent: bool | str | Sequence[str], by: list[str]) -> list[st
             "say, put sex in `by` and do not select by it."
         )
     if percent is True:
-        return [dim for dim in by if dim != "residence"] or by
+        return [dim for dim in by if dim not in places] or by
     over = [percent] if isinstance(percent, str) else list(percent)
     if not over or set(over) - set(by):
         raise InputError(f"Percentages are over dims of `by`. {suggest('', by)}")
@@ -172,6 +198,7 @@ def _source(results: xr.Dataset, of: str, dims: set[str]) -> xr.DataArray:
     offers = []
     for name in names:
         counts = whole_events(results[name]) if name == "events" else results[name]
+        counts = with_parts_of_flows(counts, parts_of(results))
         renamed = {"snapshot": "year", "child_age": "age"}
         counts = counts.rename({old: new for old, new in renamed.items() if old in counts.dims})
         if "type" in counts.dims:

@@ -1,6 +1,6 @@
 """The tables of a run's folder."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import xarray as xr
 from famsim.core.kernels import Array, ratio
 from famsim.core.statuses import APART, CO_WIFE
 from famsim.observers.household_measures import ELDERLY_AGE, household_measures
+from famsim.results.parts import counts_in, parts_of, summed_by
 from famsim.results.traits import traits_of
 
 _SKIPPED = "skipped_generation_households"
@@ -22,11 +23,12 @@ _ROWS = ("year", "residence")
 _ELDERLY = slice(ELDERLY_AGE, None)
 
 
-def summary_table(results: xr.Dataset) -> pd.DataFrame:
+def summary_table(results: xr.Dataset, by: str | None = None) -> pd.DataFrame:
     """A run's population, households and flows, as in `tables/summary.csv`.
 
     Args:
         results: A run, from `Scenario.run` or `open_results`.
+        by: A part of the residence. Its labels then stand in place of the residences.
 
     Returns:
         A row for each year and residence, and for their `total`. Flows run to the next year, so the
@@ -38,6 +40,7 @@ def summary_table(results: xr.Dataset) -> pd.DataFrame:
         >>> famsim.summary_table(results).query("residence == 'total'")["year"].tolist()
         [2000, 2001, 2002]
     """
+    results = _by(results, by)
     return _labelled(results, _summary(results)).to_dataframe(["year", "residence"]).reset_index()
 
 
@@ -61,16 +64,20 @@ def _summary(results: xr.Dataset) -> dict[str, Array]:
     }
 
 
-def household_table(results: xr.Dataset) -> pd.DataFrame:
+def household_table(results: xr.Dataset, by: str | None = None) -> pd.DataFrame:
     """A run's households and the persons in them, as in `tables/households.csv`.
 
     Args:
         results: A run, from `Scenario.run` or `open_results`.
+        by: A part of the residence. Its labels then stand in place of the residences.
 
     Returns:
         A row for each year, residence, type and size. The top size is open.
     """
-    counts = results[["households", "household_persons"]].rename(household_persons="persons")
+    counts = _by(results, by)[["households", "household_persons"]]
+    counts = counts.drop_vars(list(parts_of(results)), errors="ignore").rename(
+        household_persons="persons"
+    )
     return _with_total(counts).to_dataframe(["year", "residence", "type", "size"]).reset_index()
 
 
@@ -101,28 +108,32 @@ def trait_table(results: xr.Dataset) -> pd.DataFrame:
     return table.reset_index().sort_values("year", kind="stable", ignore_index=True)
 
 
-def household_figures(results: xr.Dataset) -> pd.DataFrame:
+def household_figures(results: xr.Dataset, by: str | None = None) -> pd.DataFrame:
     """The figures that household tables publish, such as the mean size and the shares by size.
 
     Args:
         results: A run, from `Scenario.run` or `open_results`.
+        by: A part of the residence. Its labels then stand in place of the residences.
 
     Returns:
         The columns year, residence, measure and value.
     """
+    results = _by(results, by)
     figures = _labelled(results, _figures(results)).to_dataarray("measure")
     return figures.to_dataframe("value", ["year", "residence", "measure"]).reset_index()
 
 
-def indicators(results: xr.Dataset) -> xr.DataArray:
+def indicators(results: xr.Dataset, by: str | None = None) -> xr.DataArray:
     """The figures that ensembles and comparisons keep of a run.
 
     Args:
         results: A run, from `Scenario.run` or `open_results`.
+        by: A part of the residence. Its labels then stand in place of the residences.
 
     Returns:
         By year, residence and measure: the summary, the household figures, and a few more.
     """
+    results = _by(results, by)
     found = _summary(results)
     alone = _totalled(results["living_arrangements"].sel(arrangement="alone", age=_ELDERLY))
     found["one_person_households"] = _totalled(results["households"].sel(size=1))
@@ -137,6 +148,28 @@ def indicators(results: xr.Dataset) -> xr.DataArray:
     found |= _optional_counts(results)
     coords = {**_rows(results), "measure": np.array(list(found), dtype=object)}
     return xr.DataArray(np.stack(list(found.values()), axis=-1), coords, (*_ROWS, "measure"))
+
+
+def by_each_part(
+    table: Callable[[xr.Dataset, str], pd.DataFrame], results: xr.Dataset
+) -> pd.DataFrame:
+    """A table's rows for each label of each part, without the total."""
+    tables = {
+        name: table(results, name).query("residence != 'total'") for name in parts_of(results)
+    }
+    rows = pd.concat(tables, names=["part", "row"]).rename(columns={"residence": "label"})
+    rows = rows.set_index("year", append=True).reorder_levels(["year", "part", "row"])
+    return rows.droplevel("row").reset_index().sort_values("year", kind="stable", ignore_index=True)
+
+
+def _by(results: xr.Dataset, part: str | None) -> xr.Dataset:
+    """The yearly counts by this part, from which shares and means are then worked out anew."""
+    if part in (None, "residence"):
+        return results
+    yearly = [name for name in counts_in(results) if "year" in results[name].dims]
+    return summed_by(
+        results, str(part), [name for name in yearly if name != "households_by_marker"]
+    )
 
 
 def _optional_counts(results: xr.Dataset) -> dict[str, Array]:

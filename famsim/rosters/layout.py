@@ -12,6 +12,7 @@ from famsim.core.notes import account, note
 from famsim.files.settings import read_toml, structure
 from famsim.rosters.codes import Codes, by_meaning
 from famsim.rosters.columns import HIGHEST, MEANINGS, Columns
+from famsim.rosters.part_layout import PartLayout, check_parts
 from famsim.rosters.trait_layout import TraitLayout, check_trait
 
 _NEED_CODES = ("sex", "marital", "relationship", "residence", "collective", "cohabiting", "legal")
@@ -66,6 +67,8 @@ class Layout:
     decimal: str | None = None
     if_column: dict[str, Variant] = attrs.field(factory=dict)
     traits: dict[str, TraitLayout] = attrs.field(factory=dict, kw_only=True)
+    parts: dict[str, PartLayout] = attrs.field(factory=dict, kw_only=True)
+    """The parts of the residence, in place of `columns.residence`."""
     path: Path | None = attrs.field(default=None, eq=False)
     """The file that it came from."""
     places: dict[str, str] = attrs.field(factory=dict, eq=False)
@@ -106,7 +109,8 @@ class Layout:
     def names(self) -> list[str]:
         """Every column that it may read."""
         varied = (self.varied(column).columns.names for column in self.if_column)
-        further = (*varied, *(trait.names for trait in self.traits.values()))
+        of_parts = [part.column for part in self.parts.values()]
+        further = (*varied, of_parts, *(trait.names for trait in self.traits.values()))
         return [*self.columns.names, *self.if_column, *(n for each in further for n in each)]
 
     def with_only(self, traits: Sequence[str]) -> Self:
@@ -162,6 +166,7 @@ def read_layout(path: Path, is_offered: bool = False) -> Layout:
     layout = attrs.evolve(structure(settings, Layout, str(path)), path=path, is_offered=is_offered)
     for each in (layout, *map(layout.varied, layout.if_column)):
         _check_columns(each)
+        check_parts(each.parts, bool(each.columns.residence), str(path))
         for variable in each.codes:
             _check_codes(each, variable)
         for variable in each.recodes:

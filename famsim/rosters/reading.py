@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from famsim.core.kernels import Array
 from famsim.files.reading import read_table
 from famsim.files.table import Table
 from famsim.rosters.ages import read_ages, read_counts
@@ -15,9 +14,10 @@ from famsim.rosters.decoding import all_alike, decode
 from famsim.rosters.heads import check_heads, check_sizes, join_heads, split_at_heads
 from famsim.rosters.layout import Layout
 from famsim.rosters.notes import Notes
-from famsim.rosters.pointers import NOBODY, Pointers, first_rows, identify
+from famsim.rosters.pointers import NOBODY, Pointers, identify
 from famsim.rosters.presence import fitted, with_columns_present
 from famsim.rosters.read_weights import read_weights
+from famsim.rosters.residences import read_residences
 from famsim.rosters.roster import Roster
 from famsim.rosters.samples import SAMPLE_NAMES, pick_sample
 from famsim.rosters.traits import read_trait
@@ -47,13 +47,13 @@ def read_roster(
         return decode(table, column, partial(layout.meaning, variable), place)
 
     relationship, marital = read("relationship", "unknown"), read("marital", "")
-    sex, residence = read("sex", ""), read("residence", "all")
+    sex = read("sex", "")
     collective = (read("collective", "no") == "yes") | (relationship == "collective")
     age, oldest = read_ages(table, layout, survey_year, notes)
     household = identify(table, columns.household)
     if layout.second_heads == "new_household":
         household = split_at_heads(household, (relationship == "head") & ~collective, notes)
-    _check_one_residence(table, columns.residence, household, residence)
+    residence, residences, parts = read_residences(table, layout, household, notes)
     links = Pointers(table, layout, household, notes, drop_broken_pointers)
     partners = [links.resolve(name, columns.partner_flag) for name in columns.partner or [""]]
     partner = reduce(lambda one, other: np.where(one >= 0, one, np.maximum(one, other)), partners)
@@ -68,7 +68,6 @@ def read_roster(
     notes.add("moved", "in a union with someone elsewhere, to the legal status", apart)
     marital[in_union & ~apart] = "cohabiting"
 
-    labels = layout.codes["residence"] if columns.residence else ["all"]
     roster = Roster(
         household=household,
         weight=weight,
@@ -88,7 +87,8 @@ def read_roster(
         partner=partner,
         partner_columns=partners,
         traits={name: read_trait(table, layout, name, notes) for name in layout.traits},
-        residences=tuple(label for label in labels if label != "unknown"),
+        residences=residences,
+        parts=parts,
         has_collective=bool(
             columns.collective or "collective" in layout.codes.get("relationship", {})
         ),
@@ -118,16 +118,3 @@ def _legal_statuses(legal: pd.Categorical, marital: pd.Categorical) -> pd.Catego
     for status in ("single", "married", "widowed", "divorced"):
         legal[(legal == "unknown") & (marital == status)] = status
     return legal
-
-
-def _check_one_residence(
-    table: Table, column: str, household: Array, residence: pd.Categorical
-) -> None:
-    differs = residence.codes != residence.codes[first_rows(household)][household]
-    if differs.any():
-        table.refuse(
-            differs,
-            column,
-            "differs from the residence of this household's first row. Correct it, or check "
-            "that the layout's `household` columns identify a household.",
-        )

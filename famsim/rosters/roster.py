@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from famsim.core.kernels import Array
+from famsim.core.residence_parts import NO_PARTS, ResidenceParts
 from famsim.rosters.notes import Notes
 
 
@@ -38,6 +39,7 @@ class Roster:
     oldest: int
     """The highest age that somebody has surely reached."""
     notes: Notes
+    parts: ResidenceParts = NO_PARTS
 
     def __len__(self) -> int:
         return len(self.household)

@@ -132,6 +132,7 @@ def tabulate(
             persons.has_collective,
             seven_statuses=seven_statuses,
             traits={name: trait.labels for name, trait in layout.traits.items()},
+            parts=persons.parts,
         )
         wanted = Wanted(cohabiting, spouses_apart, polygyny)
         try:
@@ -176,7 +177,9 @@ def _count_base(families: Families, year: int, source: str) -> Population:
         return float(np.clip(mean, top, top + 10))
 
     base = Population.from_array(
-        space.label(cross_total(persons, list(AXES), space.shape()), AXES),
+        space.label(cross_total(persons, list(AXES), space.shape()), AXES).assign_coords(
+            space.parts.coordinates
+        ),
         year,
         mean_top_parity=mean_of_open_class(persons[persons["leads"]], "p"),
         mean_top_children=mean_of_open_class(persons[persons["leads"]], "c"),

@@ -40,7 +40,7 @@ def assemble(scenario: ScenarioParts) -> Assembly:
 
 def bind_schedules(scenario: ScenarioParts, problems: Problems) -> tuple[Calendar, Heard]:
     """The calendar before any measure is met, and what there is to say of all the inputs."""
-    calendar = Calendar({}, scenario.readers, scenario.base.space)
+    calendar = Calendar({}, scenario.readers, scenario.base.space, scenario.base.totals)
     with listening(quietly=True) as heard:
         for name in _schedules_in_use(scenario):
             with problems.gather():

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from famsim.core.axes import BY_SEX
 from famsim.core.errors import InputError, suggest
 from famsim.core.notes import note
 from famsim.measures.given import GivenMeasures
@@ -14,6 +15,8 @@ from famsim.measures.uncertainty import Uncertainty
 from famsim.scenario.groups import group_named
 from famsim.scenario.parts import Parts, ScenarioParts, measures_to_update
 from famsim.scenario.variable_names import SETTINGS_OF, variable_named
+from famsim.schedules.by_parts import at_each_residence, say_how_shared
+from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import Schedule
 
 _RISKS, _TRENDS = "mortality_by_status", "behaviour_trends"
@@ -120,11 +123,27 @@ def with_uncertainty(scenario: Parts, groups: Mapping[str, Mapping[str, Any]]) -
         for name, each in _by_full_name(group, given, scenario):
             if isinstance(each, Uncertainty):
                 _require_variable(name, scenario)
-                merged[name] = each
+                merged[name] = _by_residence(name, each, scenario)
             elif each is not None or merged.pop(name, None) is None:
                 _require_variable(name, scenario)
                 raise InputError(f"'{name}' needs an Uncertainty, or has none to remove.")
     return attrs.evolve(scenario, uncertainty=merged)
+
+
+def _by_residence(name: str, given: Uncertainty, scenario: ScenarioParts) -> Uncertainty:
+    """With any trajectories by a part of the residence spelt out for every residence."""
+    base = scenario.base
+    if given.trajectories is None:
+        return given
+    are_totals = "residence" in variable_named(name, scenario).measure.adds_over
+    with concerning(f"The trajectories of {name}"):
+        for dim in set(given.trajectories.dims) - {"draw", "year", *BY_SEX, *base.space.parts}:
+            raise InputError(f"they cannot be by '{dim}', which is no part of the residence.")
+        persons = base.totals if are_totals else None
+        paths, grouping = at_each_residence(given.trajectories, base.space.parts, persons)
+        if grouping is not None and are_totals:
+            say_how_shared(grouping)
+    return given if paths is given.trajectories else attrs.evolve(given, trajectories=paths)
 
 
 def _by_full_name(group: str, given: object, scenario: ScenarioParts) -> Iterator[tuple[str, Any]]:

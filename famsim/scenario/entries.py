@@ -9,6 +9,7 @@ import xarray as xr
 
 from famsim.core.errors import InputError, Problems, suggest
 from famsim.core.process import Observer, Process
+from famsim.files.part_columns import PartColumns
 from famsim.files.picking import Pick
 from famsim.files.settings import structure
 from famsim.files.units import UNITS
@@ -99,7 +100,8 @@ def change_measures(scenario: Scenario, name: str, entry: object, folder: Path) 
             elif isinstance(value, Mapping) and "file" in value:
                 named = structure(value, _MeasureFile, f"`{key}`")
                 path = folder / named.file
-                settings[key] = read_schedule_table([path], Values, named)
+                columns = PartColumns.of(scenario.base.space.parts)
+                settings[key] = read_schedule_table([path], Values, named, traits=columns)
                 _refuse_outside_range(group.measures.get(key), key, settings[key], path)
             scenario.with_measures(**{name: {key: settings[key]}})  # alone, to find each fault
     problems.refuse()
@@ -127,7 +129,8 @@ def change_uncertainty(scenario: Scenario, name: str, entry: object, folder: Pat
             for part, settings in entries.items()
             for key, value in as_table(settings).items()
         }
-    given = {key: _uncertainty(name, key, value, folder) for key, value in entries.items()}
+    parts = list(scenario.base.space.parts)
+    given = {key: _uncertainty(name, key, value, folder, parts) for key, value in entries.items()}
     return scenario.with_uncertainty(**{name: given})
 
 
@@ -146,7 +149,9 @@ def _by_key(scenario: Scenario, name: str, entry: object) -> dict[str, Any]:
     return dict.fromkeys(keys, entry)
 
 
-def _uncertainty(name: str, key: str, entry: object, folder: Path) -> Uncertainty | None:
+def _uncertainty(
+    name: str, key: str, entry: object, folder: Path, parts: list[str]
+) -> Uncertainty | None:
     if entry != "historical" and not isinstance(entry, Mapping):
         raise InputError(f"`{key}`: a table of settings is needed, not {entry!r}.")
     settings = {"sd": entry} if entry == "historical" else as_table(entry)
@@ -159,7 +164,7 @@ def _uncertainty(name: str, key: str, entry: object, folder: Path) -> Uncertaint
     file = settings.pop("trajectories", None)
     if file is not None and not isinstance(file, str):
         raise InputError(f"`{key}`: `trajectories` names a file.")
-    paths = None if file is None else read_trajectories(folder / file)
+    paths = None if file is None else read_trajectories(folder / file, parts)
     spread = structure(settings, _Spread, f"`{key}`")
     with concerning(f"`{key}`"):
         return Uncertainty(**attrs.asdict(spread, recurse=False), trajectories=paths)

@@ -41,6 +41,7 @@ class _File:
     extends: str = ""
     base: str = ""
     add_statuses: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
     observed: str = ""
     until: int | None = None
     snapshots: tuple[int, ...] | None = None
@@ -180,16 +181,20 @@ def _starting_point(
     if file.base:
         with problems.gather(f"{path}, base"):
             given["base"] = open_base(path.parent / file.base)
-    if file.observed:
-        with problems.gather(f"{path}, observed"):
-            given["observed"] = read_figures(path.parent / file.observed, dated=True)
     if "base" not in given and (file.base or parent is None):
         # A stand-in, so that the rest of the file can still be checked.
         given["base"] = Population.from_array(StateSpace(50, 1).zeros(), 0, source=_NO_BASE)
+    base = given["base"] if parent is None else given.get("base", parent.base)
     if file.add_statuses:
-        base = given["base"] if parent is None else given.get("base", parent.base)
         with problems.gather(f"{path}, add_statuses"):
-            given["base"] = base.with_statuses(*file.add_statuses)
+            given["base"] = base = base.with_statuses(*file.add_statuses)
+    if file.parts and base.source != _NO_BASE:
+        with problems.gather(f"{path}, parts"):
+            given["base"] = base = base.with_parts(*file.parts)
+    if file.observed:
+        with problems.gather(f"{path}, observed"):
+            parts = file.parts or list(base.space.parts)
+            given["observed"] = read_figures(path.parent / file.observed, dated=True, parts=parts)
     if parent is None:
         return Scenario(**{"until": given["base"].year, **given})
     return attrs.evolve(parent, **given)
@@ -201,5 +206,5 @@ def _bind_new_schedules(before: Scenario, after: Scenario, reading: _Reading) ->
     reading.passing.update(text for each in new.values() for text in each.remarks)
     if new and after.base.source != _NO_BASE:
         with listening() as heard:
-            Calendar(new, after.readers, after.base.space)
+            Calendar(new, after.readers, after.base.space, after.base.totals)
         reading.passing.update(heard)

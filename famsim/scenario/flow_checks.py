@@ -1,11 +1,16 @@
 """Says when the totals of moves between residences cannot all be true."""
 
+from contextlib import suppress
+
 import xarray as xr
 
 from famsim.core.errors import InputError
-from famsim.core.notes import warn
+from famsim.core.notes import note, warn
 from famsim.scenario.parts import ScenarioParts
+from famsim.schedules.by_parts import at_each_residence, is_by_place
 from famsim.schedules.calendar import inputs_of
+from famsim.schedules.flow_tables import say_who_cannot_keep
+from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import Counts
 
 # Of the larger of all arrivals and all departures.
@@ -24,6 +29,22 @@ def check_flow_totals(scenario: ScenarioParts) -> None:
         _compare("`net_flows`", tables["net_flows"].clip(0), (-tables["net_flows"]).clip(0))
     elif "inflows" in tables and "outflows" in tables:
         _compare("`inflows` and `outflows`", tables["inflows"], tables["outflows"])
+    for name in tables.keys() & {"net_flows", "inflows"}:
+        with suppress(InputError), concerning(f"The schedule '{name}'"):  # binding refuses it
+            _say_what_movers_keep(tables[name], scenario)
+
+
+def _say_what_movers_keep(arrivals: xr.DataArray, scenario: ScenarioParts) -> None:
+    parts = scenario.base.space.parts
+    if not is_by_place(arrivals, parts):
+        return
+    if (regions := at_each_residence(arrivals, parts)[1]) is not None:
+        say_who_cannot_keep(parts, regions)
+    elif not any(getattr(step, "keep", ()) for step in scenario.steps.values()):
+        note(
+            f"it is by {' and '.join(parts)}, and movers may change each of those. Name any that "
+            "they keep in `steps.regional_flows.keep`."
+        )
 
 
 def _compare(what: str, arrivals: xr.DataArray, departures: xr.DataArray) -> None:

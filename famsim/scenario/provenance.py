@@ -18,7 +18,7 @@ from famsim.scenario.groups import is_standard
 from famsim.scenario.parts import ScenarioParts
 from famsim.schedules.schedule import Schedule
 
-_OPTIONAL = ("seven_statuses", "spouses_apart", "polygyny", "traits")
+_OPTIONAL = ("seven_statuses", "spouses_apart", "polygyny", "traits", "parts")
 
 
 def describe_run(scenario: ScenarioParts, last: int, snapshots: list[int]) -> dict[str, Any]:
@@ -40,7 +40,7 @@ def describe_run(scenario: ScenarioParts, last: int, snapshots: list[int]) -> di
 def _resolved(scenario: ScenarioParts, last: int, snapshots: list[int]) -> str:
     base = scenario.base
     space = attrs.asdict(base.space, filter=attrs.filters.exclude("status_table"))
-    space["traits"] = dict(base.space.traits)
+    space |= {"traits": dict(base.space.traits), "parts": dict(base.space.parts)}
     # So that a base without the optional states is described as it always was.
     space = {key: value for key, value in space.items() if value or key not in _OPTIONAL}
     return to_json(

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import attrs
+import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.notes import Heard, listening
 from famsim.core.space import StateSpace
 from famsim.core.year import Input
+from famsim.files.part_columns import PartColumns
 from famsim.files.picking import Pick
 from famsim.files.place_columns import PlaceColumns
 from famsim.files.settings import structure
@@ -42,13 +44,14 @@ def read_schedule(
     others = tuple(trait for trait in traits if trait not in own)
     space = scenario.base.space
     if "destination" in spec.dims and "destination" not in own:
-        places = dict.fromkeys(("origin", "destination"), space.residences)
-        return read_entry(settings, folder, spec, PlaceColumns(places, others))
+        groups = [label for known in space.parts.spellings.values() for label in known]
+        places = dict.fromkeys(("origin", "destination"), groups or space.residences)
+        return read_entry(settings, folder, spec, PlaceColumns.of(space.parts, places, others))
     if spec.is_stock and isinstance(settings, Mapping):
         run = settings.get("counts")
         if isinstance(run, str) and is_a_run(folder / run):
             return _of_a_run(settings, folder / run, space)
-    return read_entry(settings, folder, spec, TraitColumns(own, others))
+    return read_entry(settings, folder, spec, PartColumns.of(space.parts, own, others))
 
 
 def _of_a_run(settings: Mapping[str, Any], path: Path, space: StateSpace) -> Schedule:
@@ -81,8 +84,10 @@ def read_entry(
             values = read_schedule_table(paths, kind, entry, spec, traits)
     elif picking := [key for key in attrs.fields_dict(Pick) if key in settings]:
         raise InputError(f"`{picking[0]}` goes with a file. Remove it.")
+    elif isinstance(values, Mapping) and (part := _part_named(values, traits)):
+        values = xr.DataArray(list(map(_number, values.values())), {part: list(values)})
     elif isinstance(values, Mapping) and _are_labels(values, traits):
-        values = by_label(values, tuple(traits.labels), spec.default)
+        values = by_label(values, _traits_of(traits), spec.default)
     elif isinstance(values, Mapping):
         values = {_year(year): _number(value) for year, value in values.items()}
     else:
@@ -98,8 +103,19 @@ def _input(scenario: ScenarioParts, name: str) -> Input:
     return min(inputs, key=lambda spec: spec.gives_way, default=Input(name, "value"))
 
 
+def _part_named(keys: Mapping[str, Any], columns: TraitColumns) -> str | None:
+    """The part of the residence that has the most of these labels, unless a trait has them."""
+    found = {dim: len(keys.keys() & set(labels)) for dim, labels in columns.labels.items()}
+    best = max(reversed(found), key=found.__getitem__, default=None)
+    return best if best and found[best] and best in getattr(columns, "parts", ()) else None
+
+
+def _traits_of(columns: TraitColumns) -> tuple[str, ...]:
+    return tuple(dim for dim in columns.labels if dim not in getattr(columns, "parts", ()))
+
+
 def _are_labels(keys: Mapping[str, Any], traits: TraitColumns) -> bool:
-    known = {label for labels in traits.labels.values() for label in labels}
+    known = {label for dim in _traits_of(traits) for label in traits.labels[dim]}
     return bool(known) and any(key in known or not key.isdecimal() for key in keys)
 
 

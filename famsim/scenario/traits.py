@@ -142,7 +142,7 @@ def _divided(base: Population, name: str, shares: ByLabel | Probabilities) -> Po
     space = attrs.evolve(base.space, traits={**base.space.traits, name: labels})
     others = [dim for dim in base.space.traits.spelt_out(AXES) if dim in given.table.dims]
     spec = Input(f"{name}_shares", "probability", (name, *others))
-    values = bind(given, spec, space).as_read.in_years(np.array([base.year]))[0]
+    values = bind(given, spec, space, base.totals).as_read.in_years(np.array([base.year]))[0]
     table = space.label(values.copy(), spec.dims)
     is_peopled = base.data.sum([dim for dim in base.space.dims if dim not in others]) > 0
     refuse_unless_whole(table.sum(name).where(is_peopled, 1.0), f"The shares by {name}")

@@ -59,16 +59,18 @@ def _schedule_variable(name: str, scenario: ScenarioParts) -> Variable:
             raise InputError(set_by_measures(name, group, given.group))
     if name not in scenario.schedules:
         raise InputError(f"the scenario gives no schedule '{name}'. Add it under [schedules].")
-    spec, schedule = inputs[name], scenario.schedules[name]
+    space, schedule = scenario.base.space, scenario.schedules[name]
+    spec = inputs[name].in_space(space)
+    own = {"residence" if dim in space.parts else dim for dim in schedule.table.dims}
     trait, _, who = name.rpartition("_")
     if name in relative_risks_of(scenario):
         return RiskStrength(Measure(0, np.inf), spec)
     if trait in scenario.base.space.traits and who in ("newborn", "immigrants"):
         raise InputError("its shares sum to 1, so no factor can act on them all.")
     # Along a dim that counts lack they are a total, which has no factor for each label.
-    dims = schedule.table.dims if spec.form == "count" else spec.dims
+    dims = own if spec.form == "count" else spec.dims
     varies_by = tuple(dim for dim in BY_SEX if dim in dims)
-    if spec.form == "count" or not set(schedule.table.dims) <= {"year", *BY_SEX}:
+    if spec.form == "count" or not own <= {"year", *BY_SEX}:
         return ScheduleFactor(Measure(0, np.inf, varies_by), spec)
     low, high = spec.possible or (0.0, np.inf)
     measure = Measure(max(low, 0.0), min(high, schedule.most), varies_by, hint=spec.hint)

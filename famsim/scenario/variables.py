@@ -23,6 +23,7 @@ from famsim.measures.values import UNCHANGED, Grid, Target
 from famsim.scenario.assembly import assemble
 from famsim.scenario.parts import Parts, ScenarioParts
 from famsim.schedules.binding import YearlyValues, is_read_as_hazard
+from famsim.schedules.by_parts import at_each_residence
 
 
 @attrs.frozen
@@ -54,7 +55,7 @@ class MeasureVariable(Variable):
 
     def central(self, scenario: ScenarioParts) -> Array:
         value = self._given(scenario).values.get(self.key, UNCHANGED)
-        target = Grid(scenario.years, scenario.base.space.residences, self.measure).evaluate(value)
+        target = Grid.of(scenario.years, scenario.base, self.measure).evaluate(value)
         if self.measure.default is not None or not target.unchanged.any():
             return target.fill(self.measure.default or 0.0)
         # It is the standard's own value, before anything such as a delay is added to it.
@@ -96,6 +97,8 @@ class ScheduleVariable(Variable):
 
     def central(self, scenario: ScenarioParts) -> Array:
         schedule = scenario.schedules[self.spec.name]
+        table = at_each_residence(schedule.table, scenario.base.space.parts)[0]
+        schedule = attrs.evolve(schedule, table=table)
         by_sex = Input(self.spec.name, self.spec.form, BY_SEX)
         values = YearlyValues.of(schedule, by_sex, scenario.base.space).in_years(scenario.years)
         # A run interpolates the hazards of chances, and the path must agree with it.

@@ -9,14 +9,16 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.errors import InputError
+from famsim.core.grouping import Grouping
 from famsim.core.kernels import Array, hazard_of
-from famsim.core.notes import Heard, listening
+from famsim.core.notes import Heard, account, listening
 from famsim.core.space import StateSpace
 from famsim.core.year import Form, Input
 from famsim.schedules import lexis
 from famsim.schedules.alignment import align_table
+from famsim.schedules.by_parts import at_each_residence, say_how_shared
 from famsim.schedules.coverage import say_ages_left_out
-from famsim.schedules.flow_tables import with_every_pair
+from famsim.schedules.flow_tables import between_residences
 from famsim.schedules.ranges import check_range
 from famsim.schedules.remarks import concerning
 from famsim.schedules.schedule import Counts, Probabilities, Rates, Schedule, Values
@@ -71,6 +73,8 @@ class Binding:
     """The user's schedule, with any age groups split."""
     as_read: YearlyValues
     """What the steps read: by the age reached, and over the input's dims."""
+    grouping: Grouping | None
+    """The groups of residences that it was given by, if it is by only some of their parts."""
 
 
 @attrs.frozen(eq=False)
@@ -84,8 +88,11 @@ class _Kept:
 _KEPT: WeakKeyDictionary[Schedule, _Kept] = WeakKeyDictionary()
 
 
-def bind(schedule: Schedule, spec: Input, space: StateSpace) -> Binding:
-    """Say why the schedule does not fit, or whatever is notable in how it does."""
+def bind(schedule: Schedule, spec: Input, space: StateSpace, persons: Array) -> Binding:
+    """Say why the schedule does not fit, or whatever is notable in how it does.
+
+    Counts by a part of the residence are shared by the `persons` of each residence.
+    """
     origin = getattr(schedule, "origin", "")
     title = f"The schedule '{spec.name}'"
     titles = (f"{title} ({Path(origin).name})", f"{title} ({origin})") if origin else (title,)
@@ -95,13 +102,14 @@ def bind(schedule: Schedule, spec: Input, space: StateSpace) -> Binding:
             accepted += " or rates" * spec.or_rates
             raise InputError(f"it must be given as {accepted}.")
         # A script can change a table in place, so its content is compared as well.
-        made_from = attrs.astuple(spec), space, _content(schedule.table)
+        shared_by = persons.tobytes() if space.parts else None
+        made_from = attrs.astuple(spec), space, _content(schedule.table), shared_by
         kept = _KEPT.get(schedule)
         if kept is None or kept.made_from != made_from:
             # A binding that held the schedule itself would keep it in memory for ever.
             copy = attrs.evolve(schedule)
             with listening(quietly=True) as said:
-                binding = _bind(copy, spec, space)
+                binding = _bind(copy, spec, space, persons)
             kept = _KEPT[schedule] = _Kept(made_from, binding, said)
         kept.said.repeat()
     return kept.binding
@@ -117,13 +125,12 @@ def _content(table: xr.DataArray) -> tuple[Any, ...]:
     return table.dims, table.shape, table.values.tobytes(), labels, repr(table.attrs)
 
 
-def _bind(schedule: Schedule, spec: Input, space: StateSpace) -> Binding:
+def _bind(schedule: Schedule, spec: Input, space: StateSpace, persons: Array) -> Binding:
     if schedule.table.values.min() < 0:
         raise InputError("it has negative counts, which only `net_migration` and `net_flows` take.")
+    schedule, grouping = _by_residence(schedule, spec, space, persons)
     if spec.is_stock:
-        return Binding(schedule, YearlyValues(*by_age_group(schedule.table, spec, space)))
-    if "destination" in spec.dims:
-        schedule = attrs.evolve(schedule, table=with_every_pair(schedule.table, space))
+        return Binding(schedule, YearlyValues(*by_age_group(schedule.table, spec, space)), grouping)
     single = _by_single_age(schedule, spec)
     given = YearlyValues.of(single, spec, space)
     converted = _convert(given.values, single, spec, space.top_age)
@@ -131,7 +138,25 @@ def _bind(schedule: Schedule, spec: Input, space: StateSpace) -> Binding:
     last_age = schedule.table["age"].values.max() if "age" in schedule.table.dims else 0
     check_range(single, spec, int(last_age))
     say_ages_left_out(single, spec, space.top_age)
-    return Binding(single, YearlyValues(given.years, converted))
+    return Binding(single, YearlyValues(given.years, converted), grouping)
+
+
+def _by_residence(
+    schedule: Schedule, spec: Input, space: StateSpace, persons: Array
+) -> tuple[Schedule, Grouping | None]:
+    are_counts = spec.form == "count"
+    if "destination" in spec.dims:
+        table, grouping = between_residences(schedule.table, space, persons, are_counts)
+    elif "residence" in spec.dims and space.parts:
+        shared_by = persons if are_counts else None
+        table, grouping = at_each_residence(schedule.table, space.parts, shared_by)
+    else:
+        return schedule, None
+    if grouping is not None and spec.is_stock:
+        account(f"it is by {grouping.in_words}, and the run keeps its own split within each.")
+    elif grouping is not None and are_counts:
+        say_how_shared(grouping, "in each year" if spec.shares_anew else "in the base")
+    return attrs.evolve(schedule, table=table), grouping
 
 
 def _by_single_age(schedule: Schedule, spec: Input) -> Schedule:

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.errors import InputError, suggest
+from famsim.core.grouping import Grouping
 from famsim.core.kernels import Array, scale_odds
 from famsim.core.population import Population
 from famsim.core.process import Observer, Process
@@ -26,9 +27,13 @@ class Calendar:
         schedules: Mapping[str, Schedule],
         readers: Iterable[Process | Observer],
         space: StateSpace,
+        persons: Array | None = None,
     ) -> None:
+        """The `persons` of each residence share out any counts that are by a part of it."""
         self._space = space
-        self._inputs = inputs_of(readers)
+        self._persons = np.ones(len(space.residences)) if persons is None else persons
+        self._inputs = {name: spec.in_space(space) for name, spec in inputs_of(readers).items()}
+        self._groupings: dict[str, Grouping] = {}
         self._given_as: dict[str, str] = {}
         self._paths: dict[str, YearlyValues] = {}
         self._prepared_years = range(0)
@@ -55,6 +60,7 @@ class Calendar:
             given,
             must_meet=self.must_meet,
             asked_as=self.asked_as,
+            groupings=self._groupings,
         )
 
     def __contains__(self, name: str) -> bool:
@@ -82,7 +88,10 @@ class Calendar:
                 raise InputError(f"Give the schedule '{name}' or '{other}', and not both.")
             if read_as.or_rates and isinstance(part, Rates):
                 read_as = read_as.as_rates
-            binding = bind(part, attrs.evolve(read_as, name=name), self._space)
+            binding = bind(part, attrs.evolve(read_as, name=name), self._space, self._persons)
+            self._groupings.pop(read_as.name, None)
+            if binding.grouping is not None:
+                self._groupings[read_as.name] = binding.grouping
             self.schedules[read_as.name] = binding.by_single_age
             self._serve(read_as.name, self._scaled(binding.as_read, part, read_as))
 
@@ -101,6 +110,7 @@ class Calendar:
     def replace(self, name: str, years: Array, values: Array) -> None:
         """Serve these values, which measures set and the run must meet."""
         self._serve(name, YearlyValues(years, values))
+        self._groupings.pop(name, None)
         self.must_meet |= {name}
 
     def can_scale(self, name: str) -> bool:
@@ -214,4 +224,4 @@ def prepare_year(
         >>> float(year.schedule("divorce").sel(age=30, m="married").max())
         0.02
     """
-    return Calendar(schedules, readers, population.space)(population.year)
+    return Calendar(schedules, readers, population.space, population.totals)(population.year)

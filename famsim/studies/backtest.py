@@ -1,13 +1,23 @@
 """A run beside what was later observed, and beside the headship-rate method."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError, suggest
+from famsim.core.residence_parts import ResidenceParts
 from famsim.observers.household_measures import SHARES
 from famsim.results.headship import headship_projection
-from famsim.results.tables import household_figures
+from famsim.results.parts import counts_in, parts_of, summed_by
+from famsim.results.tables import COUNTS_OF_INDICATORS, household_figures
+from famsim.studies.part_sums import sum_by
+
+# For each choice of parts: the observations' labels of sums, with those that the sums have.
+_Sums: TypeAlias = dict[tuple[str, ...], dict[str, str]]
 
 
 def backtest(
@@ -17,7 +27,7 @@ def backtest(
 
     Args:
         results: A run, from `Scenario.run` or `open_results`.
-        observed: The columns year, measure and value, and perhaps residence.
+        observed: The columns year, measure and value, and perhaps residence or its parts.
         ensemble: An ensemble of the same scenario. It adds its 80% interval, and whether that
             covers the observation.
 
@@ -25,18 +35,20 @@ def backtest(
         A row for each observation after the base year, with both projections and their errors.
         Errors are in points for shares, and in per cent for households and mean size.
     """
-    observed = observed.assign(residence=observed.get("residence", "total")).rename(
-        columns={"value": "observed"}
-    )
+    parts = parts_of(results)
+    observed = _with_residence(observed, parts).rename(columns={"value": "observed"})
     years, areas = results["year"].values, [*results["residence"].values, "total"]
-    for area in set(observed["residence"]) - set(areas):
+    sums = _sums_among(set(observed["residence"]) - set(areas), parts)
+    for area in set(observed["residence"]) - {*areas, *(n for of in sums.values() for n in of)}:
         raise InputError(f"The observations have the residence '{area}'. {suggest(area, areas)}")
     table = observed[observed["year"].between(years[0] + 1, years[-1])]
     if table.empty:
         raise InputError(f"Nothing was observed from {years[0] + 1} to {years[-1]}.")
     keys = ["year", "residence", "measure"]
     for name, run in (("famsim", results), ("headship", headship_projection(results))):
-        table = table.merge(household_figures(run).rename(columns={"value": name}), on=keys)
+        yearly = [count for count in counts_in(run) if count in COUNTS_OF_INDICATORS]
+        figures = _with_sums(run, household_figures, partial(summed_by, names=yearly), sums)
+        table = table.merge(figures.rename(columns={"value": name}), on=keys)
     for name in ("famsim", "headship"):
         scale = np.where(table["measure"].isin(SHARES), 1.0, table["observed"])
         table[f"{name}_error"] = 100 * (table[name] - table["observed"]) / scale
@@ -44,7 +56,46 @@ def backtest(
     table = table.sort_values("year", kind="stable")[columns].reset_index(drop=True)
     if ensemble is None:
         return table
-    ends = ensemble["quantiles"].sel(quantile=[0.1, 0.9]).assign_coords(quantile=["low", "high"])
-    bounds = ends.to_dataset("quantile").to_dataframe().reset_index()
+    bounds = _with_sums(ensemble, _bounds, sum_by, sums)
     table = table.merge(bounds.replace({"mean_household_size": "mean_size"}), "left", keys)
     return table.assign(covered=table["observed"].between(table["low"], table["high"]))
+
+
+def _bounds(ensemble: xr.Dataset) -> pd.DataFrame:
+    ends = ensemble["quantiles"].sel(quantile=[0.1, 0.9]).assign_coords(quantile=["low", "high"])
+    return ends.to_dataset("quantile").to_dataframe().reset_index()
+
+
+def _with_residence(observed: pd.DataFrame, parts: ResidenceParts) -> pd.DataFrame:
+    """From any columns of the parts, where a blank is a total."""
+    names = [name for name in parts if name in observed]
+    if "residence" in observed or not names:
+        return observed.assign(residence=observed.get("residence", "total"))
+    rows = observed[names].fillna("total").to_dict("records")
+    cells = [{str(n): str(label) for n, label in row.items() if label != "total"} for row in rows]
+    return observed.assign(residence=[parts.label(cell) for cell in cells])
+
+
+def _sums_among(areas: set[str], parts: ResidenceParts) -> _Sums:
+    sums: _Sums = {}
+    for area in filter(parts.knows, sorted(areas)):
+        grouping, (group,) = parts.read([area])
+        if group >= 0:
+            sums.setdefault(grouping.names, {})[area] = grouping.labels[group]
+    return sums
+
+
+def _with_sums(
+    results: xr.Dataset,
+    rows: Callable[[xr.Dataset], pd.DataFrame],
+    summed: Callable[[xr.Dataset, tuple[str, ...]], xr.Dataset],
+    sums: _Sums,
+) -> pd.DataFrame:
+    """The `rows` of the results, and of their `sums` under the labels that the observations use."""
+    tables = [rows(results)]
+    for names, labels in sums.items():
+        table = rows(summed(results, names))
+        tables += [
+            table[table["residence"] == own].assign(residence=n) for n, own in labels.items()
+        ]
+    return pd.concat(tables, ignore_index=True)

@@ -18,6 +18,7 @@ from famsim.report.comparison_report import write_comparison
 from famsim.results import netcdf
 from famsim.results.tables import indicators
 from famsim.scenario.provenance import synthetic_mark
+from famsim.studies.part_sums import sum_by
 from famsim.studies.regions import gathered_remarks
 
 EFFECTS = ("population_size", "age_structure", "living_arrangements")
@@ -29,6 +30,7 @@ def compare(
     *,
     start: int | None = None,
     end: int | None = None,
+    by: str | None = None,
 ) -> xr.Dataset:
     """Set runs side by side, and split their change in households into its causes.
 
@@ -37,12 +39,15 @@ def compare(
         out: A folder for `comparison.nc`, the tables and the report.
         start: The year that the change runs from; by default the first that all the runs have.
         end: The year that it runs to; by default the last that all have.
+        by: A part of the residence, such as `region`. The runs are then summed over the others.
 
     Returns:
         Each run's `indicators`, and the parts of its `change` as in `decompose_households`.
     """
     if not 1 <= len(runs) <= len(COLOURS):
         raise InputError(f"Compare from 1 to {len(COLOURS)} runs; more cannot be told apart.")
+    if by is not None:
+        runs = {name: sum_by(each, by) for name, each in runs.items()}
     first = max(int(each["year"].min()) for each in runs.values())
     last = min(int(each["year"].max()) for each in runs.values())
     if first > last:

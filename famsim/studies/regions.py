@@ -10,25 +10,21 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.notes import note
+from famsim.core.residence_parts import TOTAL, ResidenceParts
 from famsim.observers.household_measures import SHARES
 from famsim.results import netcdf
 from famsim.results.common_states import in_common
-from famsim.results.traits import COUNTED_BY_TRAIT, by_trait
+from famsim.results.parts import counts_in, parts_of
 from famsim.scenario.provenance import synthetic_mark, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.studies.quantiles import with_quantiles
 from famsim.studies.runner import run_all
 
 _Key = TypeVar("_Key")
-_COUNTS = (
-    *("population", "persons", "collective_persons", "households", "household_persons"),
-    *("households_by_marker", "households_by_size_and_marker", "living_arrangements"),
-    *("lone_adults", "never_married_men_by_home", "children_by_family", "events"),
-    *("skipped_generation_households", "lone_grandparents"),
-)
 # Regions may have different labels in these. In the others, a label would not mean the same.
 _JOINED = ("residence", "m", "k", "event")
-_DENOMINATORS = {
+OF_THE_ELDERLY = ["elderly_alone", "elderly_with_spouse_only"]
+DENOMINATORS = {
     **dict.fromkeys((*SHARES, "skipped_generation", "mean_household_size"), "households"),
     **{"share_65plus": "population", "share_65plus_alone": "population_65plus"},
 }
@@ -76,23 +72,29 @@ def sum_regions(regions: Iterable[xr.Dataset], name: str = "All regions") -> xr.
     """
     heard: list[dict[Any, Any]] = []
     held: set[str] = set()
+    parts_of_each: list[ResidenceParts] = []
 
     def counts(region: xr.Dataset) -> xr.Dataset:
         heard.append(region.attrs)
+        parts_of_each.append(parts_of(region))
+        region = region.drop_vars(list(parts_of_each[-1]), errors="ignore")
         kinds = {each.get("famsim_format") for each in heard}
         if kinds == {"ensemble"}:
             return _counts_of_ensemble(region)
         if kinds != {"results"}:
             raise InputError("Only runs can be summed, or only ensembles.")
         held.update(map(str, region.data_vars))
-        names = [*_COUNTS, *by_trait(region, *COUNTED_BY_TRAIT)]
-        return region[[each for each in names if each in region]]
+        return region[counts_in(region)]
 
     parts = map(counts, regions)
     if (first := next(parts, None)) is None:
         raise InputError("There are no regions to sum.")
     total = reduce(lambda so_far, part: _add(so_far, part, heard[-1]["title"]), parts, first)
-    kind, about = heard[0]["famsim_format"], _about(heard, name)
+    residences = [label for label in total["residence"].values.tolist() if label != TOTAL]
+    shared = _shared_parts(parts_of_each, residences)
+    kind, about = heard[0]["famsim_format"], _about(heard, name, shared)
+    if kind == "results":
+        total = total.assign_coords(shared.coordinates)
     if dropped := sorted(held - set(total.data_vars)):
         left_out = f"The sum of the regions leaves out {', '.join(dropped)}."
         about["notes"] = f"{about['notes']}\n{left_out}".strip()
@@ -101,6 +103,18 @@ def sum_regions(regions: Iterable[xr.Dataset], name: str = "All regions") -> xr.
         about["seed"] = ", ".join(dict.fromkeys(each["seed"] for each in heard))
         total = with_quantiles(_shares_of_ensemble(total))
     return netcdf.mark(total.drop_attrs().assign_attrs(about), kind)
+
+
+def _shared_parts(of_each: list[ResidenceParts], residences: list[str]) -> ResidenceParts:
+    """The parts of these residences, if all the regions have the same ones."""
+    if len({tuple(parts) for parts in of_each}) > 1:
+        note("The regions' residences do not all have the same parts, so the sum's have none.")
+    if len({tuple(parts) for parts in of_each}) > 1 or not of_each[0]:
+        return ResidenceParts()
+    groupings = [parts.by(parts) for parts in of_each]
+    cells = {n: cell for each in groupings for n, cell in zip(each.labels, each.cells, strict=True)}
+    columns = zip(*(cells[label] for label in residences), strict=True)
+    return ResidenceParts(dict(zip(of_each[0], columns, strict=True)))
 
 
 def _add(total: xr.Dataset, part: xr.Dataset, title: str) -> xr.Dataset:
@@ -124,9 +138,7 @@ def _span(region: xr.Dataset, dim: str) -> str:
 
 
 def _counts_of_ensemble(ensemble: xr.Dataset) -> xr.Dataset:
-    kept = ensemble[["indicators", "central"]].drop_sel(
-        measure=["elderly_alone", "elderly_with_spouse_only"], errors="ignore"
-    )
+    kept = ensemble[["indicators", "central"]].drop_sel(measure=OF_THE_ELDERLY, errors="ignore")
     counts = (kept * _weights(kept)).where(_weights(kept) != 0, 0.0)
     return counts.assign(failed=(ensemble["error"] != "") * 1, warned=ensemble["warned"] * 1)
 
@@ -141,8 +153,8 @@ def _shares_of_ensemble(total: xr.Dataset) -> xr.Dataset:
 def _weights(indicators: xr.Dataset) -> xr.Dataset:
     """Each share's denominator, and 1 for a count."""
     names = indicators["measure"].values.tolist()
-    whole = indicators.sel(measure=[_DENOMINATORS.get(name, name) for name in names])
-    is_share = indicators["measure"].isin(list(_DENOMINATORS))
+    whole = indicators.sel(measure=[DENOMINATORS.get(name, name) for name in names])
+    is_share = indicators["measure"].isin(list(DENOMINATORS))
     return whole.assign_coords(measure=names).where(is_share, 1.0)
 
 
@@ -161,15 +173,16 @@ def gathered_remarks(parts: Iterable[tuple[str, Mapping[Any, Any]]]) -> dict[str
     }
 
 
-def _about(regions: list[dict[Any, Any]], name: str) -> dict[str, Any]:
+def _about(regions: list[dict[Any, Any]], name: str, parts: ResidenceParts) -> dict[str, Any]:
     titles = ", ".join(each["title"] for each in regions[:20]) + " and more" * (len(regions) > 20)
     scenarios = [json.loads(each["scenario"]) for each in regions]
     settings = {to_json(each["observers"].get("marriage_squeeze")) for each in scenarios}
     if len(settings) > 1:
         raise InputError("The regions' observers `marriage_squeeze` differ. Make them alike.")
+    places = {"residences": parts.by(parts).labels, "parts": dict(parts)} if parts else {}
     scenario = {
         "description": f"The sum of {len(regions)} regions, each projected alone: {titles}.",
-        "base": {"source": "see each region's own report."},
+        "base": {"source": "see each region's own report.", **places},
         "observers": scenarios[0]["observers"],
     }
     synthetic = synthetic_mark(regions)

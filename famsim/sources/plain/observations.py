@@ -1,5 +1,6 @@
 """Reads published household figures: those that a base is fitted to, or a run is held against."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from famsim.core.kernels import Array
 from famsim.core.notes import account, note, warn
 from famsim.core.wording import counted
 from famsim.files.headers import key_of
+from famsim.files.part_columns import with_residence_of_parts
 from famsim.files.reading import read_table
 from famsim.files.table import Table
 from famsim.files.units import UNITS, bare_name, stated_units
@@ -18,10 +20,17 @@ from famsim.observers.household_measures import HOUSEHOLD_MEASURES, SHARES
 
 
 def read_figures(
-    path: Path, dated: bool, encoding: str | None = None, decimal: str | None = None
+    path: Path,
+    dated: bool,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    parts: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """From `measure` and `value`, or a column for each measure, whose name may state a unit."""
-    table = read_table(path, encoding=encoding, decimal=decimal)
+    """From `measure` and `value`, or a column for each measure, whose name may state a unit.
+
+    The columns of the residence's `parts` become a `residence`, such as `Ohio/total`.
+    """
+    table = with_residence_of_parts(read_table(path, encoding=encoding, decimal=decimal), parts)
     if "measure" not in table:
         labels = ("year", "residence", "source")
         columns = [name for name in table.header if key_of(name) not in labels]

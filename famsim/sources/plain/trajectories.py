@@ -1,5 +1,6 @@
 """Reads paths of a measure that were drawn elsewhere."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +11,14 @@ from famsim.core import limits
 from famsim.core.errors import InputError
 from famsim.files import labels
 from famsim.files.headers import key_of
+from famsim.files.part_columns import with_residence_of_parts
 from famsim.files.reading import read_table
 from famsim.files.units import with_stated_unit
 
 
-def read_trajectories(path: Path) -> xr.DataArray:
-    """From draw, year and one column of values; residence and sex are optional."""
-    table = read_table(path)
+def read_trajectories(path: Path, parts: Sequence[str] = ()) -> xr.DataArray:
+    """From draw, year and one column of values; residence, or its `parts`, and sex are optional."""
+    table = with_residence_of_parts(read_table(path), parts)
     draw = table.first_of("draw", "trajectory") or "draw"
     keys = {
         name: table.whole_numbers(of).astype(int) for name, of in (("draw", draw), ("year", "year"))
