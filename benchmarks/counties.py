@@ -18,7 +18,7 @@ import xarray as xr
 import famsim
 from benchmarks.commands import time_command
 from famsim.core.notes import listening
-from famsim.studies.downscaling.fitting import balanced
+from famsim.studies.downscaling.fitting import Totals
 
 BASE, END = 2010, 2020
 AGES = ["0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+"]
@@ -70,7 +70,7 @@ def provinces_run(nation, old, new, with_totals):
     if with_totals:
         private = (figures["population"] - figures["collective_population"]).values[-1]
         mix, totals = households.values[-1].reshape(len(new), -1), new["households"].to_numpy(float)
-        held = balanced(mix, totals, private, sizes.values[-1].ravel(), None)
+        held = Totals(totals, private, sizes.values[-1].ravel(), None).table(mix)
         households[-1] = held.reshape(households.shape[1:])
 
     counts = ["persons", "collective_persons", "living_arrangements", "households_by_marker"]

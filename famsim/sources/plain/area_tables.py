@@ -49,9 +49,17 @@ def read_areas(tables: Iterable[Table]) -> AreaTables:
     for each in tables:
         table = _labelled(with_header_units(each))
         _add_parents(found.parents, table)
+        by_year = defaultdict(list)
         for part, headings in _by_measure(table):
             part = with_table_unit(part, list(headings), numeric=list(headings))
-            _add_counts(found, part, headings)
+            for year, columns in _add_households(found.figures, part, headings).items():
+                for date, rows in _by_year(_of_cells(part, columns), year):
+                    by_year[date].append(rows.without("year"))
+        for date, parts in by_year.items():
+            if date in found.populations:
+                of_year = f" of {date}" if date else ""
+                raise InputError(f"{table.path}: the population{of_year} is given twice. Keep one.")
+            found.populations[date] = _population(_stacked(parts))
     return found
 
 
@@ -102,27 +110,41 @@ def _by_measure(table: Table) -> Iterator[tuple[Table, dict[str, Heading]]]:
         yield table if positions is None else table.where(positions == at), headings
 
 
-def _add_counts(found: AreaTables, table: Table, headings: dict[str, Heading]) -> None:
+def _add_households(
+    figures: Figures, table: Table, headings: dict[str, Heading]
+) -> dict[int | None, dict[str, Heading]]:
+    """Gives the other columns, which count persons, by the year in their names."""
     of_persons: dict[int | None, dict[str, Heading]] = defaultdict(dict)
     is_by_kind = ("type" in table or "size" in table) and "age" not in table
     for name, heading in headings.items():
         if heading.figure is not None:
-            add_figures(found.figures, table, name, heading)
+            add_figures(figures, table, name, heading)
         elif is_by_kind and not heading.age and not any(h.figure for h in headings.values()):
-            add_figures(found.figures, table, name, heading._replace(figure=Kind()))
+            add_figures(figures, table, name, heading._replace(figure=Kind()))
         else:
             of_persons[heading.year][name] = heading
-    for year, columns in of_persons.items():
-        for date, rows in _by_year(_of_cells(table, columns), year):
-            if date in found.populations:
-                of_year = f" of {date}" if date else ""
-                raise InputError(f"{table.path}: the population{of_year} is given twice. Keep one.")
-            long = rows.without("year")
-            tidy = tidied(Published(long, units=dict(long.units)), Pick("population"))
-            for dim in ("sex", "age"):
-                if dim not in tidy.dims:
-                    raise InputError(f"{table.path}: its population is not by {dim}. It must be.")
-            found.populations[date] = to_array(tidy, False, _refuse_negatives, counts=True)
+    return of_persons
+
+
+def _population(table: Table) -> xr.DataArray:
+    tidy = tidied(Published(table, units=dict(table.units)), Pick("population"))
+    for dim in ("sex", "age"):
+        if dim not in tidy.dims:
+            raise InputError(f"{table.path}: its population is not by {dim}. It must be.")
+    return to_array(tidy, blank=False, check=_refuse_negatives, counts=True)
+
+
+def _stacked(parts: list[Table]) -> Table:
+    """Tables that `_of_cells` made of the same file, one under another."""
+    if len(parts) == 1:
+        return parts[0]
+    if len({part.unit_of("population") for part in parts}) > 1:
+        raise InputError(f"{parts[0].path}: its populations differ in unit. Use one.")
+    lines = np.concatenate([part.lines for part in parts])
+    table = attrs.evolve(parts[0], lines=lines, origins={})
+    for name in table.header:
+        table = table.with_column(name, np.concatenate([part.text(name) for part in parts]))
+    return table
 
 
 def _of_cells(table: Table, columns: dict[str, Heading]) -> Table:

@@ -9,8 +9,14 @@ from famsim.core.notes import note, warn
 from famsim.sources.plain.area_headings import Kind
 from famsim.studies.downscaling.areas import Areas
 from famsim.studies.downscaling.counted import Counted, cells_of, some_of
-from famsim.studies.downscaling.fitting import fit_kinds, odds_to_reach, possible_households
-from famsim.studies.downscaling.homes import Homes, collective_chances, housed, private_persons
+from famsim.studies.downscaling.fitting import fit_kinds, odds_to_reach
+from famsim.studies.downscaling.homes import (
+    Homes,
+    collective_chances,
+    housed,
+    private_persons,
+    totals_of,
+)
 from famsim.studies.downscaling.parent import Parent
 
 # How far an area's mean size can be from what its ages give, in standard deviations of size.
@@ -34,7 +40,7 @@ def fit_base(areas: Areas, persons: Array, parent: Parent, is_whole: bool) -> Ba
     ]
 
     usual = persons * (1 - collective_chances(parent))
-    mix = fit_kinds(parent.mix(usual * parent.headship)[:, cells], kinds, sizes, None)
+    mix = fit_kinds(parent.mix(usual * parent.headship)[:, cells], kinds)
     fewest, most = _room(mix, sizes, counted, cells) * counted.households
     estimated = everyone - usual.sum((1, 2)).clip(fewest, most)
     is_unknown = np.isnan(counted.collective_share)
@@ -47,12 +53,10 @@ def fit_base(areas: Areas, persons: Array, parent: Parent, is_whole: bool) -> Ba
     odds = odds_to_reach(collective, persons, collective_chances(parent))
     private = private_persons(persons, odds, parent, is_whole)
 
-    total = parent.households.sum() if is_whole else None
-    households = possible_households(counted.households, private.sum((1, 2)), sizes.max(), total)
-    mean_size = ratio(private.sum((1, 2)), households, 1.0)
+    totals = totals_of(private, counted.households, parent, is_whole)
     mix = parent.mix(private * parent.headship)
-    mix[:, cells] = fit_kinds(mix[:, cells], kinds, sizes, mean_size)
-    homes = housed(persons, private, households, mix, parent, is_whole)
+    mix[:, cells] = fit_kinds(mix[:, cells], kinds, totals)
+    homes = housed(persons, private, totals, mix, parent)
     _tell_of_misses(areas.names, counted, homes.households)
     return BaseYear(homes, odds)
 

@@ -33,9 +33,10 @@ class Counted:
         total = kinds.pop(Kind(), None)
         if total is None:
             total = _sum_of_parts(_within_sizes(kinds, top_size), top_size)
+        else:
+            kinds = _as_counts(kinds, total)
         if np.isnan(total).any():
             raise InputError(f"No households are given for {some_of(names[np.isnan(total)])}.")
-        kinds = {kind: _as_count(str(kind), each, total) for kind, each in kinds.items()}
         kinds = _within_sizes(_with_open_size(kinds, total), top_size)
         _refuse_above("households", total, "people", persons, names)
         for kind, each in kinds.items():
@@ -44,7 +45,7 @@ class Counted:
         collective = np.full(len(names), np.nan)
         for name in (PRIVATE, COLLECTIVE):
             if name in figures:
-                count = _as_count(name, figures[name], persons)
+                count = figures[name] * (persons if _are_shares({name: figures[name]}) else 1)
                 _refuse_above(name, count, "people in all", persons, names)
                 count = count if name == COLLECTIVE else persons - count
                 collective = np.where(np.isnan(count), collective, count)
@@ -68,12 +69,27 @@ def some_of(names: Sequence[str] | Array, noun: str = "area") -> str:
     return listed if len(names) == 1 else f"{len(names):,} {noun}s ({listed})"
 
 
-def _as_count(name: str, values: Array, whole: Array) -> Array:
-    """Fractions of one are shares."""
+def _as_counts(kinds: dict[Kind, Array], total: Array) -> dict[Kind, Array]:
+    """The sizes are all shares or all counts, and so are the types, and the types by size."""
+    counts = dict(kinds)
+    for family in _families(kinds):
+        if family and _are_shares({str(kind): kinds[kind] for kind in family}):
+            counts |= {kind: kinds[kind] * total for kind in family}
+    return counts
+
+
+def _families(kinds: dict[Kind, Array]) -> list[list[Kind]]:
+    sizes = [kind for kind in kinds if not kind.type]
+    types = [kind for kind in kinds if kind == Kind(kind.type)]
+    return [sizes, types, [kind for kind in kinds if kind not in (*sizes, *types)]]
+
+
+def _are_shares(figures: Mapping[str, Array]) -> bool:
+    values = np.concatenate(list(figures.values()))
     if np.nanmax(values) > 1 or not (values % 1 > 0).any():
-        return values
-    account(f"The areas' `{name}` is never above 1, so it is read as a share.")
-    return np.asarray(values * whole)
+        return False
+    account(f"The areas' figures for {', '.join(figures)} never pass 1, so they are shares.")
+    return True
 
 
 def _with_open_size(kinds: dict[Kind, Array], total: Array) -> dict[Kind, Array]:
@@ -109,13 +125,11 @@ def _within_sizes(kinds: dict[Kind, Array], top_size: int) -> dict[Kind, Array]:
 
 def _sum_of_parts(kinds: dict[Kind, Array], top_size: int) -> Array:
     """Of the sizes, the types, or the types by size, if those hold each household once."""
-    sizes = [kind for kind in kinds if not kind.type]
-    types = [kind for kind in kinds if kind == Kind(kind.type)]
-    both = [kind for kind in kinds if kind.type]
-    for parts in (sizes, types, both):
+    sizes, types, cells = _families(kinds)
+    for parts in (sizes, types, both := [*types, *cells]):
         times = np.sum([cells_of(kind, top_size) for kind in parts], axis=0)
         # A table by type and size leaves out the cells that cannot be.
-        is_whole = times.min() == 1 or (parts is both and len(both) > len(types))
+        is_whole = times.min() == 1 or (parts is both and bool(cells))
         counts = np.array([kinds[kind] for kind in parts])
         if times.max() == 1 and is_whole and np.nanmax(counts) > 1:
             account("The areas' households in all are taken as the sum of their parts.")

@@ -70,14 +70,15 @@ def tell_of_coverage(table: pd.DataFrame, base_year: int) -> None:
         shares = " to ".join(dict.fromkeys(f"{x:.1%}" for x in parts["share"].quantile([0, 1])))
         note(
             f"The areas hold {shares} of the people of {some_of(list(parts['parent']), 'parent')}, "
-            "so they keep their own figures and do not sum to the run. If they are all of it, set "
-            "`cover` to whole."
+            "so they keep their own figures and do not sum to the run. If they are all of it, "
+            "give --cover whole."
         )
     scaled = table[table["scaled"]]
     gaps = (scaled["share"] - 1).abs().fillna((scaled["areas"] > 0.5) * 1.0)
     for measure, gap in gaps[gaps > 1e-4].groupby(scaled["measure"], sort=False):
         worst = scaled.loc[[gap.idxmax()]].to_dict("records")[0]
         (warn if gap.max() > _WORTH_A_WARNING else note)(
-            f"The areas' figure for {measure} is scaled to the run's, at most from {worst['areas']:,.0f} to "
-            f"{worst['run']:,.0f} ('{worst['parent']}', {worst['year']})."
+            f"The areas' figure for {measure} is scaled to the run's, at most from "
+            f"{worst['areas']:,.0f} to {worst['run']:,.0f} "
+            f"('{worst['parent']}', {worst['year']})."
         )

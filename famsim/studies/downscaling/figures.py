@@ -8,6 +8,8 @@ from famsim.observers.household_measures import ELDERLY_AGE, household_measures
 from famsim.studies.downscaling.homes import Homes
 
 QUANTILES = (0.025, 0.1, 0.5, 0.9, 0.975)
+# An area with fewer has only what the fit leaves over, and so no mean size or shares.
+_NO_HOUSEHOLD = 0.01
 _AMOUNTS = (
     *("population", "collective_population", "population_65plus", "households"),
     *("mean_household_size", "one_person_households", "persons_65plus_alone"),
@@ -24,6 +26,10 @@ def indicators_of(homes: Homes) -> Array:
     persons, private = homes.persons.sum((1, 2)), homes.private.sum((1, 2))
     elderly = homes.persons[..., ELDERLY_AGE:].sum((1, 2))
     found = household_measures(homes.households, private, np.zeros((len(private), 2)))
+    is_empty = found["households"] < _NO_HOUSEHOLD
+    found |= {
+        name: np.where(is_empty, np.nan, found[name]) for name in ("mean_size", *_OF_HOUSEHOLDS)
+    }
     found |= {
         "population": persons,
         "collective_population": np.where(private < persons * (1 - 1e-8), persons - private, 0),

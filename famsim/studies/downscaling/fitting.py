@@ -1,15 +1,17 @@
 """Fits the areas' households to their numbers, their people, and the parent's kinds."""
 
 from collections.abc import Iterable
+from typing import Self
 
+import attrs
 import numpy as np
 
 from famsim.core.kernels import Array, ratio, scale_odds
 
-_ROUNDS, _KIND_ROUNDS, _TOLERANCE = 1000, 150, 1e-8
+_ROUNDS, _KIND_ROUNDS, _TOLERANCE = 1000, 300, 1e-8
 _WIDEST_LOG_ODDS = 25
 # No share is fitted to quite 0 or 1, from where scaling could never move it.
-_TRACE = 1e-7
+_TRACE, _NEXT_TO_NONE = 1e-7, 1e-100
 
 
 def odds_to_reach(wanted: Array, persons: Array, chances: Array) -> Array:
@@ -35,28 +37,57 @@ def _logit(shares: Array) -> Array:
     return np.asarray(np.log(shares / (1 - shares)))
 
 
-def possible_households(
-    households: Array, private: Array, largest: float, total: float | None
-) -> Array:
-    """As near to `households` as their people allow, and with this sum if there is one."""
-    fewest, most = private / (1 + 0.95 * (largest - 1)), private / (1 + _TRACE)
-    for _ in range(_ROUNDS):
-        households = households.clip(np.minimum(fewest, most), most)
-        if total is None or abs(households.sum() - total) <= _TOLERANCE * total / 100:
-            break
-        households = households * ratio(total, households.sum())
-    return households
+@attrs.frozen(eq=False)
+class Totals:
+    """What a table of households by area and cell must add up to."""
+
+    households: Array
+    """By area, like the next."""
+    persons: Array
+    sizes: Array
+    """By cell, like the next."""
+    parent: Array | None
+    """The households that the areas must sum to, if they must."""
+
+    def possible(self) -> Self:
+        """With as nearly these households as each area's people, and the parent's sum, allow."""
+        most = self.persons / (1 + _TRACE)
+        fewest = np.minimum(self.persons / (1 + 0.95 * (self.sizes.max() - 1)), most)
+        households = self.households.clip(fewest, most)
+        for _ in range(_ROUNDS if self.parent is not None else 0):
+            factor = ratio(np.sum(self.parent), households.sum(), 1.0)
+            if abs(factor - 1) < _TOLERANCE / 100:
+                break
+            households = (households * factor).clip(fewest, most)
+        return attrs.evolve(self, households=households)
+
+    def table(self, mix: Array) -> Array:
+        """[area, cell]: the households whose shares are nearest to `mix`."""
+        for _ in range(_ROUNDS):
+            mix = self.nearer(mix)
+            gaps = (mix @ self.sizes / self._mean_size(mix) - 1, mix.sum(1) - 1)
+            if np.abs(gaps).max() < _TOLERANCE:
+                break
+        return np.asarray(mix * self.households[:, None])
+
+    def nearer(self, mix: Array) -> Array:
+        """One round: towards each area's mean size, and then to the parent's cells."""
+        mix = _tilted(mix, self.sizes, self._mean_size(mix))
+        return mix if self.parent is None else mix * ratio(self.parent, self.households @ mix, 1.0)
+
+    def _mean_size(self, mix: Array) -> Array:
+        return ratio(self.persons, self.households, ratio(mix @ self.sizes, mix.sum(1), 1.0))
 
 
 def fit_kinds(
-    mix: Array, kinds: Iterable[tuple[Array, Array]], sizes: Array, mean_size: Array | None
+    mix: Array, kinds: Iterable[tuple[Array, Array]], totals: Totals | None = None
 ) -> Array:
     """Rake shares [area, cell] to those of some kinds, each its cells and its share by area."""
     known = [(cells, shares.clip(_TRACE, 1 - _TRACE)) for cells, shares in kinds]
     for _ in range(_KIND_ROUNDS if known else 0):
         before = mix
-        if mean_size is not None:
-            mix = _tilted(mix, sizes, mean_size)
+        if totals is not None:
+            mix = _as_shares(totals.nearer(mix))
         for cells, wanted in known:
             share = mix @ cells
             wanted = np.where(np.isnan(wanted), share, wanted)
@@ -67,32 +98,14 @@ def fit_kinds(
     return _as_shares(mix)
 
 
-def balanced(
-    mix: Array, households: Array, private: Array, sizes: Array, parent: Array | None
-) -> Array:
-    """[area, cell]: the households nearest to `mix` that hold each area's people.
-
-    With the `parent`'s households by cell, the areas also sum to those.
-    """
-    mean_size = ratio(private, households, mix @ sizes)
-    for _ in range(_ROUNDS):
-        mix = _tilted(mix, sizes, mean_size)
-        factors = np.ones(len(sizes)) if parent is None else ratio(parent, households @ mix, 1.0)
-        mix = mix * factors
-        gaps = (mix @ sizes / mean_size - 1, mix.sum(1) - 1)
-        if np.abs(gaps).max() < _TOLERANCE:
-            break
-    return np.asarray(mix * households[:, None])
-
-
 def _tilted(mix: Array, sizes: Array, mean_size: Array) -> Array:
     """One Newton step towards the mean size, by the same factor for each further member."""
-    mix = _as_shares(mix)
+    mix = _as_shares(mix + _NEXT_TO_NONE)
     mean = mix @ sizes
     spread = np.maximum(mix @ sizes**2 - mean**2, 1e-12)
     tilt = ((mean_size - mean) / spread).clip(-0.5, 0.5)
     distinct, at = np.unique(sizes, return_inverse=True)
-    return _as_shares(mix * np.exp(np.outer(tilt, distinct - 1))[:, at] + 1e-100)
+    return _as_shares(mix * np.exp(np.outer(tilt, distinct - 1))[:, at])
 
 
 def _as_shares(mix: Array) -> Array:

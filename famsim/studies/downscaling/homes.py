@@ -6,7 +6,7 @@ import numpy as np
 
 from famsim.core.kernels import Array, ratio, scale_odds
 from famsim.observers.household_measures import ELDERLY_AGE
-from famsim.studies.downscaling.fitting import balanced, odds_to_reach, possible_households
+from famsim.studies.downscaling.fitting import Totals, odds_to_reach
 from famsim.studies.downscaling.parent import Parent
 
 # An area may have people in collective households at ages where the parent has none.
@@ -37,20 +37,20 @@ def private_persons(persons: Array, odds: Array, parent: Parent, is_whole: bool)
     return np.asarray(persons * (1 - chances))
 
 
-def housed(
-    persons: Array, private: Array, households: Array, mix: Array, parent: Parent, is_whole: bool
-) -> Homes:
-    """About so many `households`, in about this `mix`, which hold exactly the `private` persons."""
+def totals_of(private: Array, households: Array, parent: Parent, is_whole: bool) -> Totals:
+    """About so many `households`, which hold exactly the `private` persons."""
     cells, members = parent.households > 0, private.sum((1, 2))
-    sizes, total = parent.sizes[cells], None
-    if is_whole:
-        total = parent.households.sum()
-        members = members * ratio(parent.households[cells] @ sizes, members.sum())  # by rounding
-    households = possible_households(households, members, sizes.max(), total)
-    wanted = parent.households[cells] if is_whole else None
-    found = np.zeros(mix.shape)
-    found[:, cells] = balanced(mix[:, cells], households, members, sizes, wanted)
-    return Homes(persons, private, found, _elderly_alone(private, found, parent, is_whole))
+    sizes, wanted = parent.sizes[cells], parent.households[cells]
+    if is_whole:  # the two differ by rounding, which would keep the fit from ending
+        members = members * ratio(wanted @ sizes, members.sum())
+    return Totals(households, members, sizes, wanted if is_whole else None).possible()
+
+
+def housed(persons: Array, private: Array, totals: Totals, mix: Array, parent: Parent) -> Homes:
+    cells, households = parent.households > 0, np.zeros(mix.shape)
+    households[:, cells] = totals.table(mix[:, cells])
+    alone = _elderly_alone(private, households, parent, is_whole=totals.parent is not None)
+    return Homes(persons, private, households, alone)
 
 
 def _elderly_alone(private: Array, households: Array, parent: Parent, is_whole: bool) -> Array:
@@ -61,12 +61,10 @@ def _elderly_alone(private: Array, households: Array, parent: Parent, is_whole: 
     adults = np.add.reduceat(private * (chances > 0), ages, axis=-1)
     usual = ratio(np.add.reduceat(private * chances, ages, axis=-1), adults)
     odds = odds_to_reach(households[..., 0].sum(1), adults, usual)
-    chance = scale_odds(usual, odds[:, None, None])
-    if is_whole:
-        # The young give way, so that those who live alone are still the one-person households.
-        wanted = parent.alone[:, ELDERLY_AGE:].sum()
-        alone = (adults * chance).sum(1)
-        share = ratio(alone[:, 1], alone.sum(1))
-        common = odds_to_reach(wanted[None], alone.sum(1)[None], share)
-        return np.minimum(alone.sum(1) * scale_odds(share, common), adults[..., 1].sum(1))
-    return np.asarray((adults * chance)[..., 1].sum(1))
+    alone = (adults * scale_odds(usual, odds[:, None, None])).sum(1)
+    if not is_whole:
+        return np.asarray(alone[:, 1])
+    most = np.minimum(alone.sum(1), adults[..., 1].sum(1))
+    share = ratio(alone[:, 1], most)
+    common = odds_to_reach(parent.alone[:, ELDERLY_AGE:].sum()[None], most[None], share)
+    return np.asarray(most * scale_odds(share, common))

@@ -14,7 +14,7 @@ from famsim.core.kernels import Array, at_most_one, ratio, scale_odds
 from famsim.studies.downscaling.base_year import BaseYear
 from famsim.studies.downscaling.cohorts import aged
 from famsim.studies.downscaling.fitting import odds_to_reach
-from famsim.studies.downscaling.homes import Homes, housed, private_persons
+from famsim.studies.downscaling.homes import Homes, housed, private_persons, totals_of
 from famsim.studies.downscaling.parent import Parent
 
 # A kind that the parent hardly had in the base year may become common, so its factor is bounded.
@@ -55,7 +55,9 @@ class Differences:
         own = usual * self.mix_factors
         old = ratio((householders * kept).sum((1, 2)), households)[:, None, None]
         mix = old * ratio(own, own.sum((1, 2), keepdims=True)) + (1 - old) * usual
-        return housed(persons, private, households, mix, parent, is_whole)
+        return housed(
+            persons, private, totals_of(private, households, parent, is_whole), mix, parent
+        )
 
     def _from_the_base(self, persons: Array, parent: Parent, years: int) -> Array:
         """[area, sex, age]: the share of the households that the area had in the base year."""
