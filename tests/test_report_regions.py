@@ -182,7 +182,7 @@ def test_a_part_has_the_figures_of_its_residences_together(run):
 def test_studies_of_residences_with_parts(visit, small_scenario, tmp_path, cli):
     labels = tuple(f"{region}/{area}" for region in "ABCDEFG" for area in ("rural", "urban"))
     base = tiny_population(residences=labels, top_parity=1, cohabiting=False)
-    scenario = attrs.evolve(small_scenario, base=base, until=2001)
+    scenario = attrs.evolve(small_scenario, base=base.with_parts("region", "setting"), until=2001)
     drawn = famsim.ensemble(scenario, 3, 0, tmp_path / "e", workers=1)
     shapes, report = write_map(tmp_path / "m.json", tiles("ABCDEFG", 4)), tmp_path / "e/report.html"
     assert cli("export", tmp_path / "e", report, "--map", shapes)[0] == 0
@@ -197,7 +197,10 @@ def test_studies_of_residences_with_parts(visit, small_scenario, tmp_path, cli):
     results = scenario.run()
     famsim.compare({"a": results, "b": results}, tmp_path / "c")
     headings = visit(tmp_path / "c").locator(".listing").first.locator("th").all_text_contents()
-    assert headings[1:] == ["Households, a", "Change since 2000", "Households, b"]
+    assert headings == ["Region", "Households, a", "Change since 2000", "Households, b"]
+    famsim.write_results(results, tmp_path / "r", boundaries=shapes)
+    assert views(tmp_path / "r/report.html")[0]["names"] == [*"ABCDEFG", "total"]
+    assert "failed to draw" not in (tmp_path / "r/report.html").read_text("utf-8")
 
 
 def test_export_reaches_any_residence_and_replaces_only_reports(cli, run, folder, tmp_path):

@@ -94,7 +94,7 @@ def export(
                 "Leave them out, or end the name in .svg or .png."
             )
         labels = results["residence"].values.tolist()
-        chosen = typed_labels(typed["residence"], labels) if typed else None
+        chosen: Any = typed_labels(typed["residence"], labels) if typed else None
         with naming_flags("ages"):
             famsim.write_workbook(results, file, ages=_ages(ages or "5"), residences=chosen)
     elif ending not in (".svg", ".png"):

@@ -112,4 +112,7 @@ def _by_residence(runs: Mapping[str, xr.Dataset], figures: xr.DataArray) -> list
     if max(each.sizes["residence"] for each in runs.values()) <= FEW:
         return []
     measures = [*headlines_of(figures["measure"].values), "population_65plus"]
-    return residence_sections(figures["residence"], figures.sel(measure=measures), None)
+    # A run's own residences carry the names of their parts.
+    held = {*figures["residence"].values} - {"total"}
+    own = (each["residence"] for each in runs.values() if {*each["residence"].values} == held)
+    return residence_sections(next(own, figures["residence"]), figures.sel(measure=measures), None)

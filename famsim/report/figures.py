@@ -1,5 +1,6 @@
 """The indicators as a table of regions names and shows them."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -38,6 +39,8 @@ _NAMED = {
     "one_person_households": Figure("One-person households", "Households", ",.0f"),
     "skipped_generation_households": Figure("Skipped-generation households", "Households", ",.0f"),
     "never_married_men": Figure("Never-married men", "Persons", ",.0f"),
+    "two_generation": Figure("Two-generation", _OF_HOUSEHOLDS, ".1%"),
+    "other": Figure("Other types", _OF_HOUSEHOLDS, ".1%"),
     "elderly_alone": Figure("65+ in households, alone", _OF_ELDERLY, ".1%"),
     "elderly_with_spouse_only": Figure("65+ in households, with spouse only", _OF_ELDERLY, ".1%"),
 }
@@ -55,6 +58,7 @@ def figures_of(measures: Iterable[str]) -> dict[str, Figure]:
 
 def _unnamed(measure: str) -> Figure:
     name = words(measure.replace("plus", "+"))
+    name = re.sub(r" (?=(one|two) grandparent)", " with ", name)
     if measure.startswith("size_"):
         name = "Size " + name.removeprefix("Size ").replace(" ", " to ")
     return Figure(name, _OF_HOUSEHOLDS, ".1%") if measure in SHARES else Figure(name, "", ",.0f")

@@ -36,7 +36,7 @@ def flow_section(results: xr.Dataset, charts: Mapping[str, Chart]) -> Section:
     if (flows := _flows(results)) is None:
         return Section("Flows")
     years = flows["year"].values
-    moved = flows.mean("year").to_pandas()
+    moved = pd.DataFrame(flows.mean("year").to_pandas())
     net = moved.sum(axis=0) - moved.sum(axis=1)
     said = (
         f"From {years[0]} to {years[-1] + 1}, {count(moved.to_numpy().sum())} persons a year "
@@ -93,7 +93,10 @@ def _partners(flows: xr.DataArray, shown: list[str]) -> Chart:
 
 
 def _bars(title: str, table: pd.DataFrame, label: str, note: str, **selected: Any) -> Chart:
-    axis = {"labelLimit": {"expr": "max(130, width * 0.5)"}, "ticks": False, "labelPadding": 6}
+    axis: dict[str, Any] = {"labelLimit": 160, "ticks": False, "labelPadding": 6}
+    if label == "pair":  # on two lines, so that both names fit a narrow page
+        axis |= {"labelExpr": "split(replace(datum.label, ' \u2192', '\\n\u2192'), '\\n')"}
+        axis |= {"labelOffset": -6, "labelLineHeight": 12}
     encoding = {
         "x": amount("persons", _UNIT),
         "y": {"field": label, "title": None, "sort": None, "axis": axis},
@@ -107,6 +110,6 @@ def _bars(title: str, table: pd.DataFrame, label: str, note: str, **selected: An
     }
     if table.empty:
         return Chart(title, table, {"mark": "bar", "encoding": encoding}, note)
-    height = 15 * max(int(table.groupby([*selected, "year"]).size().max()), 4)
+    height = 17 * max(int(table.groupby([*selected, "year"]).size().max()), 4)
     layout = {"mark": "bar", "encoding": encoding, "height": height}
     return Chart(title, table, layout, note, {**selected, "year": int(table["year"].min())})

@@ -49,19 +49,19 @@ def held_section(results: xr.Dataset) -> Section:
     added, removed = changes.sum("year").transpose("adjustment", "residence").values
     start = _persons(results).isel(year=0).values
     net = (added - removed) / np.where(start > 0, start, np.nan)
+    shares = ["-" if np.isnan(share) else f"{share:+.2%}" for share in net]
     rows = [
-        (results["residence"].values[at], f"{added[at]:,.0f}", f"{removed[at]:,.0f}", share)
+        (results["residence"].values[at], f"{added[at]:,.0f}", f"{removed[at]:,.0f}", shares[at])
         for at in np.argsort(-abs(net), kind="stable")[:_LISTED]
-        for share in [f"{net[at]:+.2%}" if start[at] > 0 else "-"]
     ]
     header = [
         "Residence",
-        "Added",
-        "Removed",
+        "Added in all",
+        "Removed in all",
         f"Net, of its persons in {results['year'].values[0]}",
     ]
     caption = (
-        f"The {_LISTED} residences that changed most" if len(net) > _LISTED else "In all years"
+        f"The {_LISTED} residences that changed most" if len(net) > _LISTED else "By residence"
     )
     charts = list(held_charts(results).values())
     return Section(_TITLE, [_ABOUT], charts, {caption: pd.DataFrame(rows, columns=header)})

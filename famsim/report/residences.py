@@ -39,10 +39,9 @@ def namings(residences: xr.DataArray) -> dict[str, dict[str, str]]:
         if labels.dims == (_WHOLE,) and part != _WHOLE
     }
     pieces = [name.split("/") for name in names]
-    if not parts and len({*map(len, pieces)}) == 1:
+    if not parts and len({*map(len, pieces)}) == 1 and len(pieces[0]) > 1:
         by_place = zip(_ORDINALS, zip(*pieces, strict=True), strict=False)
         parts = {f"{ordinal} part": list(labels) for ordinal, labels in by_place}
-    parts = {part: labels for part, labels in parts.items() if 1 < len({*labels}) < len(names)}
     finest_first = sorted(parts, key=lambda part: -len({*parts[part]}))
     found = {part: dict(zip(names, parts[part], strict=True)) for part in finest_first}
     return {**found, _WHOLE: dict(zip(names, names, strict=True))}
@@ -68,8 +67,14 @@ def residence_sections(
     """
     shapes = match_residences(boundaries, residences) if boundaries else None
     named = namings(residences)
-    mapped = next((p for p, n in named.items() if shapes and _labels(n) == shapes.labels), None)
-    shown = [part for part, naming in named.items() if len(_labels(naming)) > FEW or part == mapped]
+    labels = {part: _labels(naming) for part, naming in named.items()}
+    mapped = next((p for p in reversed(labels) if shapes and labels[p] == shapes.labels), None)
+
+    def is_shown(part: str) -> bool:
+        sums_some = len(labels[part]) < len(labels[_WHOLE])
+        return part == mapped or (len(labels[part]) > FEW and (sums_some or part == _WHOLE))
+
+    shown = list(filter(is_shown, named))
     of_part = of_part or partial(summed, figures)
     sections = []
     for part in shown:

@@ -79,6 +79,7 @@ def setting(results: xr.Dataset, observer: str, name: str) -> Any:
 
 def _squeeze(results: xr.Dataset) -> Chart:
     factors = results["factors"].sel(factor=["marriages_women", "marriages_men"])
+    factors = factors.reset_coords(drop=True)  # the total has no label in a residence's parts
     factors = factors.assign_coords(factor=["Women", "Men"]).rename(factor="sex")
     made = results["events"].sel(event="marriages", sex="female", drop=True)
     wanted = (made / factors.where(factors > 0)).sum("residence")
