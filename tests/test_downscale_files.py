@@ -136,6 +136,7 @@ def test_what_is_not_used_is_told(short_run):
         ([WIDE, PERSONS], "population of 1990 is given twice"),
         ([WIDE, HOMES.assign(year=2000, households=70)], "given twice, and the two differ"),
         ([PERSONS, HOMES.replace("Port", "Pord")], "Did you mean 'Port'"),
+        (long().replace({"female": 2, "male": 1}), "Write female or male. "),
         (long().assign(households=range(32)), "not by age or sex"),
         (WIDE.assign(**{name: WIDE[name] * 1000 for name in PEOPLE}), "Check the units"),
     ],

@@ -8,6 +8,7 @@ import xarray as xr
 
 import famsim
 from famsim.core.notes import listening
+from famsim.testing import tiny_population
 
 STARTS = np.arange(0, 85, 5)
 PEOPLE = [f"{sex}_{age}" for sex in ("female", "male") for age in STARTS]
@@ -214,3 +215,13 @@ def test_a_later_year_of_the_run_can_be_the_base(run):
     xr.testing.assert_allclose(
         found["households"].squeeze("area", drop=True), households(run, found["year"])
     )
+
+
+def test_a_parent_without_collective_households_has_none_in_its_areas():
+    base = tiny_population(residences=("urban",), cohabiting=False, collective=False)
+    run = famsim.Scenario(base, 2001).run()
+    areas = uneven(run, "urban", 3).drop(columns="parent").assign(collective_population=1.125)
+    with listening() as heard:
+        found = famsim.downscale(run, areas)
+    assert_sound(found, run)
+    assert any("collective_population is scaled" in each for each in heard.warnings)

@@ -20,13 +20,12 @@ from famsim.core.space import SEXES
 from famsim.report.ensemble_report import check_ensemble_folder, write_ensemble
 from famsim.results import netcdf
 from famsim.results.earlier import kept_files
-from famsim.scenario import running
 from famsim.scenario.provenance import content_hash, describe_run, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.summaries import Shocks
 from famsim.scenario.varying import Varying
 from famsim.studies.checkpoint import clear_checkpoint, open_checkpoint
-from famsim.studies.downscaling.parent import central_counts
+from famsim.studies.downscaling.central import run_central_counts
 from famsim.studies.indicator_run import remarks
 from famsim.studies.outcomes import run_outcomes
 from famsim.studies.quantiles import with_quantiles
@@ -92,7 +91,7 @@ def ensemble(
     varying = Varying.of(scenario, scenario.uncertainty, until)
     drawn = _run_draws(varying, draws, seed, workers, scheduler, folder, progress)
     drawn = with_quantiles(drawn, Shocks.of(varying, seed, draws), control_variates)
-    drawn = netcdf.mark(drawn.assign(_counts_by_age(varying)), "ensemble")
+    drawn = netcdf.mark(drawn.assign(run_central_counts(varying.with_paths({}))), "ensemble")
     if folder is not None:
         write_ensemble(drawn, folder)
         clear_checkpoint(folder, draws)
@@ -146,14 +145,6 @@ def _run_draws(
         {"draw": np.arange(1, draws + 1)},
         about | remarks(varying.scenario, central.attrs["warnings"]) | {"drawn_once": once},
     )
-
-
-def _counts_by_age(varying: Varying) -> xr.Dataset:
-    """What small areas need of the run without shocks."""
-    scenario = varying.with_paths({})
-    with listening(quietly=True):
-        results = running.run(scenario, scenario.base, scenario.until, None, checks_jump_off=False)
-    return central_counts(results)
 
 
 def _check(scenario: Scenario, draws: int, seed: int) -> None:

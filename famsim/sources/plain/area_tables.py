@@ -12,7 +12,7 @@ from famsim.core.kernels import Array
 from famsim.core.notes import note
 from famsim.files.arrays import to_array
 from famsim.files.headers import UNNAMED, key_of
-from famsim.files.labels import TOTAL, margin_of
+from famsim.files.labels import MARGINS, SEXES, TOTAL, margin_of
 from famsim.files.picking import Pick
 from famsim.files.published import Published
 from famsim.files.table import Table
@@ -65,10 +65,10 @@ def read_areas(tables: Iterable[Table]) -> AreaTables:
 
 def _labelled(table: Table) -> Table:
     """With its columns of labels under famsim's names, and without a total over areas."""
-    for label, names in _LABELS.items():
+    for label, spellings in _LABELS.items():
         if table.has_twins(label):
             table.require(label)
-        if (column := table.first_of(*names)) and column != label:
+        if (column := table.first_of(*spellings)) and column != label:
             table = table.with_column(label, table.text(column)).without(column)
     table.require("area", "Give the areas' names or codes in a column `area`.")
     positions, names = table.distinct("area")
@@ -127,6 +127,7 @@ def _add_households(
 
 
 def _population(table: Table) -> xr.DataArray:
+    table.labels("sex", MARGINS | SEXES, "Write female or male.")  # this command has no codes
     tidy = tidied(Published(table, units=dict(table.units)), Pick("population"))
     for dim in ("sex", "age"):
         if dim not in tidy.dims:

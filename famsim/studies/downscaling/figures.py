@@ -56,7 +56,8 @@ def quantiles_of(indicators: xr.DataArray, ensemble: xr.Dataset) -> xr.DataArray
     is_share = ~np.isin(MEASURES, _AMOUNTS)[:, None]
     odds = ratio(drawn * (1 - central), central * (1 - drawn), 1.0)
     factors = np.where(is_share, odds, ratio(drawn, central, 1.0))
-    factors = factors[:, of_parents.indexes["residence"].get_indexer(indicators["parent"].values)]
+    residences = of_parents["residence"].values.tolist()
+    factors = factors[:, [residences.index(name) for name in indicators["parent"].values]]
 
     own, shares = indicators.values[..., None], is_share.ravel()
     found = own * factors

@@ -54,8 +54,9 @@ class Totals:
         most = self.persons / (1 + _TRACE)
         fewest = np.minimum(self.persons / (1 + 0.95 * (self.sizes.max() - 1)), most)
         households = self.households.clip(fewest, most)
-        for _ in range(_ROUNDS if self.parent is not None else 0):
-            factor = ratio(np.sum(self.parent), households.sum(), 1.0)
+        total = households.sum() if self.parent is None else self.parent.sum()
+        for _ in range(_ROUNDS):
+            factor = ratio(total, households.sum(), 1.0)
             if abs(factor - 1) < _TOLERANCE / 100:
                 break
             households = (households * factor).clip(fewest, most)

@@ -120,7 +120,7 @@ def _years(years: Array, rows_a_year: int, every: int | None, name: str) -> Arra
             f"tables/{name}.csv has every {step}th year, so that it stays small. areas.nc has "
             "them all, and so has the table if `every` is 1."
         )
-    return kept
+    return np.asarray(kept)
 
 
 def _page(results: xr.Dataset, boundaries: Boundaries | None) -> bytes:

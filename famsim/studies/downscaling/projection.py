@@ -12,12 +12,13 @@ from famsim.core.notes import warn
 from famsim.studies.downscaling import coverage
 from famsim.studies.downscaling.areas import Areas
 from famsim.studies.downscaling.base_year import fit_base
+from famsim.studies.downscaling.central import in_groups
 from famsim.studies.downscaling.cohorts import Cohorts
 from famsim.studies.downscaling.counted import some_of
 from famsim.studies.downscaling.figures import MEASURES, indicators_of
 from famsim.studies.downscaling.homes import Homes
 from famsim.studies.downscaling.later_years import Differences
-from famsim.studies.downscaling.parent import Parent, in_groups
+from famsim.studies.downscaling.parent import Parent
 from famsim.studies.downscaling.populations import Populations
 
 _DIMS = {

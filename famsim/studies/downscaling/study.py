@@ -11,6 +11,7 @@ import xarray as xr
 from famsim.core.errors import InputError, suggest
 from famsim.core.notes import listening, note, warn
 from famsim.files.delimited import read_delimited
+from famsim.files.published import with_decimal_points
 from famsim.files.reading import read_table
 from famsim.files.table import Table
 from famsim.report.area_report import check_boundaries, read_boundaries
@@ -18,10 +19,10 @@ from famsim.results import netcdf
 from famsim.results.folders import open_folder
 from famsim.sources.plain.area_tables import read_areas
 from famsim.studies.downscaling.areas import checked_areas, rows_by_parent
+from famsim.studies.downscaling.central import NEEDED, STORED, central_counts
 from famsim.studies.downscaling.coverage import Cover
 from famsim.studies.downscaling.figures import quantiles_of
 from famsim.studies.downscaling.folder import check_areas_folder, with_descriptions, write_areas
-from famsim.studies.downscaling.parent import STORED, central_counts
 from famsim.studies.downscaling.projection import project_areas
 
 _Table: TypeAlias = str | PathLike[str] | pd.DataFrame
@@ -127,7 +128,7 @@ def _counts(made: xr.Dataset) -> xr.Dataset:
             "This ensemble has no counts by age, which small areas need. If an earlier famsim made "
             "it, run it again. If it is a sum of regions, downscale each region's own."
         )
-    if "households_by_marker" not in made:
+    if not NEEDED.issubset(made):
         raise InputError("`run` has no households by age. Give a run or an ensemble.")
     return central_counts(made)
 
@@ -136,7 +137,7 @@ def _table(source: _Table, encoding: str | None, decimal: str | None) -> Table:
     if not isinstance(source, pd.DataFrame):
         return read_table(Path(source), encoding=encoding, decimal=decimal)
     text = source.to_csv(index=any(source.index.names))
-    return read_delimited(Path("areas"), text.encode(), ())
+    return with_decimal_points(read_delimited(Path("areas"), text.encode(), ()))
 
 
 def _last_year(until: int | None, first: int, last: int) -> int:
