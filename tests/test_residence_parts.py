@@ -259,7 +259,8 @@ def test_rates_between_regions_are_those_between_residences_of_one_setting():
 
 def test_counts_between_regions_hold_in_every_year_and_movers_keep_their_setting(tmp_path):
     text = 'schedules.flows = { counts = "flows.csv" }'
-    results = of_file(tmp_path, text, flows="from,to,movers\nNorth,South,90\nWest,North,20\n").run()
+    matrix = "from,North,South,West\nNorth,,90,0\nWest,20,0,\n"
+    results = of_file(tmp_path, text, flows=matrix).run()
     np.testing.assert_allclose(flows_by(results, REGION), [[0, 90, 0], [0, 0, 0], [20, 0, 0]], 1e-3)
     between = flows_by(results, SETTING)
     assert between[0, 1] == between[1, 0] == 0

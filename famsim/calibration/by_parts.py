@@ -8,6 +8,7 @@ from famsim.core.kernels import Array
 from famsim.core.labelled_counts import with_parts_joined
 from famsim.core.notes import note
 from famsim.core.residence_parts import ResidenceParts
+from famsim.core.space import StateSpace
 from famsim.schedules.by_parts import at_each_residence
 from famsim.schedules.remarks import concerning
 
@@ -34,15 +35,16 @@ def by_residence(table: xr.DataArray, parts: ResidenceParts, what: str) -> xr.Da
     return table
 
 
-def areas_of(residences: tuple[str, ...], parts: ResidenceParts) -> list[str]:
+def areas_of(space: StateSpace) -> list[str]:
     """What a published figure can be of: a residence, a label of a part, or all together."""
+    parts = space.parts
     sums = [parts.label({name: label}) for name in parts for label in parts.distinct(name)]
-    return [*residences, *sums, "total"]
+    return [*space.residences, *sums, "total"]
 
 
-def in_areas(counts: Array, parts: ResidenceParts) -> Array:
+def in_areas(counts: Array, space: StateSpace) -> Array:
     """From counts by residence, along the first axis, to the same by `areas_of`."""
-    sums = [parts.by([name]).summed(counts, axis=0) for name in parts]
+    sums = [space.parts.by([name]).summed(counts, axis=0) for name in space.parts]
     return np.concatenate([counts, *sums, counts.sum(0)[None]])
 
 

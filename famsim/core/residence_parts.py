@@ -1,7 +1,7 @@
 """The parts of a residence, such as the region and the setting of `Ohio/urban`."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations, product
 from typing import Any, Self
@@ -12,6 +12,7 @@ import xarray as xr
 from famsim.core.errors import InputError, suggest
 from famsim.core.grouping import Grouping
 from famsim.core.kernels import Array
+from famsim.core.named_labels import NamedLabels
 from famsim.core.trait_axis import TAKEN_NAMES
 
 SLASH, TOTAL = "/", "total"
@@ -27,7 +28,7 @@ def can_name_a_part(name: object) -> bool:
     return is_word and name not in _TAKEN and not str(name).endswith("_to")
 
 
-class ResidenceParts(Mapping[str, tuple[str, ...]]):
+class ResidenceParts(NamedLabels):
     """By each part's name, its label at each residence. Slashes join them to the residence's own.
 
     A table names a group of residences as `Ohio`, or as `Ohio/total`, which is never in doubt.
@@ -55,21 +56,6 @@ class ResidenceParts(Mapping[str, tuple[str, ...]]):
         residences = [f"{label}{SLASH}" for label in variables["residence"].values.tolist()]
         names = _joining_to(residences, candidates) or []
         return cls({name: candidates[name] for name in names if len(names) > 1})
-
-    def __getitem__(self, name: str) -> tuple[str, ...]:
-        return self._labels[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._labels)
-
-    def __len__(self) -> int:
-        return len(self._labels)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Mapping) and list(self.items()) == list(other.items())
-
-    def __hash__(self) -> int:
-        return hash(tuple(self._labels.items()))
 
     def __repr__(self) -> str:
         return repr(tuple(self))

@@ -1,6 +1,6 @@
 """The dims that belong to a person, such as education, as they lie along one inner axis."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array
+from famsim.core.named_labels import NamedLabels
 
 # The dims and columns of famsim's own tables and results.
 TAKEN_NAMES = (
@@ -21,26 +22,11 @@ TAKEN_NAMES = (
 )
 
 
-class TraitAxis(Mapping[str, tuple[str, ...]]):
+class TraitAxis(NamedLabels):
     """Each trait's labels, by its name. Without traits the axis has one cell."""
 
     def __init__(self, labels: Mapping[str, Sequence[str]] | None = None) -> None:
         self._labels = {name: _checked(name, each) for name, each in (labels or {}).items()}
-
-    def __getitem__(self, name: str) -> tuple[str, ...]:
-        return self._labels[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._labels)
-
-    def __len__(self) -> int:
-        return len(self._labels)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Mapping) and list(self.items()) == list(other.items())
-
-    def __hash__(self) -> int:
-        return hash(tuple(self._labels.items()))
 
     def __repr__(self) -> str:
         return repr(self._labels)

@@ -11,6 +11,7 @@ from famsim.core.kernels import Array
 from famsim.core.residence_parts import SLASH, TOTAL, ResidenceParts
 from famsim.files import labels
 from famsim.files.headers import key_of
+from famsim.files.numbers import is_number
 from famsim.files.picking import Pick
 from famsim.files.table import Table
 from famsim.files.trait_columns import TraitColumns
@@ -73,6 +74,11 @@ class PartColumns(TraitColumns):
             n for n in self.parts if column and n not in table and self._fits(table, column, n)
         ]
         return column if fitting == [dim] else None
+
+    def _as_columns(self, dim: str, table: Table) -> Sequence[str]:
+        """Columns with numbers for names are ages or years, and never the codes of regions."""
+        are_codes = dim in self.parts and any(map(is_number, self.labels[dim]))
+        return () if are_codes else self.labels[dim]
 
     def _fits(self, table: Table, column: str, name: str) -> bool:
         places = {key_of(cell) for cell in table.distinct(column)[1] if not labels.margin_of(cell)}

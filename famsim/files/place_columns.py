@@ -1,5 +1,7 @@
 """The columns of a table of flows: a row for each origin and destination, or a matrix."""
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
@@ -11,6 +13,7 @@ from famsim.files.headers import key_of
 from famsim.files.part_columns import PartColumns
 from famsim.files.picking import Pick
 from famsim.files.table import Table
+from famsim.files.units import bare_name
 from famsim.files.wide import numeric_columns, other_columns
 
 _NAMES = {
@@ -23,6 +26,9 @@ _DIMS = ("year", "age", "sex")
 @attrs.frozen
 class PlaceColumns(PartColumns):
     """Its `labels` are the residences, as `origin` and as `destination`."""
+
+    levels: tuple[Sequence[str], ...] = ()
+    """If the residences have parts: the places that a matrix may be between, for each way."""
 
     def joined(self, table: Table, dims: dict[str, str]) -> tuple[Table, dict[str, str]]:
         """The parts stay apart, as a pair that the table lacks has no flow anyway."""
@@ -42,6 +48,12 @@ class PlaceColumns(PartColumns):
         ends = [table.text(column) for column in columns if column]
         if len(ends) == 2 and (is_blank := np.isnan(values) & (ends[0] != ends[1])).any():
             note(f"{table.path.name}: {table.name_rows(is_blank)} with no value, taken as no flow.")
+
+    def _as_columns(self, dim: str, table: Table) -> Sequence[str]:
+        if dim in self.parts or not self.levels:
+            return super()._as_columns(dim, table)
+        header = set(map(bare_name, table.header))
+        return max(self.levels, key=lambda places: len(header & set(map(key_of, places))))
 
     def _column_of(self, dim: str, table: Table, pick: Pick) -> str | None:
         if dim in self.parts:

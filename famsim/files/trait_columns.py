@@ -36,10 +36,10 @@ class TraitColumns:
                 table = table.with_column(column, self._decoded(table, column, dim))
                 dims[dim] = column
         for dim in reversed([dim for dim in self.labels if dim not in dims]):
-            known = {key_of(label): label for label in self.labels[dim]}
+            known = {key_of(label): label for label in self._as_columns(dim, table)}
             wide = {n: known[bare_name(n)] for n in table.header if bare_name(n) in known}
             if wide and value is None:
-                _refuse_misspelt_columns(table, wide, dim, self.labels[dim])
+                _refuse_misspelt_columns(table, wide, dim, list(known.values()))
                 table, dims[dim], value = table.gather(wide, dim, "value"), dim, "value"
         return table, dims, value
 
@@ -51,6 +51,10 @@ class TraitColumns:
         """By row, what tells it from a total or an unknown. A label may itself be `unknown`."""
         cells = table.text(column)
         return np.where(np.isin(cells, self.labels[dim]), f"{dim} " + cells, cells)
+
+    def _as_columns(self, dim: str, table: Table) -> Sequence[str]:
+        """The labels that a wide table has a column for."""
+        return self.labels[dim]
 
     def _column_of(self, dim: str, table: Table, pick: Pick) -> str | None:
         names = [dim]

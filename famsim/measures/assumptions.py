@@ -12,8 +12,8 @@ from famsim.core.kernels import Array
 from famsim.core.notes import listening, warn
 from famsim.core.population import Population
 from famsim.measures.by_year import MEASURE_DIMS, to_inner
+from famsim.measures.grid import Grid
 from famsim.measures.measure import Measure
-from famsim.measures.values import Grid
 from famsim.schedules.ranges import span
 from famsim.schedules.schedule import Schedule
 

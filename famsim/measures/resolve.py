@@ -7,9 +7,10 @@ from famsim.core.kernels import Array
 from famsim.core.population import Population
 from famsim.core.process import Observer, Process
 from famsim.measures.given import GivenMeasures
+from famsim.measures.grid import Grid
 from famsim.measures.group import MeasureGroup
 from famsim.measures.plan import Plan
-from famsim.measures.values import Grid, Target
+from famsim.measures.values import Target
 from famsim.schedules.calendar import Calendar
 from famsim.schedules.remarks import concerning
 

@@ -46,7 +46,9 @@ def read_schedule(
     if "destination" in spec.dims and "destination" not in own:
         groups = [label for known in space.parts.spellings.values() for label in known]
         places = dict.fromkeys(("origin", "destination"), groups or space.residences)
-        return read_entry(settings, folder, spec, PlaceColumns.of(space.parts, places, others))
+        levels = tuple(space.parts.by(names).labels for names in space.parts.spellings)
+        columns = attrs.evolve(PlaceColumns.of(space.parts, places, others), levels=levels)
+        return read_entry(settings, folder, spec, columns)
     if spec.is_stock and isinstance(settings, Mapping):
         run = settings.get("counts")
         if isinstance(run, str) and is_a_run(folder / run):

@@ -16,10 +16,11 @@ from famsim.core.kernels import Array, probability
 from famsim.core.year import Input
 from famsim.measures.by_year import MEASURE_DIMS, from_inner, to_inner
 from famsim.measures.given import GivenMeasures
+from famsim.measures.grid import Grid
 from famsim.measures.group import MeasureGroup
 from famsim.measures.labelled import labelled
 from famsim.measures.measure import Measure
-from famsim.measures.values import UNCHANGED, Grid, Target
+from famsim.measures.values import UNCHANGED, Target
 from famsim.scenario.assembly import assemble
 from famsim.scenario.parts import Parts, ScenarioParts
 from famsim.schedules.binding import YearlyValues, is_read_as_hazard
