@@ -17,6 +17,8 @@ nav:
       - families.md
       - traits.md
       - published-tables.md
+      - regions.md
+      - small-areas.md
       - measures.md
       - estimation.md
       - reports.md

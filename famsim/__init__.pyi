@@ -101,6 +101,7 @@ from .studies.downscaling import downscale as downscale
 from .studies.ensemble import draw_scenario as draw_scenario
 from .studies.ensemble import ensemble as ensemble
 from .studies.family_status import family_status_table as family_status_table
+from .studies.part_sums import sum_by as sum_by
 from .studies.regions import run_many as run_many
 from .studies.regions import sum_regions as sum_regions
 from .studies.sensitivity import sensitivity as sensitivity

@@ -147,7 +147,7 @@ def test_sensitivity_against_what_is_known(small_scenario):
 def test_a_back_test_says_whether_the_interval_covers(small_scenario, short_run):
     drawn = famsim.ensemble(small_scenario, 5, 0, workers=1)
     size = drawn["quantiles"].sel(year=2003, residence="total", measure="mean_household_size")
-    values = [size.sel(quantile=0.5).item(), size.sel(quantile=0.95).item()]
+    values = [size.sel(quantile=0.5).item(), 1.001 * size.sel(quantile=0.9).item()]
     observed = pd.DataFrame({"year": 2003, "measure": "mean_size", "value": values})
     assert famsim.backtest(short_run, observed, drawn)["covered"].tolist() == [True, False]
 

@@ -95,7 +95,8 @@ def _of_scenario(
     from famsim.sources.plain.observations import read_figures
 
     scenario = naming.load(name)
-    figures = scenario.observed if observed is None else read_figures(observed, dated=True)
+    parts = list(scenario.base.space.parts)
+    figures = scenario.observed if observed is None else read_figures(observed, True, parts=parts)
     if figures is None:
         raise InputError(f"{name}: it names no `observed` figures. Give --observed.")
     last = max(min(int(figures["year"].max()), scenario.until), scenario.base.year)

@@ -113,13 +113,14 @@ def compare(
     out: OutOption,
     start: Annotated[int | None, typer.Option("--from", help="By default the first year.")] = None,
     end: Annotated[int | None, typer.Option("--to", help="By default the last.")] = None,
+    by: Annotated[str | None, typer.Option(help="A part of the residence, such as region.")] = None,
     output: FormatOption = Format.TEXT,
 ) -> None:
     """Set runs side by side, and split their change in households into its causes."""
     folders = [path.parent if path.is_file() else path for path in runs]
     opened = dict(zip(_names(folders), map(famsim.open_results, runs), strict=True))
     with naming_flags(start="--from", end="--to"):
-        comparison = famsim.compare(opened, out, start=start, end=end)
+        comparison = famsim.compare(opened, out, start=start, end=end, by=by)
     if output is Format.CSV:
         typer.echo((out / "tables" / "decomposition.csv").read_text("utf-8"), nl=False)
     else:

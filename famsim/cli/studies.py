@@ -43,11 +43,10 @@ def ensemble(
 ) -> None:
     """Run many draws of a scenario's uncertain measures. Run it again to resume."""
     from famsim.report.ensemble_report import interval_table, troubles
-    from famsim.report.rewriting import write_report
     from famsim.report.spread import precision
 
     loaded = naming.load(scenario)
-    boundaries = read_map(map_file, map_key, loaded.base)
+    boundaries = read_map(map_file, map_key)
     flags = naming_flags("draws", "seed", "workers", "scheduler", until=until)
     with flags, counting_bar(loaded.name) as show:
         drawn = famsim.ensemble(
@@ -60,9 +59,8 @@ def ensemble(
             scheduler=scheduler,
             progress=lambda finished: show(finished, draws),
             control_variates=not plain,
+            boundaries=boundaries,
         )
-    if boundaries:
-        write_report(drawn, out / "report.html", boundaries=boundaries)
     if output is Format.CSV:
         typer.echo((out / "tables" / "quantiles.csv").read_text("utf-8"), nl=False)
     else:

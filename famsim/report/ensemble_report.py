@@ -23,19 +23,19 @@ from famsim.report.headlines import (
 )
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
-from famsim.report.residences import residence_sections, summed
+from famsim.report.residences import residence_sections, residences_of, summed
 from famsim.report.run_report import cautions
 from famsim.results.folders import check_folder, write_folder
 
 _TABLES = ("quantiles", "monte_carlo_errors", "draws", "failures")
 _FILES = (*(f"tables/{name}.csv" for name in _TABLES), REPORT)
-_SPREAD = "tables/spread.csv"
+_SPREAD, _BY_PART = "tables/spread.csv", "tables/quantiles_by_part.csv"
 _BANDS = {0.025: "low_95", 0.1: "low_80", 0.5: "median", 0.9: "high_80", 0.975: "high_95"}
 
 
 def check_ensemble_folder(folder: Path) -> None:
     """Refuse, before the draws, a folder that `write_ensemble` would refuse after them."""
-    check_folder(folder, "ensemble", [*_FILES, _SPREAD])
+    check_folder(folder, "ensemble", [*_FILES, _SPREAD, _BY_PART])
 
 
 def write_ensemble(drawn: xr.Dataset, folder: Path, boundaries: Boundaries | None = None) -> None:
@@ -54,7 +54,11 @@ def write_ensemble(drawn: xr.Dataset, folder: Path, boundaries: Boundaries | Non
     files = dict(zip(_FILES, contents, strict=True))
     if "spread_shares" in drawn:
         files[_SPREAD] = to_csv(spread.spread_table(drawn)).encode()
-    write_folder(folder, "ensemble", drawn, files, [_SPREAD])
+    if "part_quantiles" in drawn:
+        sums = drawn["part_quantiles"].to_dataframe("value").dropna().reset_index()
+        columns = ["year", "part", "label", "measure", "quantile", "value"]
+        files[_BY_PART] = to_csv(sums[columns]).encode()
+    write_folder(folder, "ensemble", drawn, files, [_SPREAD, _BY_PART])
 
 
 def failure_table(ensemble: xr.Dataset) -> pd.DataFrame:
@@ -144,7 +148,7 @@ def ensemble_report(drawn: xr.Dataset, boundaries: Boundaries | None = None) -> 
             "In brief", [brief, *spread.main_sources(drawn)], tables={"": interval_table(drawn)}
         ),
         *residence_sections(
-            drawn["residence"], drawn["quantiles"], boundaries, partial(_of_part, drawn)
+            residences_of(drawn), drawn["quantiles"], boundaries, partial(_of_part, drawn)
         ),
         Section("Over time", charts=list(_fans(drawn).values())),
         spread.drawn_section(drawn),

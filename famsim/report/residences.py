@@ -12,10 +12,10 @@ from famsim.report.figures import MIGRATION_RATE, figures_of
 from famsim.report.matching import Match, match
 from famsim.report.page import Section
 from famsim.report.regions import MOST_NUMBERS, TOTAL, region_section
+from famsim.results.parts import parts_of
 
 FEW = 3
 _WHOLE = "residence"
-_ORDINALS = ("first", "second", "third")
 # What each mean or share is of. The elderly in private households are not among the indicators.
 _WEIGHTS = {
     **{name: "households" for name in SHARES if not name.startswith("elderly")},
@@ -26,11 +26,15 @@ _WEIGHTS = {
 }
 
 
-def namings(residences: xr.DataArray) -> dict[str, dict[str, str]]:
-    """For each part, such as `region`, every residence's label in it. Last, their own names.
+def residences_of(study: xr.Dataset) -> xr.DataArray:
+    """Its labels but the total, with their parts as coordinates."""
+    labels = study["residence"].reset_coords(drop=True)
+    own = labels.isel(residence=labels.values != TOTAL)
+    return own.assign_coords(parts_of(study).coordinates)
 
-    Parts are the coordinates along the residences, or else what stands between a label's slashes.
-    """
+
+def namings(residences: xr.DataArray) -> dict[str, dict[str, str]]:
+    """For each part, such as `region`, every residence's label in it. Last, their own names."""
     residences = residences.isel(residence=residences.values != TOTAL)
     names = [str(name) for name in residences.values]
     parts = {
@@ -38,10 +42,6 @@ def namings(residences: xr.DataArray) -> dict[str, dict[str, str]]:
         for part, labels in residences.coords.items()
         if labels.dims == (_WHOLE,) and part != _WHOLE
     }
-    pieces = [name.split("/") for name in names]
-    if not parts and len({*map(len, pieces)}) == 1 and len(pieces[0]) > 1:
-        by_place = zip(_ORDINALS, zip(*pieces, strict=True), strict=False)
-        parts = {f"{ordinal} part": list(labels) for ordinal, labels in by_place}
     finest_first = sorted(parts, key=lambda part: -len({*parts[part]}))
     found = {part: dict(zip(names, parts[part], strict=True)) for part in finest_first}
     return {**found, _WHOLE: dict(zip(names, names, strict=True))}

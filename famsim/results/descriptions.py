@@ -141,6 +141,7 @@ _BY_KIND = {
     "ensemble": _SHARED | _STUDY | _ENSEMBLE,
     "comparison": _SHARED | _STUDY | _COMPARISON,
     "sensitivity": _SHARED | _STUDY | _SENSITIVITY,
+    "areas": {},  # they bring their own
 }
 
 

@@ -26,7 +26,7 @@ def give_way(folder: Path, kind: netcdf.Kind, new: xr.Dataset) -> tuple[dict[str
     """The files to keep before `new` is written, and what to tell the user after it."""
     path = folder / f"{kind}.nc"
     marks = netcdf.marks(path, kind)
-    if not marks or kind == "comparison":
+    if not marks or kind in ("comparison", "areas"):  # these are quickly made again
         return {}, ""
     differences = " and ".join(_differences(marks, new.attrs))
     if kind == "results":

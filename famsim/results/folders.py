@@ -40,8 +40,7 @@ def write_folder(
     with ThreadPoolExecutor(1) as pool:  # compressing goes on while the other files are made
         listed = pool.submit(netcdf.encode, dataset.assign_attrs(files="\n".join(files)), kind)
         made = {name: each() if callable(each) else each for name, each in files.items()}
-    # Small areas are quickly made again, so nothing of the old ones is kept.
-    kept, remark = ({}, "") if kind == "areas" else give_way(folder, kind, dataset)
+    kept, remark = give_way(folder, kind, dataset)
     if kept:  # first and apart, so that a failure from here on loses nothing
         write_files(folder, kept)
     write_files(folder, {**dict.fromkeys(outdated), **made, index: listed.result()})

@@ -28,9 +28,7 @@ def _version() -> str:
 
 def mark(dataset: xr.Dataset, kind: Kind) -> xr.Dataset:
     """The dataset with the attributes by which `read` knows it, and its variables described."""
-    if kind != "areas":  # small areas bring their own descriptions
-        dataset = described(dataset, kind)
-    return dataset.assign_attrs(
+    return described(dataset, kind).assign_attrs(
         famsim_format=kind, format_version=needed_version(dataset), famsim_version=_version()
     )
 

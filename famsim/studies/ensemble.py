@@ -17,7 +17,9 @@ from famsim.core.errors import InputError
 from famsim.core.kernels import Array
 from famsim.core.notes import listening
 from famsim.core.space import SEXES
+from famsim.report.boundaries import MapSource, as_boundaries
 from famsim.report.ensemble_report import check_ensemble_folder, write_ensemble
+from famsim.report.residences import match_residences
 from famsim.results import netcdf
 from famsim.results.earlier import kept_files
 from famsim.scenario.provenance import content_hash, describe_run, to_json
@@ -25,9 +27,10 @@ from famsim.scenario.scenario import Scenario
 from famsim.scenario.summaries import Shocks
 from famsim.scenario.varying import Varying
 from famsim.studies.checkpoint import clear_checkpoint, open_checkpoint
-from famsim.studies.downscaling.central import run_central_counts
+from famsim.studies.downscaling.central import NEEDED, central_counts
 from famsim.studies.indicator_run import remarks
-from famsim.studies.outcomes import run_outcomes
+from famsim.studies.outcomes import run_outcomes, run_with_outcomes
+from famsim.studies.part_sums import with_part_quantiles
 from famsim.studies.quantiles import with_quantiles
 from famsim.studies.runner import run_all
 
@@ -60,6 +63,7 @@ def ensemble(
     scheduler: str | None = None,
     progress: Callable[[int], None] = lambda finished: None,
     control_variates: bool = True,
+    boundaries: MapSource = None,
 ) -> xr.Dataset:
     """Run a scenario many times, each with its uncertain measures drawn anew.
 
@@ -76,6 +80,7 @@ def ensemble(
         progress: Called with the number of draws that are finished.
         control_variates: With 100 draws or more, correct the quantiles for how the drawn shocks
             happen to be off. Otherwise they are always those of the draws themselves.
+        boundaries: A GeoJSON file, for a map in the report.
 
     Returns:
         Each draw's `indicators`, `inputs` and `error`, the `quantiles` and their Monte Carlo
@@ -89,17 +94,26 @@ def ensemble(
     _check(scenario, draws, seed)
     _check_trajectories(scenario, draws)
     varying = Varying.of(scenario, scenario.uncertainty, until)
-    drawn = _run_draws(varying, draws, seed, workers, scheduler, folder, progress)
-    drawn = with_quantiles(drawn, Shocks.of(varying, seed, draws), control_variates)
-    drawn = netcdf.mark(drawn.assign(run_central_counts(varying.with_paths({}))), "ensemble")
+    if (shapes := as_boundaries(boundaries)) is not None:
+        match_residences(shapes, scenario.base.data["residence"])
+    varying.draw(seed, draws)  # refuses bad trajectories before anything runs
+    results, central = run_with_outcomes(varying, {})
+    counts = central_counts(results) if NEEDED.issubset(results) else xr.Dataset()
+    del results
+    drawn = _run_draws(varying, central, draws, seed, workers, scheduler, folder, progress)
+    shocks = Shocks.of(varying, seed, draws)
+    drawn = with_quantiles(drawn, shocks, control_variates)
+    drawn = with_part_quantiles(drawn, shocks, control_variates)
+    drawn = netcdf.mark(drawn.assign(counts), "ensemble")
     if folder is not None:
-        write_ensemble(drawn, folder)
+        write_ensemble(drawn, folder, shapes)
         clear_checkpoint(folder, draws)
     return drawn
 
 
 def _run_draws(
     varying: Varying,
+    central: xr.DataArray,
     draws: int,
     seed: int,
     workers: int | None,
@@ -108,8 +122,6 @@ def _run_draws(
     progress: Callable[[int], None],
 ) -> xr.Dataset:
     """Draws that `folder` already has, finished or not as an ensemble, are not run again."""
-    varying.draw(seed, draws)  # refuses bad trajectories before anything runs
-    central = run_outcomes(varying, {})
     limits.check_cells(
         draws * central.size, f"With `draws` at {draws:,}, it", limits.RESULT_CELLS // 4
     )

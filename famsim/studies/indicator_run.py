@@ -7,14 +7,14 @@ from famsim.core.population import Population
 from famsim.core.process import Observer
 from famsim.core.projection import project
 from famsim.core.year import Year
-from famsim.results.tables import COUNTS_OF_INDICATORS, indicators
+from famsim.results.tables import COUNTS_OF_INDICATORS
 from famsim.scenario.assembly import assemble
 from famsim.scenario.remarks import of_results
 from famsim.scenario.scenario import Scenario
 
 
-def run_indicators(scenario: Scenario) -> xr.DataArray:
-    """[year, residence, measure], with the run's warnings. Every invariant is still checked."""
+def run_for_indicators(scenario: Scenario) -> xr.Dataset:
+    """With only the observers that the indicators need. Every invariant is still checked."""
     base, calendar = scenario.base, assemble(scenario).calendar
     first_year = calendar(base.year)
     observers = {
@@ -22,10 +22,7 @@ def run_indicators(scenario: Scenario) -> xr.DataArray:
         for name, observer in scenario.observers.items()
         if _is_needed(observer, base, first_year)
     }
-    results = project(
-        base, scenario.steps, observers, calendar, scenario.until, (), lambda year: None
-    )
-    return indicators(results).assign_attrs(warnings=results.attrs["warnings"])
+    return project(base, scenario.steps, observers, calendar, scenario.until, (), lambda year: None)
 
 
 def _is_needed(observer: Observer, base: Population, year: Year) -> bool:

@@ -13,16 +13,24 @@ from famsim.scenario.assembly import assemble
 from famsim.scenario.builtin import standard_observers
 from famsim.scenario.remarks import of_results
 from famsim.scenario.varying import Varying
-from famsim.studies.indicator_run import run_indicators
+from famsim.studies.indicator_run import run_for_indicators
 
 
 def run_outcomes(varying: Varying, paths: Mapping[str, Array]) -> xr.DataArray:
     """[year, residence, measure] of the run with these paths, and the warnings of its years."""
+    return run_with_outcomes(varying, paths)[1]
+
+
+def run_with_outcomes(
+    varying: Varying, paths: Mapping[str, Array]
+) -> tuple[xr.Dataset, xr.DataArray]:
+    """The run's counts, and the outcomes that are made of them."""
     scenario, standard = varying.with_paths(paths), standard_observers()
     # The standard observers' counts are in the indicators already.
     observers = [scenario.observers[name] for name in varying.observers if name not in standard]
     if not observers:
-        return run_indicators(scenario)
+        results = run_for_indicators(scenario)
+        return results, indicators(results).assign_attrs(warnings=results.attrs["warnings"])
 
     with listening(quietly=True):  # the study says what there is to say of the inputs
         results = running.run(scenario, scenario.base, scenario.until, None, checks_jump_off=False)
@@ -32,7 +40,8 @@ def run_outcomes(varying: Varying, paths: Mapping[str, Array]) -> xr.DataArray:
     counts = [_totalled(results[name], usual) for name in names if name not in usual["measure"]]
     of_inputs = of_results(scenario, assembly.heard, "")["warnings"].splitlines()
     warnings = [line for line in results.attrs["warnings"].splitlines() if line not in of_inputs]
-    return xr.concat([usual, *counts], "measure").assign_attrs(warnings="\n".join(warnings))
+    outcomes = xr.concat([usual, *counts], "measure")
+    return results, outcomes.assign_attrs(warnings="\n".join(warnings))
 
 
 def _totalled(count: xr.DataArray, like: xr.DataArray) -> xr.DataArray:

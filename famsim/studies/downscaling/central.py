@@ -4,13 +4,9 @@ import numpy as np
 import xarray as xr
 
 from famsim.core.kernels import Array, at_most_one, ratio
-from famsim.core.notes import listening
 from famsim.core.profile import HOUSEHOLD_TYPES
-from famsim.core.projection import project
 from famsim.core.space import FEMALE, MALE
 from famsim.core.statuses import APART
-from famsim.scenario.assembly import assemble
-from famsim.scenario.scenario import Scenario
 
 GROUP_WIDTH = 5
 _COUPLES = [at for at, name in enumerate(HOUSEHOLD_TYPES) if "couple" in name]
@@ -34,21 +30,6 @@ NEEDED = frozenset(
     {"persons", "collective_persons", "living_arrangements"}
     | {"households", "household_persons", "households_by_marker"}
 )
-
-
-def run_central_counts(scenario: Scenario) -> xr.Dataset:
-    """From a run with only the observers that make them. Empty if the scenario has none such."""
-    with listening(quietly=True):  # the ensemble says what there is to say of the inputs
-        base, calendar = scenario.base, assemble(scenario).calendar
-        observers = {
-            name: observer
-            for name, observer in scenario.observers.items()
-            if not NEEDED.isdisjoint(observer.observe(base, calendar(base.year)))
-        }
-        results = project(
-            base, scenario.steps, observers, calendar, scenario.until, (), lambda year: None
-        )
-    return central_counts(results) if NEEDED.issubset(results) else xr.Dataset()
 
 
 def central_counts(results: xr.Dataset) -> xr.Dataset:
