@@ -1,37 +1,76 @@
 site_name: famsim
+site_description: Project populations and their households
 strict: true
 use_directory_urls: false
 theme:
-  name: readthedocs
-  highlightjs: false
+  name: material
+  font: false  # nothing in the site loads from the network
+  palette: { primary: blue grey, accent: deep orange }
+  icon: { logo: material/home-group }
+  features:
+    - content.code.copy
+    - navigation.footer
+    - navigation.tabs
+    - search.highlight
+extra: { generator: false }
 extra_css: [manual.css]
+hooks: [scripts/equations.py]
+markdown_extensions:
+  - admonition
+  - attr_list
+  - pymdownx.arithmatex: { generic: true }
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 3 }
+plugins:
+  - search:
+      separator: '[\s\-.,:=()"`/]+'
 validation:
   anchors: warn
   omitted_files: warn
 nav:
-  - index.md
-  - Guides:
-      - first-projection.md
-      - Your country from a roster: rosters.md
-      - calibration.md
-      - families.md
-      - traits.md
-      - published-tables.md
-      - regions.md
-      - small-areas.md
-      - measures.md
-      - estimation.md
-      - reports.md
-      - uncertainty.md
-      - life-tables.md
-      - life-courses.md
-      - python.md
-      - plugins.md
-  - Countries: [china.md, mexico.md, usa.md]
-  - The model: [methods.md, validation.md]
-  - Reference:
-      - The scenario file: scenarios.md
-      - commands.md
-      - results.md
-      - files.md
+  - Home: index.md
+  - Tutorials:
+      - tutorials/your-country.md
+      - tutorials/roster.md
+      - tutorials/what-if.md
+      - tutorials/regions.md
+      - tutorials/plugin.md
+  - Concepts:
+      - concepts/states.md
+      - concepts/markers.md
+      - concepts/year.md
+      - concepts/balance.md
+      - concepts/choosing.md
       - glossary.md
+  - Guides:
+      - Making a base:
+          - published-tables.md
+          - Your country from a roster: rosters.md
+          - calibration.md
+          - estimation.md
+          - files.md
+      - Stating assumptions:
+          - scenarios.md
+          - measures.md
+          - uncertainty.md
+      - Adding detail:
+          - families.md
+          - traits.md
+          - regions.md
+          - small-areas.md
+      - Using results:
+          - results.md
+          - reports.md
+      - Life tables:
+          - life-tables.md
+          - life-courses.md
+      - Programming:
+          - python.md
+          - plugins.md
+  - Countries: [china.md, mexico.md, usa.md]
+  - Methods:
+      - methods.md
+  - Accuracy: [accuracy.md, validation.md]
+  - Reference:
+      - commands.md
