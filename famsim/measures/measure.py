@@ -38,6 +38,7 @@ class Measure:
             drops an inherited value of this one.
         usual_size: For a measure such as a delay, whose own level says nothing, the size of
             which `sensitivity` takes its step. It is then varied only if it is named.
+        meaning: A sentence for a manual, which says what the number is. It changes no result.
 
     Example:
         >>> Measure(0, 1, varies_by="sex", hint="It is a share.").varies_by
@@ -56,6 +57,7 @@ class Measure:
     is_stock: bool = attrs.field(default=False, kw_only=True)
     modifies: str = attrs.field(default="", kw_only=True)
     usual_size: float | None = attrs.field(default=None, kw_only=True)
+    meaning: str = attrs.field(default="", kw_only=True, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         if not self.low <= self.high:
@@ -68,7 +70,9 @@ class Measure:
         return tuple(dim for dim in self.varies_by if dim not in together)
 
 
-def share_measure(*varies_by: str, likely: Range | None = None, is_stock: bool = False) -> Measure:
+def share_measure(
+    *varies_by: str, likely: Range | None = None, is_stock: bool = False, meaning: str = ""
+) -> Measure:
     """A share. One that is not given by sex is of both together."""
     return Measure(
         0,
@@ -78,6 +82,7 @@ def share_measure(*varies_by: str, likely: Range | None = None, is_stock: bool =
         hint="It is a share: divide percentages by 100.",
         pools_over="sex",
         is_stock=is_stock,
+        meaning=meaning,
     )
 
 

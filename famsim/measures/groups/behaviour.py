@@ -103,6 +103,23 @@ EFFECTS: Mapping[str, tuple[Effect, ...]] = {
     "immigration": (Effect("immigration"), Effect("immigration (rates)")),
     "emigration": (Effect("emigration"), Effect("emigration (rates)")),
 }
+_MEANINGS = {
+    "first_unions": "First marriage, and cohabitation of the single.",
+    "later_unions": "Remarriage, and cohabitation of the divorced and widowed.",
+    "divorce": "Divorce and separation.",
+    "leaving_home": "Leaving home without a partner. It divides their returning.",
+    "couples_with_parents": "Couples' staying with parents and returning to them, and the "
+    "`coresidence` share. It divides their leaving.",
+    "elders_with_children": "Parents' moving in with a child, and the last child's staying.",
+    "young_with_others": "The odds that the unpartnered under 50 live in another's home.",
+    "old_with_others": "The odds that the unpartnered from 65 live in another's home. Ages from "
+    "50 to 65 have part of this factor and part of `young_with_others`.",
+    "couples_with_others": "The odds that a couple lives in another family's home.",
+    "large_families": "The risk of a birth for mothers of two or more, against other women's. "
+    "The TFR stays.",
+    "immigration": "The number of immigrants.",
+    "emigration": "The number of emigrants.",
+}
 _FACTOR = Measure(
     0.01, 100, "residence", likely=(0.1, 10), default=1, hint="It is a factor: 1 is no change."
 )
@@ -116,12 +133,13 @@ def schedules_scaled(key: str) -> set[str]:
 
 
 class Behaviour(MeasureGroup):
-    """It sets no schedule of its own, so it displaces no other measure and no other spread.
+    """Factors that multiply whole kinds of behaviour, in which 1 is no change.
 
-    It is met last, and so acts on what the other measures set.
+    The group is met last, and so acts on what the other measures set. It sets no schedule of its
+    own, so it displaces no other measure and no other spread.
     """
 
-    measures: ClassVar = dict.fromkeys(EFFECTS, _FACTOR)
+    measures: ClassVar = {key: attrs.evolve(_FACTOR, meaning=_MEANINGS[key]) for key in EFFECTS}
 
     def reshape(self, plan: Plan) -> None:
         for key in filter(plan.gives, self.measures):
@@ -141,11 +159,14 @@ class Behaviour(MeasureGroup):
 
 
 class BehaviourTrends(Behaviour):
-    """The same factors, met first, so that a measure which the scenario asks for still holds."""
+    """Factors on behaviour that are met first, so that any other measure asked for still holds."""
 
 
 class BaseError(Behaviour):
-    """How far the base's ways of living are from the true ones, which show within a few years."""
+    """Factors for how far the base's ways of living are from the true ones.
+
+    They act as those of `behaviour` do, and grow to their full size in the first five years.
+    """
 
     drawn_once = True
 
