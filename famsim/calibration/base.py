@@ -85,7 +85,10 @@ def synthesize_base(
             `married_apart` and `co_wife` beside the `married` who live together.
         fertility: Birth rates by age.
         mortality: Death rates by age and sex.
-        households: Published household figures to meet, such as `{"mean_size": 3.9}`.
+        households: Published household figures to meet, such as `{"mean_size": 3.9}`. Beside
+            those of `household_figures` there are `couples`, the share of households that a couple
+            marks, and `grown_children`, the share of those aged 18 and over in private households
+            who have no partner and live with a parent.
         collective: The share who live in collective households, by age.
         top_parity: The open class of `p` and `c`.
         customs: Changes the scenario of the past, such as who stays with whose parents.

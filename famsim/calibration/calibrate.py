@@ -15,6 +15,7 @@ from famsim.calibration.behaviour.solver import Problem, solve
 from famsim.calibration.behaviour.tables import as_schedule
 from famsim.calibration.earlier import in_states_of
 from famsim.calibration.grandparents import with_grandparents_held
+from famsim.calibration.regional import require_nation_of, within_nation
 from famsim.calibration.traitless import without_traits
 from famsim.core.axes import BY_STATUS
 from famsim.core.errors import InputError, Problems
@@ -55,6 +56,7 @@ def calibrate(
     *,
     earlier: Population | None = None,
     past_births: xr.DataArray | None = None,
+    nation: Calibration | None = None,
 ) -> Calibration:
     """Find the rates of family behaviour under which a base keeps its patterns by age.
 
@@ -68,12 +70,17 @@ def calibrate(
             cohorts to the scenario's base.
         past_births: Births per woman by `year` and `age`, up to the base's year. By default they
             are estimated from the base's ages.
+        nation: For a base with many regions, the calibration of their sum. Each region's cohorts
+            are then taken to differ in union status as the nation's do, and a small region weighs
+            as much as a large one. The `drift` in union status is that beyond the nation's.
 
     Returns:
         The scenario with the fitted schedules, and how well they fit. If the base has no parity,
         the scenario's has an imputed one.
     """
     _require_usable(scenario.base, earlier)
+    if nation is not None:
+        require_nation_of(scenario.base, nation.scenario.base, earlier)
     first = scenario.base.year - YEARS if earlier is None else earlier.year
     with gathering() as heard:
         if past_births is None:
@@ -93,6 +100,8 @@ def calibrate(
                 if earlier is None
                 else Evidence.of_two(_with_parity(earlier, past_births), plain.base, past_births)
             )
+            if nation is not None:
+                evidence = within_nation(evidence, nation.fit)
             year = levels.trial_year(levels.calendar_since(plain, first), evidence)
             schedules, fit = _fit(plain, evidence, year, _source(base, earlier))
         _say_what_was_fitted(schedules, base, earlier)

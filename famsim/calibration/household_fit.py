@@ -7,9 +7,11 @@ import attrs
 import numpy as np
 
 from famsim.calibration.levers import LEVERS, pull
+from famsim.core.axes import at, total
 from famsim.core.errors import InputError, suggest
-from famsim.core.kernels import Array
+from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
+from famsim.core.space import AT_HOME, PRIVATE
 from famsim.observers.household_measures import (
     ELDERLY_AGE,
     HOUSEHOLD_MEASURES,
@@ -21,10 +23,20 @@ from famsim.schedules.calendar import prepare_year
 
 Figures: TypeAlias = Mapping[str, float | Mapping[str, float]]
 
-# The misses that weigh as much as moving a lever by its standard deviation. Sizes are defined
-# alike everywhere; types are not, so they count for less.
+# The misses that weigh as much as moving a lever by its standard deviation. Sizes and couples are
+# defined alike everywhere; types are not, so they count for less.
 _SIZE_MISS, _TYPE_MISS, _TOTAL_MISS = 0.001, 0.003, 0.001
 _STEP = 1e-4
+# A base can be fitted to these too, though a run's `household_figures` leave them out.
+_FURTHER = ("couples", "grown_children")
+_SHARES, _MEASURES = (*SHARES, *_FURTHER), (*HOUSEHOLD_MEASURES, *_FURTHER)
+_OF_COUPLES = (
+    "one_couple",
+    "couple_with_children",
+    "couple_two_grandparents",
+    "couple_one_grandparent",
+)
+_GROWN = slice(18, None)
 
 
 @attrs.frozen
@@ -36,24 +48,26 @@ class Target:
 
     @property
     def usual_miss(self) -> float:
-        if self.measure not in SHARES:
+        if self.measure not in _SHARES:
             return _TOTAL_MISS * self.value
-        return _SIZE_MISS if self.measure.startswith("size") else _TYPE_MISS
+        return _SIZE_MISS if self.measure.startswith(("size", "couples")) else _TYPE_MISS
 
 
 def targets_of(figures: Figures, residences: tuple[str, ...]) -> list[Target]:
     targets, areas = [], [*residences, "total"]
     for measure, given in figures.items():
-        if measure not in HOUSEHOLD_MEASURES:
+        if measure not in _MEASURES:
             raise InputError(
-                f"There is no household figure '{measure}'. {suggest(measure, HOUSEHOLD_MEASURES)}"
+                f"There is no household figure '{measure}'. {suggest(measure, _MEASURES)}"
             )
         for area, value in (given if isinstance(given, Mapping) else {"total": given}).items():
             if area not in areas:
                 raise InputError(f"`{measure}` has the residence '{area}'. {suggest(area, areas)}")
-            low, high = (0, 1) if measure in SHARES else (1, 20 if measure == "mean_size" else 1e10)
+            low, high = (
+                (0, 1) if measure in _SHARES else (1, 20 if measure == "mean_size" else 1e10)
+            )
             if not low <= value <= high:
-                hint = " It is a share: divide percentages by 100." * (measure in SHARES)
+                hint = " It is a share: divide percentages by 100." * (measure in _SHARES)
                 hint += " Give persons per household, such as 3.5." * (measure == "mean_size")
                 raise InputError(f"`{measure}` is {value:g}, outside {low} to {high:g}.{hint}")
             targets.append(Target(measure, areas.index(area) if area != "total" else -1, value))
@@ -70,7 +84,20 @@ def measure(population: Population, targets: list[Target]) -> Array:
         np.asarray(counts["living_arrangements"])[:, :, ELDERLY_AGE:].sum((1, 2)),
     )
     found = household_measures(*(np.concatenate([each, each.sum(0)[None]]) for each in parts))
+    found["couples"] = np.sum([found[name] for name in _OF_COUPLES], axis=0)
+    found["grown_children"] = _grown_children(population)
     return np.nan_to_num([found[target.measure][target.area] for target in targets])
+
+
+def _grown_children(population: Population) -> Array:
+    """Of those aged 18 and over in private households: the unpartnered who live with a parent."""
+    grown = population.by_home[at(age=_GROWN)]
+    at_home = grown[at(m=population.space.statuses.unpartnered, k=AT_HOME)]
+    children, everyone = (
+        np.append(total(each, by="residence"), each.sum())
+        for each in (at_home, grown[at(k=PRIVATE)])
+    )
+    return ratio(children, everyone)
 
 
 def fit_households(simulated: Population, mothers: Array, targets: list[Target]) -> Population:
@@ -97,7 +124,7 @@ def fit_households(simulated: Population, mothers: Array, targets: list[Target])
         change = np.array([misses(scores + _STEP * move) - here for move in moves]).T / _STEP
         of_targets = change[: len(targets)]
         if apart:
-            of_targets = np.hstack([of_targets * (area == at)[:, None] for at in range(groups)])
+            of_targets = np.hstack([of_targets * (area == one)[:, None] for one in range(groups)])
         return np.vstack([of_targets, np.eye(len(scores))])
 
     scores = np.zeros(groups * len(spread))
