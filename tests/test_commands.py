@@ -31,7 +31,7 @@ def contents(folder):
 def test_the_main_job_writes_the_promised_files(cli, tmp_path):
     code, summary, progress = cli("run", "mexico-2010", "--out", tmp_path, "--until", 2023)
     assert code == 0
-    assert "114,700,757" in summary
+    assert "115 million" in summary
     assert "13/13" in progress
     with xr.open_dataset(tmp_path / "results.nc") as results:
         assert results["population"].dims == (

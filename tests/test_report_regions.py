@@ -12,9 +12,9 @@ from pytest import approx
 
 import famsim
 from famsim.report.area_report import area_report
-from famsim.report.headlines import count
 from famsim.report.regions import region_section
 from famsim.report.residences import residence_sections
+from famsim.report.rounding import count
 from famsim.testing import tiny_population
 from tests import browsing
 from tests.synthetic_maps import area_figures, box, feature, tiles, write_map

@@ -8,10 +8,11 @@ import xarray as xr
 
 from famsim.files.csv_text import to_csv
 from famsim.report.chart import Chart, amount, colour, words
-from famsim.report.headlines import count, figure, headline_rows, headlines_of, shown_areas, unshown
+from famsim.report.headlines import headline_rows, headlines_of, rounded, shown_areas, unshown
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.residences import FEW, residence_sections
+from famsim.report.rounding import count, counts
 from famsim.report.run_report import cautions
 from famsim.results.folders import write_folder
 
@@ -61,14 +62,12 @@ def _page(runs: Mapping[str, xr.Dataset], comparison: xr.Dataset, differing: pd.
     end, charts = comparison.attrs["end"], comparison_charts(comparison)
     last = comparison["indicators"].sel(year=end, residence="total")
     rows = [
-        [h[0], *(figure(m, v) for v in last.sel(measure=m).values)]
+        [h[0], *rounded(m, last.sel(measure=m).values)]
         for m, h in headlines_of(comparison["measure"].values).items()
     ]
     table = pd.DataFrame(rows, columns=[f"In {end}", *runs])
-    households = dict(zip(runs, last.sel(measure="households").values, strict=True))
-    brief = (
-        f"Households in {end}: {'; '.join(f'{count(v)} in {n}' for n, v in households.items())}."
-    )
+    households = dict(zip(runs, counts(last.sel(measure="households").values), strict=True))
+    brief = f"Households in {end}: {'; '.join(f'{v} in {n}' for n, v in households.items())}."
     parts = [
         f"In {name}, "
         + ", ".join(

@@ -13,14 +13,7 @@ from famsim.files.csv_text import to_csv
 from famsim.report import spread
 from famsim.report.boundaries import Boundaries
 from famsim.report.chart import COLOURS, Chart, along, amount
-from famsim.report.headlines import (
-    HEADLINES,
-    figure,
-    headline_rows,
-    headlines_of,
-    in_words,
-    unshown,
-)
+from famsim.report.headlines import HEADLINES, headline_rows, headlines_of, rounded, unshown
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.residences import residence_sections, residences_of, summed
@@ -110,7 +103,7 @@ def interval_table(drawn: xr.Dataset) -> pd.DataFrame:
     for measure, (name, _, _) in headlines_of(drawn["measure"].values).items():
         own = last.sel(measure=measure)
         values = [*own["quantiles"].sel(quantile=[0.1, 0.5, 0.9]).values, own["central"].item()]
-        rows.append([name, *(figure(measure, value) for value in values)])
+        rows.append([name, *rounded(measure, values)])
     header = [f"In {last['year'].item()}", "Low (10%)", "Median", "High (90%)", "Without shocks"]
     return pd.DataFrame(rows, columns=header)
 
@@ -134,9 +127,7 @@ def troubles(drawn: xr.Dataset) -> list[str]:
 
 def ensemble_report(drawn: xr.Dataset, boundaries: Boundaries | None = None) -> bytes:
     last = drawn["quantiles"].isel(year=-1).sel(residence="total", quantile=[0.1, 0.9])
-    ranges = {
-        m: " and ".join(in_words(m, v) for v in last.sel(measure=m).values) for m in HEADLINES
-    }
+    ranges = {m: " and ".join(rounded(m, last.sel(measure=m).values)) for m in HEADLINES}
     brief = (
         f"In 8 of 10 draws, {last['year'].item()} has between {ranges['households']} households, "
         f"of a mean size between {ranges['mean_household_size']}, and between "

@@ -7,6 +7,7 @@ import xarray as xr
 
 from famsim.report.areas import MOST_IN_LISTS, MOST_RESIDENCES, spaced
 from famsim.report.chart import words
+from famsim.report.rounding import counts
 from famsim.results.tables import indicators
 
 # Each indicator's name, its unit in a chart, and its form in a table.
@@ -41,12 +42,11 @@ def _headline(measure: str) -> tuple[str, str, str]:
     return (HEADLINES | _OPTIONAL_HEADLINES).get(measure, as_a_count)
 
 
-def figure(measure: str, value: float) -> str:
-    return "-" if value != value else format(value, _headline(measure)[2])
-
-
-def in_words(measure: str, value: float) -> str:
-    return count(value) if _is_count(measure) else figure(measure, value)
+def rounded(measure: str, values: Iterable[float]) -> list[str]:
+    """Figures that are read together, as text. Counts share a unit."""
+    if _is_count(measure):
+        return counts(values)
+    return ["-" if value != value else format(value, _headline(measure)[2]) for value in values]
 
 
 def _is_count(measure: str) -> bool:
@@ -76,41 +76,37 @@ def headline_rows(values: xr.DataArray, measure: str) -> pd.DataFrame:
     return (scale * shown).to_dataframe("value").reset_index()
 
 
-def count(value: float) -> str:
-    """To three or four digits, which is more than a projection knows."""
-    for size, name in ((1e9, "billion"), (1e6, "million")):
-        if abs(value) >= size:
-            return f"{value / size:.{2 if abs(value) < 10 * size else 1}f} {name}"
-    return f"{round(value, -2 if abs(value) >= 1e5 else 0):,.0f}"
-
-
 def totals(results: xr.Dataset) -> pd.DataFrame:
     """The indicators of all residences together, with a row for each year."""
     return pd.DataFrame(indicators(results).sel(residence="total", drop=True).to_pandas())
 
 
 def headline_table(rows: pd.DataFrame) -> pd.DataFrame:
-    cells = {name: [figure(m, v) for v in rows[m]] for m, (name, _, _) in HEADLINES.items()}
+    cells = {name: rounded(m, rows[m]) for m, (name, _, _) in HEADLINES.items()}
     return pd.DataFrame({"Year": rows.index.astype(str), **cells})
 
 
 def sentences(table: pd.DataFrame) -> list[str]:
     first, last = table.index[[0, -1]]
 
+    def texts(measure: str) -> "pd.Series[str]":
+        return pd.Series(rounded(measure, table[measure]), table.index)
+
     def change(measure: str, text: str) -> str:
         before, after = table[measure].iloc[[0, -1]]
         if before != before or after != after:
             return ""
-        old, new = in_words(measure, before), in_words(measure, after)
+        old, new = texts(measure).iloc[[0, -1]]
         if old == new:
             return f"{text} {'is' if first == last else 'stays at'} {new}."
-        relative = f" ({after / before - 1:+.0%})" if _is_count(measure) and before > 0 else ""
+        growth = after / before - 1 if _is_count(measure) and before > 0 else 0
+        relative = f" ({growth:+.0%})" if abs(growth) >= 0.005 else ""
         return f"{text} {'rises' if after > before else 'falls'} from {old} to {new}{relative}."
 
     def peak(measure: str) -> str:
         year, most = table[measure].idxmax(), table[measure].max()
         is_peak = most > 1.005 * table[measure].iloc[[0, -1]].max()
-        return f"It peaks at {count(most)} in {year}." if is_peak else ""
+        return f"It peaks at {texts(measure)[year]} in {year}." if is_peak else ""
 
     span = f"In {first}" if first == last else f"From {first} to {last}"
     paragraphs = [

@@ -5,8 +5,8 @@ import pandas as pd
 import xarray as xr
 
 from famsim.report.chart import Chart
-from famsim.report.headlines import count
 from famsim.report.page import Section
+from famsim.report.rounding import count
 
 _TITLE = "Held to given totals"
 _CHANGES = {"persons_added_to_meet_totals": "Added", "persons_removed_to_meet_totals": "Removed"}

@@ -67,7 +67,8 @@ def _download(chart: Chart) -> str:
 
 
 def _is_numbers(cells: "pd.Series[Any]") -> bool:
-    return bool(cells.astype(str).str.fullmatch(r"[-+\u2212\d.,%() ]*(to [-\d.,%]+\))?").all())
+    digits = cells.astype(str).str.replace(r"[mb]illion|points|\bto\b", "", regex=True)
+    return bool(digits.str.fullmatch(r"[-+±\u2212\d.,%() ]*").all())
 
 
 def prepare() -> None:
