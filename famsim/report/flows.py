@@ -10,8 +10,8 @@ import xarray as xr
 
 from famsim.report.areas import MOST_IN_LISTS, shown_residences, spaced
 from famsim.report.chart import Chart, amount, colour
-from famsim.report.headlines import count
 from famsim.report.page import Section
+from famsim.report.rounding import count
 
 _PAIRS, _PARTNERS, _MOST_ROWS = 15, 10, 10_000
 _UNIT = "Persons who move in the year"
