@@ -7,6 +7,7 @@ import xarray as xr
 from famsim.core.wording import counted
 from famsim.report.boundaries import Boundaries, MapSource, as_boundaries, read_boundaries
 from famsim.report.matching import match
+from famsim.report.methods.paragraph import methods_section
 from famsim.report.page import Section, render
 from famsim.report.regions import TOTAL, region_section
 
@@ -23,6 +24,7 @@ def area_report(
     warnings: Sequence[str],
     parents: Mapping[str, str] | None = None,
     boundaries: MapSource = None,
+    methods: str = "",
 ) -> str:
     """One page with a table of the areas, small multiples and perhaps a map.
 
@@ -33,6 +35,7 @@ def area_report(
         warnings: What stands out at the top.
         parents: The residence that each area lies in.
         boundaries: A GeoJSON file, or what `read_boundaries` made of one.
+        methods: A paragraph to cite.
 
     Returns:
         The HTML.
@@ -44,6 +47,7 @@ def area_report(
     sections = [
         Section("In brief", _in_brief(figures.sel(area=areas).sortby("year"), parents or {})),
         region_section("Areas", figures, "area", parents=parents, shapes=shapes),
+        methods_section(methods),
         Section("Notes", _first(notes)),
     ]
     return render(title, "", _first([f"Warning: {text}" for text in warnings]), sections).decode()

@@ -61,6 +61,22 @@ def colour(table: pd.DataFrame, column: str) -> dict[str, Any]:
     return {"field": column, "type": "nominal", "title": None, "scale": {"domain": domain}}
 
 
+def fan_layers(median: str, unit: Any) -> list[dict[str, Any]]:
+    """A line in the bands from `low_80` to `high_80`, and likewise 95."""
+    bands = [
+        {
+            "mark": {"type": "area", "color": COLOURS[0], "opacity": 0.2},
+            "encoding": {
+                "y": amount(f"low_{band}", unit, scale={"zero": False}),
+                "y2": {"field": f"high_{band}"},
+            },
+        }
+        for band in (95, 80)
+    ]
+    line = {"type": "line", "color": COLOURS[0], "strokeWidth": 2.5, "tooltip": True}
+    return [*bands, {"mark": line, "encoding": {"y": amount(median, unit)}}]
+
+
 def words(label: object) -> str:
     text = "co-wife" if label == "co_wife" else str(label).replace("_", " ")
     return text[:1].upper() + text[1:]

@@ -6,9 +6,19 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
+from famsim.core.wording import counted
 from famsim.files.csv_text import to_csv
 from famsim.report.chart import Chart, amount, colour, words
-from famsim.report.headlines import headline_rows, headlines_of, rounded, shown_areas, unshown
+from famsim.report.headlines import (
+    LEGEND,
+    headline_rows,
+    headlines_of,
+    rounded,
+    shown_areas,
+    unshown,
+)
+from famsim.report.methods.paragraph import methods, methods_section
+from famsim.report.methods.studies import of_comparison
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.residences import FEW, residence_sections
@@ -85,8 +95,9 @@ def _page(runs: Mapping[str, xr.Dataset], comparison: xr.Dataset, differing: pd.
         "Living arrangements are the households per person at each age and sex. "
         "The three parts sum to the change."
     )
+    first = next(iter(runs.values()))
     sections = [
-        Section("In brief", [brief], tables={"": table}),
+        Section("In brief", [brief], tables={"": table}, legend=LEGEND),
         Section(
             "Assumptions that differ",
             tables={"": differing.rename(columns={"assumption": "Assumption"})},
@@ -96,6 +107,7 @@ def _page(runs: Mapping[str, xr.Dataset], comparison: xr.Dataset, differing: pd.
         *_by_residence(runs, comparison["indicators"]),
         Section("Why households change", parts, [change]),
         Section("Over time", charts=list(charts.values())),
+        methods_section(methods(first, of_comparison(runs, differing))),
         notes_section(comparison),
     ]
     notes = [
@@ -104,7 +116,9 @@ def _page(runs: Mapping[str, xr.Dataset], comparison: xr.Dataset, differing: pd.
         for note in cautions(each)
     ]
     notes += unshown(comparison["indicators"])
-    return render("Runs compared", ", ".join(runs), list(dict.fromkeys(notes)), sections)
+    span = " to ".join(map(str, dict.fromkeys([comparison.attrs["start"], end])))
+    title = f"Population and households, {span}: {counted(len(runs), 'run')} compared"
+    return render(title, ", ".join(runs), list(dict.fromkeys(notes)), sections)
 
 
 def _by_residence(runs: Mapping[str, xr.Dataset], figures: xr.DataArray) -> list[Section]:

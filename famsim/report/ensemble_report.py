@@ -1,8 +1,6 @@
 """An ensemble with its tables and fan charts."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
@@ -12,23 +10,30 @@ import xarray as xr
 from famsim.files.csv_text import to_csv
 from famsim.report import spread
 from famsim.report.boundaries import Boundaries
-from famsim.report.chart import COLOURS, Chart, along, amount
-from famsim.report.headlines import HEADLINES, headline_rows, headlines_of, rounded, unshown
+from famsim.report.chart import Chart, along, fan_layers
+from famsim.report.errors import errors_in_brief, observed_section
+from famsim.report.headlines import HEADLINES, LEGEND, headline_rows, headlines_of, rounded, unshown
+from famsim.report.methods.paragraph import methods, methods_section
+from famsim.report.methods.sources import sources_section
+from famsim.report.methods.studies import what_is_drawn
 from famsim.report.notes import notes_section
+from famsim.report.observed import OBSERVED, observed_charts, observed_table, with_marks
 from famsim.report.page import REPORT, Section, render
 from famsim.report.residences import residence_sections, residences_of, summed
 from famsim.report.run_report import cautions
+from famsim.report.titles import title_of
 from famsim.results.folders import check_folder, write_folder
 
 _TABLES = ("quantiles", "monte_carlo_errors", "draws", "failures")
 _FILES = (*(f"tables/{name}.csv" for name in _TABLES), REPORT)
 _SPREAD, _BY_PART = "tables/spread.csv", "tables/quantiles_by_part.csv"
+_ENOUGH_DRAWS = 100
 _BANDS = {0.025: "low_95", 0.1: "low_80", 0.5: "median", 0.9: "high_80", 0.975: "high_95"}
 
 
 def check_ensemble_folder(folder: Path) -> None:
     """Refuse, before the draws, a folder that `write_ensemble` would refuse after them."""
-    check_folder(folder, "ensemble", [*_FILES, _SPREAD, _BY_PART])
+    check_folder(folder, "ensemble", [*_FILES, _SPREAD, _BY_PART, OBSERVED])
 
 
 def write_ensemble(drawn: xr.Dataset, folder: Path, boundaries: Boundaries | None = None) -> None:
@@ -51,7 +56,9 @@ def write_ensemble(drawn: xr.Dataset, folder: Path, boundaries: Boundaries | Non
         sums = drawn["part_quantiles"].to_dataframe("value").dropna().reset_index()
         columns = ["year", "part", "label", "measure", "quantile", "value"]
         files[_BY_PART] = to_csv(sums[columns]).encode()
-    write_folder(folder, "ensemble", drawn, files, [_SPREAD, _BY_PART])
+    if len(pairs := observed_table(drawn)):
+        files[OBSERVED] = to_csv(pairs).encode()
+    write_folder(folder, "ensemble", drawn, files, [_SPREAD, _BY_PART, OBSERVED])
 
 
 def failure_table(ensemble: xr.Dataset) -> pd.DataFrame:
@@ -65,10 +72,11 @@ def failure_table(ensemble: xr.Dataset) -> pd.DataFrame:
 
 
 def ensemble_charts(drawn: xr.Dataset) -> dict[str, Chart]:
-    return _fans(drawn) | spread.spread_charts(drawn)
+    pairs = observed_table(drawn)
+    return _fans(drawn, pairs) | spread.spread_charts(drawn) | observed_charts(drawn, pairs)
 
 
-def _fans(drawn: xr.Dataset) -> dict[str, Chart]:
+def _fans(drawn: xr.Dataset, pairs: pd.DataFrame) -> dict[str, Chart]:
     bands = (
         drawn["quantiles"].sel(quantile=list(_BANDS)).assign_coords(quantile=list(_BANDS.values()))
     )
@@ -78,21 +86,14 @@ def _fans(drawn: xr.Dataset) -> dict[str, Chart]:
         rows = headline_rows(bands, measure)
         table = rows.pivot(index=["residence", "year"], columns="quantile", values="value")
         table = table[list(_BANDS.values())].loc[rows["residence"].unique()].reset_index()
-        layers = [
-            {
-                "mark": {"type": "area", "color": COLOURS[0], "opacity": 0.2},
-                "encoding": {
-                    "y": amount(f"low_{band}", unit, scale={"zero": False}),
-                    "y2": {"field": f"high_{band}"},
-                },
-            }
-            for band in (95, 80)
-        ]
-        line = {"type": "line", "color": COLOURS[0], "strokeWidth": 2.5, "tooltip": True}
-        layers.append({"mark": line, "encoding": {"y": amount("median", unit)}})
-        layout = {"encoding": {"x": along("year")}, "layer": layers, "height": 260}
+        layout = {
+            "encoding": {"x": along("year")},
+            "layer": fan_layers("median", unit),
+            "height": 260,
+        }
         if table["median"].notna().any():
-            found[measure] = Chart(title, table, layout, note, {"residence": "total"})
+            chart = Chart(title, table, layout, note, {"residence": "total"})
+            found[measure] = with_marks(chart, pairs, measure)
     return found
 
 
@@ -134,27 +135,36 @@ def ensemble_report(drawn: xr.Dataset, boundaries: Boundaries | None = None) -> 
         f"{ranges['population']} people. There are {drawn.sizes['draw']:,} draws, from the seed "
         f"{drawn.attrs['seed']}."
     )
+    scenario, pairs = json.loads(drawn.attrs["scenario"]), observed_table(drawn)
     sections = [
         Section(
-            "In brief", [brief, *spread.main_sources(drawn)], tables={"": interval_table(drawn)}
+            "In brief",
+            [brief, *spread.main_sources(drawn), *errors_in_brief(drawn, pairs)],
+            tables={"": interval_table(drawn)},
+            legend="Each draw is one run with its assumptions shocked at random. One in ten is "
+            f"under “Low”, and one in ten over “High”. {LEGEND}",
         ),
+        observed_section(drawn, pairs, observed_charts(drawn, pairs)),
         *residence_sections(
             residences_of(drawn), drawn["quantiles"], boundaries, partial(_of_part, drawn)
         ),
-        Section("Over time", charts=list(_fans(drawn).values())),
+        Section("Over time", charts=list(_fans(drawn, pairs).values())),
         spread.drawn_section(drawn),
         spread.precision_section(drawn),
+        methods_section(methods(drawn)),
+        sources_section(scenario),
         notes_section(drawn),
     ]
-    names = ", ".join(_groups(json.loads(drawn.attrs.get("uncertainty", "{}"))))
+    names = what_is_drawn(drawn)
     limit = (
         f"Only these are drawn: {names or 'the measures that the regions name'}. Any other "
         "assumption is taken as right."
     )
     notes = [limit, *cautions(drawn), *(f"Warning: {note}" for note in troubles(drawn))]
     notes += unshown(drawn["central"])
-    about = json.loads(drawn.attrs["scenario"])["description"]
-    return render(f"{drawn.attrs['title'] or 'Projection'}: uncertainty", about, notes, sections)
+    if drawn.sizes["draw"] < _ENOUGH_DRAWS:
+        notes.append(f"With fewer than {_ENOUGH_DRAWS} draws, the intervals are rough.")
+    return render(title_of(drawn, ", with uncertainty"), scenario["description"], notes, sections)
 
 
 def _of_part(drawn: xr.Dataset, naming: dict[str, str]) -> xr.DataArray:
@@ -165,15 +175,3 @@ def _of_part(drawn: xr.Dataset, naming: dict[str, str]) -> xr.DataArray:
     parts = sums.quantile([0.1, 0.5, 0.9], "draw", method="weibull", skipna=False)
     total = drawn["quantiles"].reset_coords(drop=True).sel(residence=["total"])
     return xr.concat([parts, total], "residence", join="inner")
-
-
-def _groups(names: Iterable[str]) -> list[str]:
-    """Each name, or only its group's where that has many."""
-    members = defaultdict(list)
-    for name in names:
-        members[name.partition(".")[0]].append(name)
-    return [
-        text
-        for group, own in members.items()
-        for text in (own if len(own) <= 2 else [f"{len(own)} of {group}"])
-    ]

@@ -25,6 +25,10 @@ _OPTIONAL_HEADLINES = {
     "persons_married_apart": ("Spouses apart", "Persons", ",.0f"),
     "persons_co_wife": ("Co-wives", "Persons", ",.0f"),
 }
+LEGEND = (
+    "“Aged 65+” is a share of all persons, and “65+ alone” of those aged 65 and over. “One-person” "
+    "and “Three-generation” are shares of households. “Mean size” is in persons per household."
+)
 _MOST_POINTS = 7000
 _OF_TRAITS = ("persons_with_", "households_with_")
 

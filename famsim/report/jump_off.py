@@ -8,10 +8,11 @@ from famsim.report.page import Section
 
 _TITLE = "Jump-off"
 _ABOUT = (
-    "Rates that do not fit the base make the figures drift in the first years. “Ages alone” holds "
-    "the base's rates by residence, sex and age. “Explained” also allows for births, deaths, "
-    "migration, the scenario's targets, ordinary change and sampling. Shares are of households, "
-    "or of persons of that age."
+    "The jump-off is the step from the base to the first projected years. If the rates do not fit "
+    "the base, the figures drift at once. Below, “Later” is what the run gives in the year beside "
+    "it. “Ages alone” is what the base's rates by residence, sex and age would give then. "
+    "“Explained” is the range that also allows for births, deaths, migration, the scenario's "
+    "targets, ordinary change and sampling. Shares are of households, or of persons of that age."
 )
 
 
@@ -39,4 +40,5 @@ def jump_off_section(results: xr.Dataset) -> Section:
     ]
     if not rows:
         return Section(_TITLE, [finding])
-    return Section(_TITLE, [_ABOUT, finding], tables={"": pd.DataFrame(rows)})
+    table = pd.DataFrame(rows).drop(columns=[] if verdict.flagged else "Flagged")
+    return Section(_TITLE, [_ABOUT, finding], tables={"": table})

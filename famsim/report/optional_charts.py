@@ -33,7 +33,8 @@ def status_charts(results: xr.Dataset) -> dict[str, Chart]:
             "Spouses who live apart", apart, "percent", "Per cent of the married", "sex"
         ).with_note(
             "They count as married, and in households by whom they live with. "
-            "Where one sex has more in the whole population, the surplus have a spouse abroad."
+            "Where one sex has more in the whole population, the surplus have a spouse abroad. "
+            "Otherwise the two lines lie on each other."
         )
     if _SKIPPED in results:
         found["skipped_generation"] = Chart.lines(

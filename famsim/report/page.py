@@ -28,6 +28,10 @@ class Section:
     """By caption, with their cells as text."""
     regions: Mapping[str, Any] | None = None
     """What the table of regions, the small multiples and the map show, from `region_section`."""
+    folded: Mapping[str, pd.DataFrame] = attrs.field(factory=dict)
+    """Tables that open when their caption is clicked."""
+    legend: str = ""
+    """What stands under the tables."""
 
 
 def render(title: str, about: str, cautions: Sequence[str], sections: Sequence[Section]) -> bytes:
@@ -41,7 +45,7 @@ def render(title: str, about: str, cautions: Sequence[str], sections: Sequence[S
         title=title,
         about=about,
         cautions=cautions,
-        sections=[each for each in sections if each.paragraphs or each.charts or each.tables],
+        sections=[s for s in sections if s.paragraphs or s.charts or s.tables or s.folded],
         has_regions=any(each.regions for each in sections),
         controls=_controls,
         download=_download,

@@ -10,6 +10,7 @@ from famsim.report.areas import by_area, parts_chart, shown_residences, spaced
 from famsim.report.chart import Chart, along, amount, chosen, colour, words
 from famsim.report.flows import flow_charts
 from famsim.report.held_totals import held_charts
+from famsim.report.observed import observed_charts, observed_table, with_marks
 from famsim.report.optional_charts import status_charts, trait_charts
 from famsim.results.tables import measure_table
 from famsim.results.traits import traits_of
@@ -69,6 +70,10 @@ def run_charts(results: xr.Dataset) -> dict[str, Chart]:
         found["assumptions"] = _assumptions(measures, results)
     for trait in traits_of(results):
         found |= trait_charts(results, trait)
+    pairs = observed_table(results)
+    for name in ("household_types", "household_sizes"):
+        found[name] = with_marks(found[name], pairs, "households")
+    found |= observed_charts(results, pairs)
     return found | status_charts(results) | flow_charts(results) | held_charts(results)
 
 

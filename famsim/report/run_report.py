@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from contextlib import suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -16,15 +17,20 @@ from famsim.files.csv_text import to_csv
 from famsim.report.areas import MOST_RESIDENCES, shown_residences
 from famsim.report.boundaries import Boundaries, MapSource, as_boundaries
 from famsim.report.chart import Chart, words
+from famsim.report.errors import errors_in_brief, observed_section
 from famsim.report.flows import flow_section
-from famsim.report.headlines import headline_table, sentences, totals
+from famsim.report.headlines import LEGEND, headline_table, sentences, totals
 from famsim.report.held_totals import held_in_brief, held_section
 from famsim.report.jump_off import jump_off_section
+from famsim.report.methods.paragraph import methods, methods_section
+from famsim.report.methods.sources import sources_section
 from famsim.report.notes import notes_section
+from famsim.report.observed import OBSERVED, observed_table
 from famsim.report.optional_charts import trait_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.residences import match_residences, residence_sections
 from famsim.report.run_charts import run_charts
+from famsim.report.titles import title_of
 from famsim.results.folders import check_folder, write_folder
 from famsim.results.runs import OPTIONAL_TABLES, TABLES, tables_of
 from famsim.results.tables import indicators
@@ -45,6 +51,7 @@ _SECTIONS = {
     ),
 }
 _NOTICED = 1e-5
+_OF_CUT_RESULTS = (KeyError, ValueError, IndexError)
 
 
 def check_run_folder(folder: Path) -> None:
@@ -79,14 +86,17 @@ def write_results(
         return to_csv(tables[name](results)).encode()
 
     files = {name: partial(make, name) for name in [*tables, *[REPORT] * report]}
-    write_folder(Path(folder), "results", results, files, [REPORT, *OPTIONAL_TABLES])
+    with suppress(*_OF_CUT_RESULTS):  # the report says why
+        if len(pairs := observed_table(results)):
+            files[OBSERVED] = partial(str.encode, to_csv(pairs))
+    write_folder(Path(folder), "results", results, files, [REPORT, OBSERVED, *OPTIONAL_TABLES])
 
 
 def _report_or_reason(results: xr.Dataset, boundaries: Boundaries | None) -> bytes:
     """Results that a script has cut or changed may not draw, and must still be written."""
     try:
         return run_report(results, boundaries)
-    except (KeyError, ValueError, IndexError) as error:
+    except _OF_CUT_RESULTS as error:
         reason = f"These results cannot be drawn ({type(error).__name__}: {error})."
         warnings.warn(reason, stacklevel=1)
         return render("No report", reason, [], [])
@@ -96,12 +106,15 @@ def run_report(results: xr.Dataset, boundaries: Boundaries | None = None) -> byt
     scenario, charts = json.loads(results.attrs["scenario"]), run_charts(results)
     added, failures = plugin_charts(results)
     figures, years = totals(results), results["snapshot"].values
+    pairs = observed_table(results)
     sections = [
         Section(
             "In brief",
-            [*sentences(figures), *held_in_brief(results)],
+            [*sentences(figures), *errors_in_brief(results, pairs), *held_in_brief(results)],
             tables={"": headline_table(figures[figures.index.isin(years)])},
+            legend=LEGEND,
         ),
+        observed_section(results, pairs, charts),
         *residence_sections(results["residence"], indicators(results), boundaries),
         flow_section(results, charts),
         *(
@@ -111,11 +124,8 @@ def run_report(results: xr.Dataset, boundaries: Boundaries | None = None) -> byt
         *(trait_section(results, trait, charts) for trait in traits_of(results)),
         Section("Assumptions", charts=[charts["assumptions"]] if "assumptions" in charts else []),
         *(Section(words(plugin), charts=list(each.values())) for plugin, each in added.items()),
-        Section(
-            "Sources",
-            [f"Base: {scenario['base']['source'] or 'not stated.'}"],
-            tables=_sources(scenario),
-        ),
+        methods_section(methods(results)),
+        sources_section(scenario),
         jump_off_section(results),
         held_section(results),
         *([_adjustments(results)] if "adjustments" in results else []),
@@ -127,8 +137,7 @@ def run_report(results: xr.Dataset, boundaries: Boundaries | None = None) -> byt
             f"The detailed charts offer the total and the {MOST_RESIDENCES} largest residences. "
             "`famsim export` draws them for any other."
         )
-    title = results.attrs["title"] or "Household projection"
-    return render(title, scenario["description"], notes, sections)
+    return render(title_of(results), scenario["description"], notes, sections)
 
 
 def cautions(results: xr.Dataset) -> list[str]:
@@ -164,16 +173,6 @@ def _offered(results: xr.Dataset, areas: Any) -> list[str]:
     usual = ["total", *shown_residences(results)]
     ranked = sorted(areas, key=lambda area: area not in usual)
     return ranked[: max(len(usual), MOST_RESIDENCES + 1)]
-
-
-def _sources(scenario: dict[str, Any]) -> dict[str, pd.DataFrame]:
-    inputs: dict[str, list[str]] = {}
-    for kind, ending in (("measures", ""), ("schedules", " (schedule)")):
-        for name, entry in scenario.get(kind, {}).items():
-            label = words(name) + ending * (name in scenario.get("measures", {}))
-            inputs.setdefault(entry["source"] or "Not stated.", []).append(label)
-    rows = [(", ".join(names), source) for source, names in inputs.items()]
-    return {"": pd.DataFrame(rows, columns=["Input", "Source"])} if rows else {}
 
 
 def _adjustments(results: xr.Dataset) -> Section:

@@ -8,10 +8,13 @@ import xarray as xr
 
 from famsim.files.csv_text import to_csv
 from famsim.report.chart import Chart, amount, assumption_in_words, colour, words
-from famsim.report.headlines import HEADLINES, shown_areas, unshown
+from famsim.report.headlines import HEADLINES, LEGEND, shown_areas, unshown
+from famsim.report.methods.paragraph import methods, methods_section
+from famsim.report.methods.sources import sources_section
 from famsim.report.notes import notes_section
 from famsim.report.page import REPORT, Section, render
 from famsim.report.run_report import cautions
+from famsim.report.titles import title_of
 from famsim.results.folders import check_folder, write_folder
 
 _ELASTICITIES, _SOBOL = "tables/elasticities.csv", "tables/sobol.csv"
@@ -103,11 +106,13 @@ def _page(study: xr.Dataset) -> bytes:
         ),
     ]
     cells = table.map(lambda v: v if isinstance(v, str) else "-" if v != v else f"{v:z.2f}")
+    scenario = json.loads(study.attrs["scenario"])
     sections = [
-        Section("In brief", brief, tables={"": cells}),
+        Section("In brief", brief, tables={"": cells}, legend=LEGEND),
         Section("What drives what", charts=list(sensitivity_charts(study).values())),
+        methods_section(methods(study)),
+        sources_section(scenario),
         notes_section(study),
     ]
-    about = json.loads(study.attrs["scenario"])["description"]
-    title = f"{study.attrs['title'] or 'Projection'}: sensitivity"
+    title, about = title_of(study, ", a sensitivity study"), scenario["description"]
     return render(title, about, [*cautions(study), *unshown(study["central"])], sections)

@@ -9,6 +9,7 @@ import xarray as xr
 from famsim.report.areas import MOST_RESIDENCES
 from famsim.report.chart import COLOURS, Chart, amount, assumption_in_words
 from famsim.report.headlines import HEADLINES, headlines_of, shown_areas
+from famsim.report.methods.studies import shocks_in_words
 from famsim.report.page import Section
 
 _REST = "Their interplay, and the rest"
@@ -115,20 +116,20 @@ def drawn_section(drawn: xr.Dataset) -> Section:
     spreads = json.loads(drawn.attrs.get("uncertainty", "{}"))
     once = drawn.attrs.get("drawn_once", "").splitlines()
     rows = [
-        (name, _shocks(each, name in once), each["source"] or "Not stated.")
+        (assumption_in_words(name), _shocks(each, name in once), each["source"] or "Not stated.")
         for name, each in spreads.items()
     ]
-    tables = {"": pd.DataFrame(rows, columns=["Measure", "Shocks", "Source"])} if rows else {}
+    table = pd.DataFrame(rows, columns=["Assumption", "Shocks", "Source"])
+    is_repeated = (table["Source"] == table["Source"].shift()) & (table["Source"] != "Not stated.")
+    tables = (
+        {"": table.assign(Source=table["Source"].mask(is_repeated, "As above."))} if rows else {}
+    )
     lacking = "Each one's share of the spread needs more draws, at least 100, and none that failed."
     said = [lacking] if rows and "spread_shares" not in drawn else []
     return Section("What is drawn", said, list(spread_charts(drawn).values()), tables)
 
 
 def _shocks(each: dict[str, Any], is_once: bool) -> str:
-    if each["sd"] is None:
-        return "Given trajectories"
-    shared = f"; common {each['common']:g}" if each.get("common") else ""
-    if is_once:
-        return f"{each['sd']:g} once, {each['scale']}{shared}"
-    yearly = f"a year after {each['after']}" if each.get("after") else "a year"
-    return f"{each['sd']:g} {yearly}, {each['scale']}; persistence {each['persistence']:g}{shared}"
+    text = shocks_in_words(each, is_once)
+    shared = f"; correlation {each['common']:g} with a common shock" if each.get("common") else ""
+    return text[0].upper() + text[1:] + shared

@@ -10,10 +10,14 @@ import attrs
 import numpy as np
 import xarray as xr
 
+from famsim.core.errors import InputError
+from famsim.core.notes import warn
 from famsim.core.population import SYNTHETIC
 from famsim.core.process import Observer, Process
 from famsim.measures.given import GivenMeasures
 from famsim.measures.values import describe
+from famsim.processes.standard import standard_steps
+from famsim.results.observed import as_attribute
 from famsim.scenario.groups import is_standard
 from famsim.scenario.parts import ScenarioParts
 from famsim.schedules.schedule import Schedule
@@ -35,6 +39,17 @@ def describe_run(scenario: ScenarioParts, last: int, snapshots: list[int]) -> di
         "mean_top_children": scenario.base.child_classes.top_mean,
         **({"synthetic": SYNTHETIC} if scenario.base.synthetic else {}),
     }
+
+
+def for_the_report(scenario: ScenarioParts) -> dict[str, str]:
+    """More attributes. They do not bear on the run, so they are no part of its fingerprint."""
+    about = {"standard_steps": " ".join(standard_steps())}
+    if scenario.observed is not None:
+        try:
+            about |= as_attribute(scenario.observed, scenario.base.space.parts)
+        except InputError as error:
+            warn(f"{error} It is not kept with the results.")
+    return about
 
 
 def _resolved(scenario: ScenarioParts, last: int, snapshots: list[int]) -> str:

@@ -20,7 +20,7 @@ from famsim.scenario.carrying import of_steps_that_mind_traits
 from famsim.scenario.cautions import way_out
 from famsim.scenario.groups import groups_in_use
 from famsim.scenario.parts import ScenarioParts, last_year, snapshot_years
-from famsim.scenario.provenance import describe_run
+from famsim.scenario.provenance import describe_run, for_the_report
 from famsim.scenario.remarks import of_results, tell
 
 # The events that any real population has, and the schedules that bring them about.
@@ -78,7 +78,8 @@ def run(
             warnings.append(verdict.warning)
             results.attrs |= verdict.to_attrs()
     results.attrs |= of_results(scenario, assembly.heard, "\n".join(warnings).strip())
-    return netcdf.mark(results, "results").assign_attrs(describe_run(scenario, last, snapshots))
+    about = describe_run(scenario, last, snapshots) | for_the_report(scenario)
+    return netcdf.mark(results, "results").assign_attrs(about)
 
 
 def check(scenario: ScenarioParts) -> list[str]:

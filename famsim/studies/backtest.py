@@ -2,22 +2,16 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TypeAlias
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from famsim.core.errors import InputError, suggest
-from famsim.core.residence_parts import ResidenceParts
-from famsim.observers.household_measures import SHARES
 from famsim.results.headship import headship_projection
+from famsim.results.observed import Sums, errors, sums_among, with_residence
 from famsim.results.parts import counts_in, parts_of, summed_by
 from famsim.results.tables import COUNTS_OF_INDICATORS, household_figures
 from famsim.studies.part_sums import sum_by
-
-# For each choice of parts: the observations' labels of sums, with those that the sums have.
-_Sums: TypeAlias = dict[tuple[str, ...], dict[str, str]]
 
 
 def backtest(
@@ -36,9 +30,9 @@ def backtest(
         Errors are in points for shares, and in per cent for households and mean size.
     """
     parts = parts_of(results)
-    observed = _with_residence(observed, parts).rename(columns={"value": "observed"})
+    observed = with_residence(observed, parts).rename(columns={"value": "observed"})
     years, areas = results["year"].values, [*results["residence"].values, "total"]
-    sums = _sums_among(set(observed["residence"]) - set(areas), parts)
+    sums = sums_among(set(observed["residence"]) - set(areas), parts)
     for area in set(observed["residence"]) - {*areas, *(n for of in sums.values() for n in of)}:
         raise InputError(f"The observations have the residence '{area}'. {suggest(area, areas)}")
     table = observed[observed["year"].between(years[0] + 1, years[-1])]
@@ -50,8 +44,7 @@ def backtest(
         figures = _with_sums(run, household_figures, partial(summed_by, names=yearly), sums)
         table = table.merge(figures.rename(columns={"value": name}), on=keys)
     for name in ("famsim", "headship"):
-        scale = np.where(table["measure"].isin(SHARES), 1.0, table["observed"])
-        table[f"{name}_error"] = 100 * (table[name] - table["observed"]) / scale
+        table[f"{name}_error"] = errors(table, name)
     columns = [*keys, "observed", "famsim", "headship", "famsim_error", "headship_error"]
     table = table.sort_values("year", kind="stable")[columns].reset_index(drop=True)
     if ensemble is None:
@@ -66,30 +59,11 @@ def _bounds(ensemble: xr.Dataset) -> pd.DataFrame:
     return ends.to_dataset("quantile").to_dataframe().reset_index()
 
 
-def _with_residence(observed: pd.DataFrame, parts: ResidenceParts) -> pd.DataFrame:
-    """From any columns of the parts, where a blank is a total."""
-    names = [name for name in parts if name in observed]
-    if "residence" in observed or not names:
-        return observed.assign(residence=observed.get("residence", "total"))
-    rows = observed[names].fillna("total").to_dict("records")
-    cells = [{str(n): str(label) for n, label in row.items() if label != "total"} for row in rows]
-    return observed.assign(residence=[parts.label(cell) for cell in cells])
-
-
-def _sums_among(areas: set[str], parts: ResidenceParts) -> _Sums:
-    sums: _Sums = {}
-    for area in filter(parts.knows, sorted(areas)):
-        grouping, (group,) = parts.read([area])
-        if group >= 0:
-            sums.setdefault(grouping.names, {})[area] = grouping.labels[group]
-    return sums
-
-
 def _with_sums(
     results: xr.Dataset,
     rows: Callable[[xr.Dataset], pd.DataFrame],
     summed: Callable[[xr.Dataset, tuple[str, ...]], xr.Dataset],
-    sums: _Sums,
+    sums: Sums,
 ) -> pd.DataFrame:
     """The `rows` of the results, and of their `sums` under the labels that the observations use."""
     tables = [rows(results)]

@@ -22,7 +22,8 @@ from famsim.report.ensemble_report import check_ensemble_folder, write_ensemble
 from famsim.report.residences import match_residences
 from famsim.results import netcdf
 from famsim.results.earlier import kept_files
-from famsim.scenario.provenance import content_hash, describe_run, to_json
+from famsim.results.levels import levels_attribute
+from famsim.scenario.provenance import content_hash, describe_run, for_the_report, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.summaries import Shocks
 from famsim.scenario.varying import Varying
@@ -97,14 +98,15 @@ def ensemble(
     if (shapes := as_boundaries(boundaries)) is not None:
         match_residences(shapes, scenario.base.data["residence"])
     varying.draw(seed, draws)  # refuses bad trajectories before anything runs
-    results, central = run_with_outcomes(varying, {})
+    results, central = run_with_outcomes(varying, {}, with_levels=True)
     counts = central_counts(results) if NEEDED.issubset(results) else xr.Dataset()
+    about = for_the_report(scenario) | levels_attribute(results)
     del results
     drawn = _run_draws(varying, central, draws, seed, workers, scheduler, folder, progress)
     shocks = Shocks.of(varying, seed, draws)
     drawn = with_quantiles(drawn, shocks, control_variates)
     drawn = with_part_quantiles(drawn, shocks, control_variates)
-    drawn = netcdf.mark(drawn.assign(counts), "ensemble")
+    drawn = netcdf.mark(drawn.assign(counts).assign_attrs(about), "ensemble")
     if folder is not None:
         write_ensemble(drawn, folder, shapes)
         clear_checkpoint(folder, draws)

@@ -22,14 +22,14 @@ def run_outcomes(varying: Varying, paths: Mapping[str, Array]) -> xr.DataArray:
 
 
 def run_with_outcomes(
-    varying: Varying, paths: Mapping[str, Array]
+    varying: Varying, paths: Mapping[str, Array], with_levels: bool = False
 ) -> tuple[xr.Dataset, xr.DataArray]:
     """The run's counts, and the outcomes that are made of them."""
     scenario, standard = varying.with_paths(paths), standard_observers()
     # The standard observers' counts are in the indicators already.
     observers = [scenario.observers[name] for name in varying.observers if name not in standard]
     if not observers:
-        results = run_for_indicators(scenario)
+        results = run_for_indicators(scenario, with_levels)
         return results, indicators(results).assign_attrs(warnings=results.attrs["warnings"])
 
     with listening(quietly=True):  # the study says what there is to say of the inputs

@@ -11,6 +11,8 @@ from famsim.core.kernels import Array, ratio
 from famsim.core.notes import note
 from famsim.core.residence_parts import TOTAL
 from famsim.results import netcdf
+from famsim.results.levels import levels_attribute
+from famsim.results.observed import observed_by
 from famsim.results.parts import counts_in, grouping_of, parts_of, summed_by
 from famsim.scenario.summaries import Shocks
 from famsim.studies.quantiles import with_quantiles
@@ -36,10 +38,12 @@ def sum_by(results: xr.Dataset, by: str | Sequence[str]) -> xr.Dataset:
         ['A', 'B']
     """
     kind = results.attrs.get("famsim_format")
+    if kind not in ("results", "ensemble"):
+        raise InputError("Only a run or an ensemble can be summed by a part.")
+    observed = observed_by(results, grouping_of(results, by).names)
+    results = results.assign_attrs(observed | levels_attribute(results))
     if kind == "ensemble":
         return netcdf.mark(with_quantiles(_draws_by(results, by)), "ensemble")
-    if kind != "results":
-        raise InputError("Only a run or an ensemble can be summed by a part.")
     names = [*counts_in(results), *(name for name in ("adjustments", "flows") if name in results)]
     summed = summed_by(results, by, names)
     if "flows" in summed:  # a move within a region is no flow between regions

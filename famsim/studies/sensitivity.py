@@ -14,11 +14,12 @@ from famsim.core.kernels import Array
 from famsim.core.notes import listening
 from famsim.report.sensitivity_report import check_sensitivity_folder, write_sensitivity
 from famsim.results import netcdf
-from famsim.scenario.provenance import describe_run, to_json
+from famsim.results.levels import levels_attribute
+from famsim.scenario.provenance import describe_run, for_the_report, to_json
 from famsim.scenario.scenario import Scenario
 from famsim.scenario.varying import Varying, usual_variables
 from famsim.studies.indicator_run import remarks
-from famsim.studies.outcomes import run_outcomes
+from famsim.studies.outcomes import run_outcomes, run_with_outcomes
 from famsim.studies.runner import run_all
 
 _SIDES = {"lower": -1.0, "higher": 1.0}
@@ -93,7 +94,9 @@ def _study(
     varying = Varying.of(scenario, dict.fromkeys([*names, *scenario.uncertainty]), until)
     if varying.scenario.until == scenario.base.year:
         raise InputError(f"`until` is the base year, {scenario.base.year}. Give a later one.")
-    central = run_outcomes(varying, {})
+    results, central = run_with_outcomes(varying, {}, with_levels=True)
+    for_report = for_the_report(scenario) | levels_attribute(results)
+    del results
     runs: dict[Any, Mapping[str, Array]] = {
         (name, side): {name: varying.stepped(name, step, sign)}
         for name in names
@@ -134,7 +137,7 @@ def _study(
     if samples:
         rows = np.array([found[row] for row in range(samples * (len(factors) + 2))])
         study["sobol"] = _sobol_indices(factors, rows, seed, central)
-    about = describe_run(varying.scenario, varying.scenario.until, [])
+    about = describe_run(varying.scenario, varying.scenario.until, []) | for_report
     settings = to_json({"step": step, "samples": samples, "seed": seed})
     about |= {"settings": settings} | remarks(varying.scenario, "\n".join(sorted(set(warnings))))
     return netcdf.mark(study.assign_attrs(about), "sensitivity")

@@ -1,5 +1,6 @@
 """The small areas' folder: `areas.nc`, the tables and the report."""
 
+import json
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,6 +15,7 @@ from famsim.files.csv_text import to_csv
 from famsim.report.area_report import area_report
 from famsim.report.boundaries import Boundaries
 from famsim.report.page import REPORT
+from famsim.report.titles import title_of
 from famsim.results.folders import check_folder, write_folder
 
 _SPREADSHEET_ROWS = 1_048_575
@@ -125,9 +127,11 @@ def _years(years: Array, rows_a_year: int, every: int | None, name: str) -> Arra
 
 def _page(results: xr.Dataset, boundaries: Boundaries | None) -> bytes:
     about = results.attrs
+    name = json.loads(about.get("scenario", "{}")).get("name", about["title"].rpartition(":")[0])
     return area_report(
         results["quantiles" if "quantiles" in results else "indicators"].drop_vars("parent"),
-        title=about["title"],
+        title=title_of(results.assign_attrs(title=name), ", by small area"),
+        methods=about.get("methods", ""),
         notes=[*about.get("synthetic", "").splitlines(), *about["notes"].splitlines()],
         warnings=about["warnings"].splitlines(),
         parents=dict(zip(results["area"].values, results["parent"].values, strict=True)),

@@ -15,6 +15,8 @@ from famsim.files.published import with_decimal_points
 from famsim.files.reading import read_table
 from famsim.files.table import Table
 from famsim.report.area_report import check_boundaries, read_boundaries
+from famsim.report.methods.paragraph import methods
+from famsim.report.methods.studies import of_areas
 from famsim.results import netcdf
 from famsim.results.folders import open_folder
 from famsim.sources.plain.area_tables import read_areas
@@ -106,6 +108,8 @@ def downscale(
         "warnings": "\n".join([*heard.warnings, *of_run]),
         **{key: made.attrs[key] for key in ("synthetic", "scenario") if key in made.attrs},
     }
+    if "scenario" in made.attrs:
+        results.attrs["methods"] = methods(made, of_areas(results, keep_differences))
     results = netcdf.mark(with_descriptions(results), "areas")
     if out is not None:
         write_areas(results, compared, Path(out), every, shapes)

@@ -1,0 +1,1 @@
+"""The methods paragraph, written from what results say of their scenario."""
