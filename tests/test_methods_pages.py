@@ -70,12 +70,12 @@ def test_the_order_of_a_year_is_the_standard_one():
 
 # Each has an age of their own in 2020, so that a chance by age picks out one person.
 FAMILY = {
-    "The mother": ("female", 50),
-    "The father": ("male", 52),
-    "The daughter": ("female", 18),
-    "The son": ("male", 26),
-    "The wife": ("female", 24),
-    "The baby": ("female", -3),
+    "Mother": ("female", 50),
+    "Father": ("male", 52),
+    "Daughter": ("female", 18),
+    "Son": ("male", 26),
+    "Wife": ("female", 24),
+    "Baby": ("female", -3),
 }
 EVENTS = {
     2020: {"leaving_home": chance(at_ages({19: 1}))},
@@ -95,7 +95,7 @@ def the_family(year):
     members = []
     for name, *years in table("concepts/states.md", " "):
         if state := years[year - 2020]:
-            (sex, age), (k, m, p, c) = FAMILY[name], state.split(", ")
+            (sex, age), (k, m, p, c) = FAMILY[name], re.split("(?:, |<br>)(?:. = )?", state)
             members.append(people(1, age + year - 2020, sex, HOMES[k], m, int(p), int(c)))
     return members
 
