@@ -1,4 +1,4 @@
-"""For plugin authors: a tiny population, and a conformance test for any process."""
+"""`famsim.testing` gives plugins' authors a tiny population, and a test for any process."""
 
 import warnings
 from collections.abc import Mapping, Sequence

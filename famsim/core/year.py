@@ -30,7 +30,8 @@ class Input:
     name: str
     """Its key under `[schedules]` in a scenario."""
     form: Form = "hazard"
-    """`hazard` and `mortality` take rates or probabilities and give the hazard of a cohort."""
+    """What kind of number it is: `hazard`, `mortality`, `fertility`, `probability`, `count` or
+    `value`. The first two take rates or probabilities, and give the hazard of a cohort."""
     dims: tuple[str, ...] = BY_AGE
     """The dims that it may vary by, besides the year."""
     statuses: tuple[str, ...] | None = None
@@ -40,20 +41,24 @@ class Input:
     default: float = 0.0
     """Its value if the scenario does not give it."""
     at_year_end: bool = False
-    """A target for a stock: a projected year reads the value of the year it leads to."""
+    """Whether it is a target for a stock. A projected year then reads the value of the year that it
+    leads to."""
     # These only judge a user's numbers, so steps that share an input need not agree on them.
     possible: tuple[float, float] | None = attrs.field(default=None, kw_only=True, eq=False)
     """A value outside this range is refused."""
     likely: tuple[float, float] | None = attrs.field(default=None, kw_only=True, eq=False)
-    """A value outside this range, but for 0, is warned of. See the manual for tables by age."""
+    """A value outside this range is warned of, unless it is 0. Rates and probabilities by age are
+    judged by their highest mean over ten ages, births by their TFR, and counts by their sum."""
     hint: str = attrs.field(default="", kw_only=True, eq=False)
-    """What to tell a user whose values are outside either, or out of the population's reach."""
+    """What to tell a user whose values are outside either range, or out of the population's
+    reach."""
     first_age: int = attrs.field(default=0, kw_only=True, eq=False)
     """The youngest age that it acts on, at which a first group such as "Under 20" starts."""
     or_rates: bool = attrs.field(default=False, kw_only=True, eq=False)
-    """Counts that a scenario may give as rates. They are then read as `as_rates`."""
+    """Whether a scenario may give these counts as rates. They are then read as `as_rates`."""
     without_ages: str = attrs.field(default="", kw_only=True, eq=False)
-    """What to tell a user whose table has no ages, if it may lack them. It is then left so."""
+    """What to tell a user whose counts have no ages. Only if it is set may they lack them, and the
+    step then gets them without ages."""
     net_of: tuple[str, str] | None = attrs.field(default=None, kw_only=True, eq=False)
     """For net counts: the inputs that their gains and their losses are read as."""
     gives_way: bool = attrs.field(default=False, kw_only=True, eq=False)
@@ -62,6 +67,8 @@ class Input:
     """Whether it may vary by residence too, in a base whose residences have parts."""
     shares_anew: bool = attrs.field(default=False, kw_only=True, eq=False)
     """Whether its step shares counts by a part among the residences as they are in each year."""
+    meaning: str = attrs.field(default="", kw_only=True, eq=False, repr=False)
+    """A sentence for a manual, which says what the numbers are. It changes no result."""
 
     def in_space(self, space: StateSpace) -> "Input":
         """The input as it is read in this `space`."""
@@ -81,11 +88,18 @@ class Input:
         return self.form == "count" and self.at_year_end
 
 
-def relative_risks(name: str, dims: tuple[str, ...]) -> Input:
+def relative_risks(name: str, dims: tuple[str, ...], meaning: str = "") -> Input:
     """An input that shares out another's events, and does not change their number."""
     hint = "They are relative risks: write 1 for no difference, and 0.5 for half as likely."
     return Input(
-        name, "value", dims, default=1.0, possible=(0, 1e6), hint=hint, first_age=ADULT_AGE
+        name,
+        "value",
+        dims,
+        default=1.0,
+        possible=(0, 1e6),
+        hint=hint,
+        first_age=ADULT_AGE,
+        meaning=meaning,
     )
 
 

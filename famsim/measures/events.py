@@ -39,7 +39,15 @@ def event_measures(
 ) -> dict[str, Measure]:
     """The level and the timing of an event, with their likely ranges."""
     hint = "It is the share who ever have the event, not a yearly rate: divide percentages by 100."
-    level = Measure(0, 1, BY_SEX, likely=ever, hint=hint)
+    level = Measure(
+        0,
+        1,
+        BY_SEX,
+        likely=ever,
+        hint=hint,
+        meaning="The share of a synthetic cohort that ever has the event, at the year's rates "
+        "and without deaths.",
+    )
     return {"ever": level, **timing_measures(BY_SEX, median, iqr)}
 
 

@@ -20,7 +20,15 @@ from famsim.schedules.schedule import Schedule
 _Values: TypeAlias = xr.DataArray | Array
 Realised: TypeAlias = Mapping[str, _Values | Sequence[_Values]]
 # A scenario's table of measures uses these keys for itself.
-SETTINGS = ("standard", "source", "group", "remove")
+SETTINGS = {
+    "standard": "The pattern by age that the measures reshape: a model's name, or a schedule "
+    'such as `{ rates = "life-table.csv", column = "mx" }`. By default it is the scenario\'s own '
+    "schedule, or else the group's first model.",
+    "source": "Where the numbers come from. It is kept with the results.",
+    "group": "A plugin's group, as `plugin:name`. It picks one of two groups of the same name, or "
+    "takes the place of one of famsim's own.",
+    "remove": "With `true`, the inherited measures of this group are dropped.",
+}
 
 
 class InnerGroup:

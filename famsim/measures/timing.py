@@ -20,7 +20,13 @@ def timing_measures(varies_by: tuple[str, ...], median: Range, iqr: Range) -> di
     """The three measures of timing, with the likely ranges of the first two."""
     return {
         "median_age": Measure(
-            10, 100, varies_by, likely=median, hint="It is an age in years.", adds_over="order"
+            10,
+            100,
+            varies_by,
+            likely=median,
+            hint="It is an age in years.",
+            adds_over="order",
+            meaning="The median age at the event.",
         ),
         "iqr": Measure(
             0.1,
@@ -29,6 +35,7 @@ def timing_measures(varies_by: tuple[str, ...], median: Range, iqr: Range) -> di
             likely=iqr,
             hint="It is the years between the quartiles.",
             adds_over="order",
+            meaning="The interquartile range of that age, in years.",
         ),
         "delay": Measure(
             -30,
@@ -39,6 +46,7 @@ def timing_measures(varies_by: tuple[str, ...], median: Range, iqr: Range) -> di
             default=0.0,
             modifies="median_age",
             usual_size=25.0,
+            meaning="Years that are added to the median age.",
         ),
     }
 

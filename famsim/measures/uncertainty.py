@@ -27,7 +27,7 @@ class Uncertainty:
         scale: `linear`, `log`, or `logit` for a share.
         bounds: The lowest and the highest value. A draw beyond them is held at them.
         sex_correlation: The correlation of women's and men's shocks, from 0 to 1.
-        residence_correlation: Likewise, of any two residences.
+        residence_correlation: The correlation of any two residences' shocks, from 0 to 1.
         common: From -1 to 1: the correlation of its shocks with one that all assumptions share.
             Two assumptions correlate by the product of theirs.
         after: The last year that is known. Only later years have shocks. By default the base year.

@@ -1,4 +1,4 @@
-"""The ways to move people. Each keeps both sides of the ties that it makes or breaks.
+"""`famsim.moves` has the ways to move people. Each changes both sides of a family tie.
 
 A move takes the population and the year, and returns the new population. The built-in steps use
 the same ones. Chances are a number or a labelled array by any of residence, sex, `m`, `k`, `c`

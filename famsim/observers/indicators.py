@@ -13,7 +13,7 @@ from famsim.processes.coresidence import coresidence_share
 
 @attrs.frozen
 class Indicators(Observer):
-    """Persons by age, sex, marital status and each trait, in collectives, and co-residence."""
+    """Counts persons by age, sex, status and trait, those in collectives, and co-residence."""
 
     def observe(self, population: Population, year: Year) -> Observations:
         collective = total(population.by_home[at(k=COLLECTIVE)], by=BY_AGE)

@@ -42,7 +42,7 @@ FAMILIES = (
 
 @attrs.frozen
 class MarriageSqueeze(Observer):
-    """Men of `from_age` and over whose status is single, by whom they live with."""
+    """Counts the single men of `from_age` and over, by whom they live with."""
 
     from_age: int = attrs.field(
         default=26, validator=[attrs.validators.ge(15), attrs.validators.le(130)]
@@ -75,9 +75,9 @@ class MarriageSqueeze(Observer):
 
 @attrs.frozen
 class ChildrenByFamily(Observer):
-    """Children under `under_age`, by age and the kind of family that they live in.
+    """Counts the children under `under_age`, by age and the kind of family that they live in.
 
-    `k` tells two parents from one. Their kind is that of the parents of the likely ages.
+    `k` tells two parents from one. The kind of family is that of the parents of the likely ages.
     """
 
     under_age: int = attrs.field(

@@ -30,12 +30,15 @@ _MARKER = ("sex", "m", "age")
 
 @attrs.frozen
 class MarkerAccounting(Observer):
-    """Table 2: households by type, size and marker, and persons by living arrangement."""
+    """Counts households by type, size and marker, and persons by living arrangement.
+
+    It is Table 2 of Zeng, Vaupel and Wang.
+    """
 
     top_size: int = attrs.field(
         default=7, validator=[attrs.validators.ge(7), attrs.validators.le(30)]
     )
-    """The last size, which is open."""
+    """The last household size, which is open. It can be from 7 to 30."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
         Input(
@@ -46,8 +49,15 @@ class MarkerAccounting(Observer):
             possible=(0, 1e6),
             likely=(0.01, 10),
             hint="It multiplies odds: write 1 for no change, and 1.2 for 20% more.",
+            meaning="A factor on the base's odds of living in someone else's household.",
         ),
-        Input("other_members_share", "probability", ("residence", "sex")),
+        Input(
+            "other_members_share",
+            "probability",
+            ("residence", "sex"),
+            meaning="A target for the share of lone adults who live with others. Without `sex`, "
+            "it is of both sexes together.",
+        ),
     )
 
     def labels(self) -> Mapping[str, Sequence[Any]]:

@@ -22,9 +22,19 @@ _TRACE = 1e-9
 
 @attrs.frozen
 class ChildrenAtHome(Process):
-    """The parents' side of the year's departures, by the likely ages of their children."""
+    """Changes parents' children at home, `c`, to match the children who left, returned or died.
 
-    inputs: ClassVar[tuple[Input, ...]] = (relative_risks("leaving_by_family", BY_CHILDREN),)
+    It finds those parents by the likely ages of their children.
+    """
+
+    inputs: ClassVar[tuple[Input, ...]] = (
+        relative_risks(
+            "leaving_by_family",
+            BY_CHILDREN,
+            meaning="Relative risks that say which homes the year's leavers come from. The dims "
+            "are the parent's. Without it, children leave independently of each other.",
+        ),
+    )
 
     def leaving_risks(self, population: Population, year: Year) -> xr.DataArray | None:
         """Override it to change which homes the year's leavers come from.

@@ -19,16 +19,28 @@ from famsim.core.year import Input, Year
 
 @attrs.frozen
 class CollectiveHouseholds(Process):
-    """Moves people with no partner and no child at home in or out, to meet the shares by age."""
+    """Moves people into or out of collective households, to meet the target shares.
+
+    Only those with no partner and no child at home move.
+    """
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("collective_share", "probability", BY_AGE, at_year_end=True, likely=(1e-5, 0.8)),
+        Input(
+            "collective_share",
+            "probability",
+            BY_AGE,
+            at_year_end=True,
+            likely=(1e-5, 0.8),
+            meaning="The share who live in collective households, at each age.",
+        ),
         Input(
             "collective_total",
             "probability",
             ("residence", "sex"),
             at_year_end=True,
             likely=(1e-5, 0.3),
+            meaning="The share who live in collective households, at all ages together. Without "
+            "`sex`, it is of both sexes together.",
         ),
     )
 

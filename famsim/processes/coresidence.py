@@ -28,7 +28,13 @@ class Coresidence(Process):
     """
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("coresidence_share", "probability", ("residence",), at_year_end=True),
+        Input(
+            "coresidence_share",
+            "probability",
+            ("residence",),
+            at_year_end=True,
+            meaning="Of parents with a partnered child, the share who live with one.",
+        ),
     )
 
     def places(self, population: Population, year: Year) -> xr.DataArray | None:

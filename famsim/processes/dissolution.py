@@ -19,20 +19,25 @@ from famsim.moves.partings import split_custody
 
 @attrs.frozen
 class Dissolution(Process):
-    """Divorce, the end of cohabitation, and marriage from cohabitation, which competes with it."""
+    """Ends marriages by divorce, and ends cohabitations by separation or by marriage.
+
+    A cohabiting couple's separation and marriage are competing risks.
+    """
 
     custody: Literal["split", "mother"] = attrs.field(
         default="split", validator=attrs.validators.in_(("split", "mother"))
     )
-    """Children are split, the mother taking the odd one, or all stay with the mother."""
+    """Who keeps a parting couple's children. With `split` they are divided, and the mother takes
+    the odd one. With `mother` they all stay with her."""
     after_cohabitation: Literal["divorced", "single"] = attrs.field(
         default="divorced", validator=attrs.validators.in_(("divorced", "single"))
     )
-    """The status of those whose cohabitation ends, unless the base tells their legal one."""
+    """The status of those whose cohabitation ends, unless the base tells their legal status."""
     share_with_her_parents: float = attrs.field(
         default=0.5, validator=[attrs.validators.ge(0), attrs.validators.le(1)]
     )
-    """Of couples who live with parents, the share where she stays and he moves out."""
+    """Of couples who live with parents, the share who live with hers. When such a couple parts, she
+    is the one who stays."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
         Input(
@@ -42,6 +47,8 @@ class Dissolution(Process):
             statuses=("married",),
             likely=(1e-4, 0.5),
             first_age=ADULT_AGE,
+            meaning="Divorces of the married. They include moving apart, unless the base has "
+            "spouses apart.",
         ),
         Input(
             "separation",
@@ -50,6 +57,7 @@ class Dissolution(Process):
             statuses=("cohabiting",),
             likely=(5e-4, 0.8),
             first_age=ADULT_AGE,
+            meaning="Partings of those who cohabit.",
         ),
         Input(
             "marriage_from_cohabitation",
@@ -58,9 +66,21 @@ class Dissolution(Process):
             statuses=("cohabiting",),
             likely=(5e-4, 0.8),
             first_age=ADULT_AGE,
+            meaning="Marriages of those who cohabit.",
         ),
-        relative_risks("parting_by_children", ("residence", "sex", "c", "age")),
-        Input("custody_of_fathers", "probability", ("residence",)),
+        relative_risks(
+            "parting_by_children",
+            ("residence", "sex", "c", "age"),
+            meaning="Relative risks that share each age's divorces and separations among couples, "
+            "by their children at home.",
+        ),
+        Input(
+            "custody_of_fathers",
+            "probability",
+            ("residence",),
+            meaning="The chance that a parting couple's children all stay with the father. "
+            "Otherwise the step's `custody` holds.",
+        ),
     )
 
     def dissolution_rates(self, population: Population, year: Year) -> xr.DataArray:

@@ -31,20 +31,41 @@ def half_year_probability(whole_year: Array, half: int) -> Array:
 
 @attrs.frozen
 class Births(Process):
-    """Raises `p` and `c` of women and men, and adds the newborn.
+    """Adds the newborn of half a year, and raises their parents' `p` and `c`.
 
     `fertility` or `fertility_by_order` sets the births at each age. `fertility_by_parity` shares
-    them among parities and marital statuses, or sets their number too if it is given alone. A run
-    without it estimates it from the base, and this step alone from the population that it is given.
+    them among parities and marital statuses, or sets their number too if it is given alone. If it
+    is not given, a run estimates it from the base, and this step on its own estimates it from the
+    population that it is given.
     """
 
     half: Literal[1, 2] = attrs.field(validator=attrs.validators.in_((1, 2)))
     """The half of the year whose births these are."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("fertility", "fertility", ("residence", "age")),
-        Input("fertility_by_order", "fertility", ("residence", "order", "age")),
-        Input("fertility_by_parity", "hazard", BY_PARITY, likely=(1e-3, 0.9), first_age=ADULT_AGE),
+        Input(
+            "fertility",
+            "fertility",
+            ("residence", "age"),
+            meaning="Births per woman: the usual age-specific rates.",
+        ),
+        Input(
+            "fertility_by_order",
+            "fertility",
+            ("residence", "order", "age"),
+            meaning="Births of each order per woman of any parity, in place of `fertility`. "
+            "Orders run from 1, and the last is open.",
+        ),
+        Input(
+            "fertility_by_parity",
+            "hazard",
+            BY_PARITY,
+            likely=(1e-3, 0.9),
+            first_age=ADULT_AGE,
+            meaning="Births among the women of one parity and status. Beside `fertility` or "
+            "`fertility_by_order` it only shares each age's births, and alone it sets "
+            "their number. By default it is estimated from the base.",
+        ),
         Input(
             "sex_ratio_at_birth",
             "value",
@@ -53,6 +74,7 @@ class Births(Process):
             possible=(0, 5),
             likely=LIKELY_SEX_RATIO,
             hint=SEX_RATIO_HINT,
+            meaning="Boys born per girl.",
         ),
     )
 

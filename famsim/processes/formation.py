@@ -21,7 +21,10 @@ _OF_UNIONS = ("first_marriage", "remarriage", "cohabitation")
 
 @attrs.frozen
 class Formation(Process):
-    """First marriage, remarriage and entry into cohabitation, in one market per residence."""
+    """Forms new couples by first marriage, remarriage and entry into cohabitation.
+
+    Each residence is one market, in which as many women as men must find a partner.
+    """
 
     inputs: ClassVar[tuple[Input, ...]] = (
         Input(
@@ -31,6 +34,7 @@ class Formation(Process):
             statuses=("single",),
             likely=(5e-4, 0.8),
             first_age=ADULT_AGE,
+            meaning="Marriages of the single.",
         ),
         Input(
             "remarriage",
@@ -39,6 +43,7 @@ class Formation(Process):
             statuses=("widowed", "divorced"),
             likely=(2e-4, 0.8),
             first_age=ADULT_AGE,
+            meaning="Marriages of the widowed and the divorced.",
         ),
         Input(
             "cohabitation",
@@ -47,13 +52,23 @@ class Formation(Process):
             statuses=("single", "widowed", "divorced"),
             likely=(2e-4, 0.8),
             first_age=ADULT_AGE,
+            meaning="Entries into cohabitation by the single, the widowed and the divorced.",
         ),
-        Input("staying_at_union", "probability", BY_AGE, first_age=ADULT_AGE),
+        Input(
+            "staying_at_union",
+            "probability",
+            BY_AGE,
+            first_age=ADULT_AGE,
+            meaning="The chance that someone who lives with parents stays there on forming a "
+            "union, and the new partner moves in.",
+        ),
         Input(
             "coresiding_at_union",
             "probability",
             ("residence",),
             hint="Too few who form a union still live with parents. Lower that share.",
+            meaning="A target for the share of the single's new unions that live with parents. "
+            "`staying_at_union` then only says whose parents.",
         ),
         Input(
             "taking_another_wife",
@@ -61,9 +76,21 @@ class Formation(Process):
             ("residence", "age"),
             likely=(1e-5, 0.4),
             first_age=ADULT_AGE,
+            meaning="Further marriages of married men, in a base with polygyny.",
         ),
-        relative_risks("becoming_co_wife", ("residence", "m", "age")),
-        Input("marrying_abroad", "probability", BY_AGE, first_age=ADULT_AGE),
+        relative_risks(
+            "becoming_co_wife",
+            ("residence", "m", "age"),
+            meaning="Relative risks that say which brides marry a married man.",
+        ),
+        Input(
+            "marrying_abroad",
+            "probability",
+            BY_AGE,
+            first_age=ADULT_AGE,
+            meaning="The chance that someone who marries weds a person abroad, and so becomes "
+            "`married_apart`.",
+        ),
     )
 
     def marriage_rates(self, population: Population, year: Year) -> xr.DataArray:

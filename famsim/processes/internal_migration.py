@@ -31,29 +31,56 @@ _FLOWS = Input(
     without_ages=_NO_AGES,
     gives_way=True,
     shares_anew=True,
+    meaning="Moves from one residence to another. Rates are per person-year lived in the origin.",
 )
-_OUT = attrs.evolve(_FLOWS, name="outflows", dims=BY_AGE)
+_OUT = attrs.evolve(
+    _FLOWS,
+    name="outflows",
+    dims=BY_AGE,
+    meaning="All who leave each residence for another, in place of `flows`.",
+)
 _IN = attrs.evolve(
     _OUT,
     name="inflows",
     or_rates=False,
     without_ages="each residence gains movers of all ages.",
+    meaning="All who arrive in each residence from another. It goes with `outflows`.",
 )
-_NET = Input("net_flows", "count", BY_AGE, net_of=("inflows", "outflows"), gives_way=True)
-_AGES = Input("mover_ages", "value", BY_AGE, possible=(0, 1e12), gives_way=True)
+_NET = Input(
+    "net_flows",
+    "count",
+    BY_AGE,
+    net_of=("inflows", "outflows"),
+    gives_way=True,
+    meaning="Each residence's net gain from the others, in place of `flows`, `outflows` "
+    "and `inflows`.",
+)
+_AGES = Input(
+    "mover_ages",
+    "value",
+    BY_AGE,
+    possible=(0, 1e12),
+    gives_way=True,
+    meaning="Relative risks of moving, for tables of flows that have no ages.",
+)
 _FITTING_ROUNDS = 200
 
 
 @attrs.frozen
 class InternalMigration(Process):
-    """Those who leave one residence arrive in another, in the same state and with their kin."""
+    """Moves people between residences, with their families.
+
+    Those who leave one residence arrive in another, in the same state.
+    """
 
     standard: str = attrs.field(
         default="", validator=attrs.validators.in_(("", *MIGRATION_FAMILIES))
     )
-    """The Rogers-Castro curve of the risk of moving, for tables without ages or `mover_ages`."""
+    """The Rogers-Castro curve of the risk of moving by age. It serves tables that have no ages,
+    where `mover_ages` is not given."""
     keep: tuple[str, ...] = ()
-    """The parts of a residence, such as `ethnicity`, that movers keep under totals by all parts."""
+    """The parts of a residence, such as `ethnicity`, that movers never change. It is for `outflows`
+    and `inflows`, or `net_flows`, that are given by all the parts."""
 
     inputs: ClassVar[tuple[Input, ...]] = (_FLOWS, _OUT, _IN, _NET, _AGES)
 

@@ -22,9 +22,20 @@ _FLOOR, _MOST_ODDS = 1e-9, 1e6
 
 @attrs.frozen
 class LastChild(Process):
-    """Finds the children whom the custom binds. It moves nobody: the later steps heed it."""
+    """Finds the only children still at home who stay there by custom.
 
-    inputs: ClassVar[tuple[Input, ...]] = (Input("last_child_stays", "probability", BY_STATUS),)
+    It moves nobody. The later steps keep those children from leaving.
+    """
+
+    inputs: ClassVar[tuple[Input, ...]] = (
+        Input(
+            "last_child_stays",
+            "probability",
+            BY_STATUS,
+            meaning="The chance that the only child still at home stays, where another would "
+            "leave alone or at a union. The dims are the parent's.",
+        ),
+    )
 
     def staying_probabilities(self, population: Population, year: Year) -> xr.DataArray | None:
         """Override it to change which parents keep their last child.

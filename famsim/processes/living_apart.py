@@ -19,18 +19,57 @@ _BY_AGE_ALONE = ("residence", "age")
 
 @attrs.frozen
 class LivingApart(Process):
-    """Married couples move apart and reunite, and minors go to grandparents and back.
+    """Moves married couples apart and together again, and minors to grandparents and back.
 
-    The steps that move migrants read its `migrating_alone` and `leaving_children_behind`.
+    It needs a base with spouses apart. The steps that move migrants read its `migrating_alone` and
+    `leaving_children_behind`.
     """
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("moving_apart", "hazard", BY_AGE, likely=(1e-5, 0.5), first_age=ADULT_AGE),
-        Input("reuniting", "hazard", BY_AGE, likely=(1e-3, 1.5), first_age=ADULT_AGE),
-        Input("migrating_alone", "probability", BY_SEX),
-        Input("leaving_children_behind", "probability", ("residence",)),
-        Input("moving_to_grandparents", "hazard", _BY_AGE_ALONE, likely=(1e-5, 0.5)),
-        Input("rejoining_parents", "hazard", _BY_AGE_ALONE, likely=(1e-3, 1.5)),
+        Input(
+            "moving_apart",
+            "hazard",
+            BY_AGE,
+            likely=(1e-5, 0.5),
+            first_age=ADULT_AGE,
+            meaning="Moves of married couples into separate homes.",
+        ),
+        Input(
+            "reuniting",
+            "hazard",
+            BY_AGE,
+            likely=(1e-3, 1.5),
+            first_age=ADULT_AGE,
+            meaning="Moves of spouses who live apart back into one home.",
+        ),
+        Input(
+            "migrating_alone",
+            "probability",
+            BY_SEX,
+            meaning="The chance that a married migrant leaves the spouse behind.",
+        ),
+        Input(
+            "leaving_children_behind",
+            "probability",
+            ("residence",),
+            meaning="The chance that parents who migrate leave their children under 15 with "
+            "grandparents.",
+        ),
+        Input(
+            "moving_to_grandparents",
+            "hazard",
+            _BY_AGE_ALONE,
+            likely=(1e-5, 0.5),
+            meaning="Moves of children under 15 to their grandparents, other than when their "
+            "parents migrate.",
+        ),
+        Input(
+            "rejoining_parents",
+            "hazard",
+            _BY_AGE_ALONE,
+            likely=(1e-3, 1.5),
+            meaning="Moves of children under 15 from their grandparents back to their parents.",
+        ),
     )
 
     def parting_rates(self, population: Population, year: Year) -> xr.DataArray:

@@ -15,16 +15,36 @@ from famsim.core.process import Process
 from famsim.core.year import Input, Year
 from famsim.moves.migration import counted_once, migrants_by_status
 
-_EMIGRATION = Input("emigration", "count", BY_STATUS, or_rates=True)
-_IMMIGRATION = Input("immigration", "count", BY_STATUS, or_rates=True)
+_EMIGRATION = Input(
+    "emigration",
+    "count",
+    BY_STATUS,
+    or_rates=True,
+    meaning="Those who leave across the outer border. Rates are per resident.",
+)
+_IMMIGRATION = Input(
+    "immigration",
+    "count",
+    BY_STATUS,
+    or_rates=True,
+    meaning="Those who arrive across the outer border. Rates are per resident.",
+)
 _NET = Input(
-    "net_migration", "count", BY_STATUS, net_of=("immigration", "emigration"), gives_way=True
+    "net_migration",
+    "count",
+    BY_STATUS,
+    net_of=("immigration", "emigration"),
+    gives_way=True,
+    meaning="Immigrants less emigrants, in place of those two schedules.",
 )
 
 
 @attrs.frozen
 class Migration(Process):
-    """Emigrants, then immigrants. Both resemble the residents of their age and sex."""
+    """Removes the emigrants, and then adds the immigrants.
+
+    Both resemble the residents of their age and sex.
+    """
 
     inputs: ClassVar[tuple[Input, ...]] = (_EMIGRATION, _IMMIGRATION, _NET)
 

@@ -21,11 +21,20 @@ _TRACE = 1e-100
 
 @attrs.frozen
 class Mortality(Process):
-    """Removes the dead. Each partnered death widows someone with the same `m`, `k` and `c`."""
+    """Removes the dead, and widows their partners.
+
+    Each death of a partnered person widows someone with the same `m`, `k` and `c`.
+    """
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("mortality", "mortality", BY_STATUS),
-        Input("overall_mortality", "mortality", BY_AGE),
+        Input("mortality", "mortality", BY_STATUS, meaning="Deaths. The table starts at age 0."),
+        Input(
+            "overall_mortality",
+            "mortality",
+            BY_AGE,
+            meaning="Deaths of all statuses together. Beside it, `mortality` only shares each "
+            "age's deaths among the statuses.",
+        ),
         Input(
             "mortality_by_status",
             "value",
@@ -34,6 +43,7 @@ class Mortality(Process):
             possible=(0, 100),
             likely=(0.2, 5),
             hint="They are relative risks: write 1.25 for a quarter more deaths.",
+            meaning="Relative risks that share each age's deaths among the statuses.",
         ),
     )
 

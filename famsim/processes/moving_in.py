@@ -26,7 +26,15 @@ class MovingIn(Process):
     """
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("moving_in", "hazard", BY_STATUS, likely=(1e-5, 0.6), first_age=ADULT_AGE),
+        Input(
+            "moving_in",
+            "hazard",
+            BY_STATUS,
+            likely=(1e-5, 0.6),
+            first_age=ADULT_AGE,
+            meaning="Moving in with a child, among parents whose children have all left. A couple "
+            "follows the woman's rate. The base needs parity.",
+        ),
     )
 
     def moving_rates(self, population: Population, year: Year) -> xr.DataArray:

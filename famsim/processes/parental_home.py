@@ -32,15 +32,18 @@ from famsim.processes.parent_risks import ParentRisks
 
 @attrs.frozen
 class ParentalHome(Process):
-    """Appendix A, with the children's side of eqs. 1 to 6.
+    """Changes whether people live with two parents, one or none, or in a collective household.
 
-    It is also where children take in what the year's earlier moves did to their parents.
+    Children leave home and return, and here they also take in what the year's earlier steps did to
+    their parents. It is Appendix A of Zeng, Vaupel and Wang, with the children's side of their eqs.
+    1 to 6.
     """
 
     formulas: Literal["corrected", "printed"] = attrs.field(
         default="corrected", validator=attrs.validators.in_(("corrected", "printed"))
     )
-    """Whether events are independent risks, or Appendix A is followed with its misprints."""
+    """With `corrected`, the events are independent risks. With `printed`, Appendix A is followed
+    with its misprints."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
         Input(
@@ -50,12 +53,45 @@ class ParentalHome(Process):
             homes=("two_parents", "one_parent"),
             likely=(5e-4, 1.0),
             first_age=ADULT_AGE,
+            meaning="Leaving the parents' home, other than at a union. `k` is `two_parents` or "
+            "`one_parent`. A couple follows the woman's rate.",
         ),
-        Input("returning_home", "hazard", BY_STATUS, likely=(1e-4, 0.6), first_age=ADULT_AGE),
-        relative_risks("leaving_with_children", BY_STATUS),
-        relative_risks("returning_with_children", BY_STATUS),
-        Input("entering_collective", "hazard", BY_STATUS, likely=(1e-5, 0.5)),
-        Input("leaving_collective", "hazard", BY_STATUS, likely=(5e-4, 3.0)),
+        Input(
+            "returning_home",
+            "hazard",
+            BY_STATUS,
+            likely=(1e-4, 0.6),
+            first_age=ADULT_AGE,
+            meaning="Moving in with parents, among all who do not live with one, orphans included.",
+        ),
+        relative_risks(
+            "leaving_with_children",
+            BY_STATUS,
+            meaning="The relative risk of leaving for those who have children of their own at "
+            "home, against the childless. `leaving_home` remains the rate of all "
+            "together.",
+        ),
+        relative_risks(
+            "returning_with_children",
+            BY_STATUS,
+            meaning="The relative risk of returning for those who have children of their own at "
+            "home, against the childless. `returning_home` remains the rate of all "
+            "together.",
+        ),
+        Input(
+            "entering_collective",
+            "hazard",
+            BY_STATUS,
+            likely=(1e-5, 0.5),
+            meaning="Entries into collective households. The base must have them.",
+        ),
+        Input(
+            "leaving_collective",
+            "hazard",
+            BY_STATUS,
+            likely=(5e-4, 3.0),
+            meaning="Exits from collective households. The base must have them.",
+        ),
     )
 
     def leaving_rates(self, population: Population, year: Year) -> xr.DataArray:

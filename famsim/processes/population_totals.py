@@ -20,12 +20,22 @@ from famsim.moves.whole_families import (
     tilted,
 )
 
-_TOTALS = Input("population_totals", "count", BY_AGE, at_year_end=True, gives_way=True)
+_TOTALS = Input(
+    "population_totals",
+    "count",
+    BY_AGE,
+    at_year_end=True,
+    gives_way=True,
+    meaning="The persons of another projection, to which each age and sex is scaled.",
+)
 
 
 @attrs.frozen
 class PopulationTotals(Process):
-    """Scales each age and sex at the year's end. Those added and removed count as migrants."""
+    """Scales each age and sex to another projection's persons, at the year's end.
+
+    Those added and removed count as migrants.
+    """
 
     inputs: ClassVar[tuple[Input, ...]] = (_TOTALS,)
 

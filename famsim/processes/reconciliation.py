@@ -23,7 +23,10 @@ _CELLS = ("k", "c")
 
 @attrs.frozen
 class Reconciliation(Process):
-    """Makes the two sexes and the two generations agree, and records whom that moved."""
+    """Makes the two sexes and the two generations agree, and records whom that moved.
+
+    Keep it as the last step.
+    """
 
     def apply(self, population: Population, year: Year) -> Population:
         return reconcile(population, year.flows)

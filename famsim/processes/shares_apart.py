@@ -21,11 +21,27 @@ _BY_AGE_ALONE = ("residence", "age")
 
 @attrs.frozen
 class SharesApart(Process):
-    """Parts or reunites as many as the targets need. It belongs after marriages and migration."""
+    """Parts or reunites as many spouses, and children and parents, as the target shares need.
+
+    It needs a base with spouses apart, and belongs after marriages and migration.
+    """
 
     inputs: ClassVar[tuple[Input, ...]] = (
-        Input("apart_share", "probability", _BY_AGE_ALONE, at_year_end=True, first_age=ADULT_AGE),
-        Input("grandparents_share", "probability", _BY_AGE_ALONE, at_year_end=True),
+        Input(
+            "apart_share",
+            "probability",
+            _BY_AGE_ALONE,
+            at_year_end=True,
+            first_age=ADULT_AGE,
+            meaning="The share of wives who live apart from their husband.",
+        ),
+        Input(
+            "grandparents_share",
+            "probability",
+            _BY_AGE_ALONE,
+            at_year_end=True,
+            meaning="The share of children who live with grandparents and no parent.",
+        ),
     )
 
     def apply(self, population: Population, year: Year) -> Population:

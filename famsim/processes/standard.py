@@ -25,7 +25,7 @@ MOVING_STEPS = ("migration", "regional_flows", "urbanisation", "population_total
 
 
 def standard_steps() -> Steps:
-    """The paper's year: births in each half of it, and everything else in its middle.
+    """The standard year, which has births in each half of it, and everything else in its middle.
 
     Returns:
         The steps in order. Print them to see their names.

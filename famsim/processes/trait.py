@@ -16,6 +16,14 @@ from famsim.core.year import Input, Year
 
 _AS_THE_MOTHER = "mother"
 _RISKS_HINT = "They are relative risks: write 1 for no difference, and 0.5 for half as likely."
+_EVENTS: dict[Risk, str] = {
+    "deaths": "dying",
+    "births": "giving birth",
+    "unions": "forming a union",
+    "leaving_home": "leaving the parents' home",
+    "moving_in": "moving in with a child",
+    "entering_collective": "entering a collective household",
+}
 
 
 @attrs.frozen
@@ -33,7 +41,8 @@ class Trait(Process):
     name: str
     """The trait's dim in the base."""
     newborn: str = _AS_THE_MOTHER
-    """The label of every newborn, or `mother` for hers, unless a schedule gives the chances."""
+    """The label of every newborn, or `mother` for their mother's. A schedule of shares can take its
+    place."""
 
     @property
     def inputs(self) -> tuple[Input, ...]:  # type: ignore[override]
@@ -48,13 +57,30 @@ class Trait(Process):
                 possible=(0, 1e6),
                 likely=(0.01, 30),
                 hint=_RISKS_HINT,
+                meaning=f"Each label's relative risk of {_EVENTS[event]}.",
             )
             for event in get_args(Risk)
         )
         return (
-            Input(f"{name}_transitions", "hazard", (*change, *BY_FAMILY)),
-            Input(f"{name}_newborn", "probability", (*change, "residence")),
-            Input(f"{name}_immigrants", "probability", (name, *BY_AGE)),
+            Input(
+                f"{name}_transitions",
+                "hazard",
+                (*change, *BY_FAMILY),
+                meaning="Changes from one label to another.",
+            ),
+            Input(
+                f"{name}_newborn",
+                "probability",
+                (*change, "residence"),
+                meaning="The shares of the newborn with each label, by their mother's label.",
+            ),
+            Input(
+                f"{name}_immigrants",
+                "probability",
+                (name, *BY_AGE),
+                meaning="The shares of immigrants with each label. Without it they are like the "
+                "residents of their sex and age.",
+            ),
             *risks,
         )
 

@@ -22,16 +22,31 @@ _RESIDENCE = AXES.index("residence")
 
 @attrs.frozen
 class Urbanisation(Process):
-    """Moves as many people, in either direction, as the urban share at the year's end needs."""
+    """Moves people between rural and urban residences, to meet the urban share at the year's end.
+
+    They can move in either direction.
+    """
 
     urban: tuple[str, ...] = ("urban",)
     """The residences that are urban, or the labels of one of their parts. All others are rural."""
 
     inputs: ClassVar[tuple[Input, ...]] = (
         Input(
-            "urban_share", "probability", (), at_year_end=True, likely=(0.01, 1.0), by_parts=True
+            "urban_share",
+            "probability",
+            (),
+            at_year_end=True,
+            likely=(0.01, 1.0),
+            by_parts=True,
+            meaning="The share of the population that is urban.",
         ),
-        Input("urban_migrant_ages", "count", ("sex", "age")),
+        Input(
+            "urban_migrant_ages",
+            "count",
+            ("sex", "age"),
+            meaning="The distribution of those who move to meet `urban_share`, in any unit. "
+            "Without it they are like the population.",
+        ),
     )
 
     def migrant_ages(self, population: Population, year: Year) -> xr.DataArray:

@@ -32,14 +32,20 @@ Part = TypeVar("Part", Process, Observer)
 @attrs.frozen
 class _Placement:
     process: str | None = None
+    """The name of a process that famsim or a plugin offers. It replaces the step's own, and the
+    settings that both have carry over. For a new step it is by default the step's name."""
     before: str | None = None
+    """For a new step, the step that it comes just before."""
     after: str | None = None
+    """For a new step, the step that it comes just after."""
     remove: bool = False
+    """With `true`, the step is removed, with the inherited schedules that only it reads."""
 
 
 @attrs.frozen
 class _MeasureFile(Pick):
     file: str = ""
+    """A long table of the measure's values, by any of `year`, `sex`, `residence` and `order`."""
 
 
 @attrs.frozen

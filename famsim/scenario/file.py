@@ -37,22 +37,44 @@ _NO_BASE = "(no base)"
 @attrs.frozen
 class _File:
     name: str = ""
+    """A short name, which is kept with the results. By default it is the file's."""
     description: str = ""
+    """What the scenario assumes, in words. It is kept with the results."""
     extends: str = ""
+    """A scenario to start from, as a file or an installed name. Without it, `base` and `until` are
+    required."""
     base: str = ""
+    """A base file, from `famsim tabulate`, `famsim synthesize` or `save_base`. It sets the first
+    year and the states that the run tells apart."""
     add_statuses: tuple[str, ...] = ()
+    """`married_apart`, `co_wife` or both, for a base that lacks those statuses. Nobody has them at
+    first."""
     parts: tuple[str, ...] = ()
+    """Names for the parts of the base's residences, such as `["region", "setting"]` for labels such
+    as `Ohio/urban`."""
     observed: str = ""
+    """A file of household figures that were counted later, to set beside the projection."""
     until: int | None = None
+    """The last year."""
     snapshots: tuple[int, ...] | None = None
+    """The years whose whole population is kept, beside the first and the last. By default it is
+    every tenth year from the base."""
     notes: tuple[str, ...] = ()
+    """Remarks that the results keep. `famsim init` writes them for a base or a country."""
     warnings: tuple[str, ...] = ()
+    """Warnings that the results keep. `famsim init` writes them likewise."""
     traits: dict[str, Any] = attrs.field(factory=dict)
+    """A table for each further dim, such as education, with its rules."""
     schedules: dict[str, Any] = attrs.field(factory=dict)
+    """A table for each schedule: rates, probabilities, counts or values."""
     measures: dict[str, Any] = attrs.field(factory=dict)
+    """A table for each group of summary measures, such as a TFR or a life expectancy."""
     uncertainty: dict[str, Any] = attrs.field(factory=dict)
+    """How measures, schedules and settings vary in an ensemble. A run ignores it."""
     steps: dict[str, Any] = attrs.field(factory=dict)
+    """A table for each step of the year that is changed, added or removed."""
     observers: dict[str, Any] = attrs.field(factory=dict)
+    """A table for each observer that is changed or added."""
 
 
 @attrs.frozen

@@ -27,12 +27,21 @@ from famsim.sources.plain.schedules import read_schedule_table
 @attrs.frozen
 class _ScheduleEntry(Pick):
     rates: Any = None
+    """Events per person-year at risk."""
     probabilities: Any = None
+    """The chance of the event between exact ages x and x + 1 if nothing else intervenes, or a
+    share."""
     counts: Any = None
+    """Persons in a year."""
     values: Any = None
+    """Ratios and multipliers."""
     by_cohort: bool = False
+    """With `true`, `age` is the age reached by the end of the year, and the numbers apply as they
+    stand. Otherwise it is the age at the event."""
     source: str = ""
+    """Where the numbers come from. It is kept with the results."""
     remove: bool = False
+    """With `true`, an inherited schedule is dropped."""
 
 
 def read_schedule(

@@ -27,9 +27,14 @@ from famsim.schedules.schedule import KINDS, Probabilities
 @attrs.frozen
 class _TraitEntry:
     labels: tuple[str, ...] = ()
+    """The trait's labels, in their order. They are needed if `shares` is a file."""
     shares: Any = None
+    """Each label's share, by any dims of the base. The shares divide a base that lacks the trait,
+    or replace the base's own. They sum to 1, or are persons, as in `{ counts = "file.csv" }`."""
     process: str | None = None
+    """A plugin's subclass of `Trait`, whose settings go in the same table."""
     remove: bool = False
+    """With `true`, the base is summed over the trait, and its rules are dropped."""
 
 
 def change_trait(scenario: Scenario, name: str, entry: object, folder: Path) -> Scenario:

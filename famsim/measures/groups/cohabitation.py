@@ -12,6 +12,11 @@ from famsim.measures.plan import Plan
 
 
 class CohabitationMeasures(FirstEventGroup):
+    """How many of the single ever start to cohabit, and when.
+
+    The cohort has no competing event. `ever` scales the events, so their timing stays.
+    """
+
     measures: ClassVar = event_measures(ever=(0.005, 1))
     schedules = ("cohabitation",)
     before = "first_marriage"  # which counts the marriages that follow a cohabitation

@@ -15,7 +15,21 @@ from famsim.measures.plan import Plan
 
 
 class CollectiveMeasures(MeasureGroup):
-    measures: ClassVar = {"share": share_measure(*BY_SEX, likely=(1e-5, 0.3), is_stock=True)}
+    """How many people live in collective households.
+
+    Only people with no partner and no child at home enter or leave. Their pattern by age is that of
+    the schedule `collective_share`, or else the base's. If the group is given without `share`,
+    those shares by age are held.
+    """
+
+    measures: ClassVar = {
+        "share": share_measure(
+            *BY_SEX,
+            likely=(1e-5, 0.3),
+            is_stock=True,
+            meaning="The share of the population in collective households.",
+        )
+    }
     schedules = ("collective_share", "collective_total")
     levels = ("share",)
     standard = ""

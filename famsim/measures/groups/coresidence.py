@@ -12,7 +12,15 @@ _NAME, _DIMS = "coresidence_share", ("residence",)
 
 
 class CoresidenceMeasures(MeasureGroup):
-    measures: ClassVar = {"share": share_measure("residence", is_stock=True)}
+    """How many parents live with a partnered child."""
+
+    measures: ClassVar = {
+        "share": share_measure(
+            "residence",
+            is_stock=True,
+            meaning="Of parents with a partnered child, the share who live with one.",
+        )
+    }
     schedules = (_NAME,)
     levels = ("share",)
     standard = ""

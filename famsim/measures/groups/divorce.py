@@ -10,6 +10,13 @@ from famsim.measures.plan import Plan
 
 
 class DivorceMeasures(LaterEventGroup):
+    """How many of those who marry ever divorce, and when.
+
+    The cohort marries at the ages of first marriage. Spouses apart and co-wives count, in the
+    base's mix at each age, and their rates keep their ratio to couples'. `ever` scales the hazards,
+    so the timing follows.
+    """
+
     measures: ClassVar = event_measures(ever=(0.015, 0.9), median=(18, 60), iqr=(3, 35))
     schedules = ("divorce",)
     model_fall = (0.025, 16.0)

@@ -41,10 +41,28 @@ _HINT = "It is births per woman, not per 1,000 women: write 2.1 for 2,100."
 
 
 class FertilityMeasures(MeasureGroup):
+    """The number of births per woman, and the mothers' ages."""
+
     measures: ClassVar = {
-        "tfr": Measure(0, 15, "residence", likely=LIKELY_TFR, hint=_HINT, modifies="tfr_by_order"),
+        "tfr": Measure(
+            0,
+            15,
+            "residence",
+            likely=LIKELY_TFR,
+            hint=_HINT,
+            modifies="tfr_by_order",
+            meaning="The total fertility rate, in births per woman. It scales all birth orders "
+            "alike.",
+        ),
         "tfr_by_order": Measure(
-            0, 15, ("residence", "order"), hint=_HINT, adds_over="order", must_vary_by="order"
+            0,
+            15,
+            ("residence", "order"),
+            hint=_HINT,
+            adds_over="order",
+            must_vary_by="order",
+            meaning="The TFR of each birth order, as a list whose last order is open. Its sum is "
+            "judged as `tfr` is.",
         ),
         **timing_measures(("residence", "order"), median=(17, 42), iqr=(2, 20)),
     }

@@ -24,6 +24,12 @@ from famsim.measures.plan import Plan
 
 
 class FirstMarriageMeasures(FirstEventGroup):
+    """How many people ever marry, and when.
+
+    Marriages from cohabitation count, and a cohabitation that ends leaves one single. `ever` scales
+    the events of both routes, so their timing stays.
+    """
+
     measures: ClassVar = event_measures(ever=(0.15, 1))
     schedules = ("first_marriage",)
     model_ages = MARRIAGE_AGES

@@ -21,11 +21,36 @@ _HINT = "It is years since the marriage."
 
 
 class LeavingAfterMarriageMeasures(MeasureGroup):
+    """How many new couples live with parents, and for how long.
+
+    The measures are those of the model schedule of Zeng, Li and Ma.
+    """
+
     measures: ClassVar = {
-        "coresiding": share_measure("residence"),
-        "eventually_leaving": share_measure("residence"),
-        "median_duration": Measure(0.1, 16, "residence", likely=(0.25, 12), hint=_HINT),
-        "iqr": Measure(0.1, 16, "residence", likely=(0.25, 14), hint=_HINT),
+        "coresiding": share_measure(
+            "residence", meaning="The share of couples who live with parents at marriage."
+        ),
+        "eventually_leaving": share_measure(
+            "residence",
+            meaning="The share of all couples who end up away from parents, those who never "
+            "stayed included.",
+        ),
+        "median_duration": Measure(
+            0.1,
+            16,
+            "residence",
+            likely=(0.25, 12),
+            hint=_HINT,
+            meaning="The median years from the marriage to leaving, among those who leave.",
+        ),
+        "iqr": Measure(
+            0.1,
+            16,
+            "residence",
+            likely=(0.25, 14),
+            hint=_HINT,
+            meaning="The interquartile range of those years.",
+        ),
     }
     schedules = ("coresiding_at_union", "leaving_home")
     levels = ("coresiding",)

@@ -14,6 +14,12 @@ from famsim.measures.plan import Plan
 
 
 class LeavingHomeMeasures(FirstEventGroup):
+    """How many of the single ever leave their parents' home before any union, and when.
+
+    The cohort has no competing event, and leaves one parent and two alike. `ever` scales the
+    events, so their timing stays.
+    """
+
     measures: ClassVar = event_measures(ever=(0.02, 1))
     schedules = ("leaving_home",)
     model_ages = (22.0, 4.5, 1.5)

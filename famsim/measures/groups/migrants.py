@@ -25,6 +25,7 @@ _NUMBER = Measure(
     BY_SEX,
     hint="It is persons a year. A net loss goes in `emigration`, and a gain in `immigration`.",
     adds_over=BY_SEX,
+    meaning="Persons a year.",
 )
 # A year's migrants, as a share of the base's population.
 _FEWEST_LIKELY, _MOST_LIKELY = 1e-5, 0.25
@@ -76,11 +77,15 @@ class _MigrantMeasures(MeasureGroup):
 
 
 class ImmigrationMeasures(_MigrantMeasures):
+    """How many people arrive across the outer border."""
+
     schedules = ("immigration",)
     event = "immigrants"
 
 
 class EmigrationMeasures(_MigrantMeasures):
+    """How many people leave across the outer border."""
+
     schedules = ("emigration",)
     event = "emigrants"
 

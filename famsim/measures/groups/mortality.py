@@ -26,7 +26,10 @@ _LAST_AGE = 130
 
 
 class MortalityMeasures(MeasureGroup):
-    """Brass's relational model, with alpha solved for the life expectancy."""
+    """The length of life, by Brass's relational model.
+
+    Its alpha is solved for the life expectancy.
+    """
 
     measures: ClassVar = {
         "life_expectancy": Measure(
@@ -35,9 +38,16 @@ class MortalityMeasures(MeasureGroup):
             BY_SEX,
             likely=LIKELY_LIFE_EXPECTANCY,
             hint="It is years from birth, such as 78.5.",
+            meaning="Life expectancy at birth, in years.",
         ),
         "beta": Measure(
-            0.3, 3, BY_SEX, likely=(0.5, 2), hint="1 keeps the standard's slope.", default=1.0
+            0.3,
+            3,
+            BY_SEX,
+            likely=(0.5, 2),
+            hint="1 keeps the standard's slope.",
+            default=1.0,
+            meaning="Brass's slope. Above 1, deaths shift from childhood to later ages.",
         ),
     }
     schedules = ("mortality", "overall_mortality")

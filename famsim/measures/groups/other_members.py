@@ -11,7 +11,16 @@ from famsim.measures.plan import Plan
 
 
 class OtherMembersMeasures(MeasureGroup):
-    measures: ClassVar = {"share": share_measure(*BY_SEX, is_stock=True)}
+    """How many lone adults live in a household with others."""
+
+    measures: ClassVar = {
+        "share": share_measure(
+            *BY_SEX,
+            is_stock=True,
+            meaning="Of adults with no partner, parent or child at home, the share who live with "
+            "others, grandchildren aside.",
+        )
+    }
     schedules = ("other_members", "other_members_share")
     levels = ("share",)
     standard = ""

@@ -26,6 +26,12 @@ from famsim.measures.status_hazards import StatusHazards
 
 
 class RemarriageAfterDivorceMeasures(LaterEventGroup):
+    """How many of those who divorce ever marry again, and when.
+
+    The cohort enters at the ages of those divorces. Marriages from cohabitation count only in a
+    base with the seven statuses. `ever` scales the hazards, so the timing follows.
+    """
+
     measures: ClassVar = event_measures(ever=(0.02, 1), median=(20, 65), iqr=(3, 35))
     schedules = ("remarriage",)
     model_fall = (0.15, 16.0)
@@ -42,6 +48,12 @@ class RemarriageAfterDivorceMeasures(LaterEventGroup):
 
 
 class RemarriageAfterWidowhoodMeasures(LaterEventGroup):
+    """How many of the widowed ever marry again, and when.
+
+    The cohort is the ever-married who outlive a partner of the base's age gap. `ever` scales the
+    hazards, so the timing follows.
+    """
+
     measures: ClassVar = event_measures(ever=(0.002, 1), median=(20, 80), iqr=(3, 45))
     schedules = ("remarriage",)
     model_fall = (0.1, 12.0)

@@ -17,8 +17,17 @@ _USUAL = 1.05
 
 
 class SexRatioMeasures(MeasureGroup):
+    """The balance of boys and girls among the newborn."""
+
     measures: ClassVar = {
-        "at_birth": Measure(0.5, 2, "residence", likely=LIKELY_SEX_RATIO, hint=SEX_RATIO_HINT)
+        "at_birth": Measure(
+            0.5,
+            2,
+            "residence",
+            likely=LIKELY_SEX_RATIO,
+            hint=SEX_RATIO_HINT,
+            meaning="Boys born per girl.",
+        )
     }
     schedules = ("sex_ratio_at_birth",)
     standard = ""

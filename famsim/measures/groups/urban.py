@@ -19,10 +19,17 @@ from famsim.measures.measure import share_measure
 from famsim.measures.plan import Plan
 from famsim.schedules.standards import MIGRATION_FAMILIES
 
-_SHARE = share_measure(likely=(0.01, 1), is_stock=True)
+_SHARE = share_measure(
+    likely=(0.01, 1), is_stock=True, meaning="The share of the population that is urban."
+)
 
 
 class UrbanMeasures(MeasureGroup):
+    """How many people live in urban residences.
+
+    In a base whose residences have parts, each region can have its own share.
+    """
+
     measures: ClassVar = {
         "share": attrs.evolve(_SHARE, varies_by="residence", pools_over="residence")
     }
