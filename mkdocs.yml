@@ -25,6 +25,23 @@ markdown_extensions:
 plugins:
   - search:
       separator: '[\s\-.,:=()"`/]+'
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_section_style: list
+            extensions: [scripts/docstrings.py]
+            heading_level: 3
+            line_length: 80
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_attribute_values: false
+            show_bases: false
+            show_labels: false
+            show_root_heading: true
+            show_source: false
 validation:
   anchors: warn
   omitted_files: warn
@@ -71,6 +88,20 @@ nav:
   - Countries: [china.md, mexico.md, usa.md]
   - Methods:
       - methods.md
+      - methods/age-and-time.md
+      - methods/births-and-deaths.md
+      - methods/unions.md
+      - methods/parents-and-children.md
+      - methods/migration.md
+      - methods/households.md
+      - methods/companions.md
+      - methods/departures.md
+      - methods/functions.md
   - Accuracy: [accuracy.md, validation.md]
   - Reference:
       - commands.md
+      - reference/scenario-keys.md
+      - reference/schedules.md
+      - reference/measures.md
+      - reference/steps.md
+      - reference/api.md

@@ -1,6 +1,6 @@
 """Writes docs/commands.md from the commands' own signatures.
 
-Usage: python -m scripts.command_reference
+Usage: python -m scripts.command_reference, or python -m scripts.reference for all such pages.
 """
 
 import inspect
