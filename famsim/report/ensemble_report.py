@@ -144,11 +144,11 @@ def ensemble_report(drawn: xr.Dataset, boundaries: Boundaries | None = None) -> 
             legend="Each draw is one run with its assumptions shocked at random. One in ten is "
             f"under “Low”, and one in ten over “High”. {LEGEND}",
         ),
-        observed_section(drawn, pairs, observed_charts(drawn, pairs)),
         *residence_sections(
             residences_of(drawn), drawn["quantiles"], boundaries, partial(_of_part, drawn)
         ),
         Section("Over time", charts=list(_fans(drawn, pairs).values())),
+        observed_section(drawn, pairs, observed_charts(drawn, pairs)),
         spread.drawn_section(drawn),
         spread.precision_section(drawn),
         methods_section(methods(drawn)),

@@ -10,9 +10,8 @@ from famsim.core.residence_parts import TOTAL
 from famsim.core.wording import counted
 from famsim.observers.household_measures import SHARES
 from famsim.report.chart import Chart
-from famsim.report.figures import figures_of
 from famsim.report.methods.phrases import listed
-from famsim.report.observed import OBSERVED
+from famsim.report.observed import OBSERVED, figures_in
 from famsim.report.page import Section
 from famsim.report.rounding import counts
 from famsim.results.observed import observed_in
@@ -52,8 +51,9 @@ def observed_section(made: xr.Dataset, pairs: pd.DataFrame, charts: Mapping[str,
     said = [
         "An error is the projected figure less the observed one: in per cent of it for households "
         "and mean size, and in percentage points for shares."
-        + f" An error in {first} is there from the start." * (first in pairs["year"].values)
-        + f" {OBSERVED} has every digit."
+        + f" An error in {first} is that of the starting population."
+        * (first in pairs["year"].values)
+        + f" The file {OBSERVED} has every digit."
     ]
     if "low_80" in pairs and len(later := pairs[pairs["year"] > first]):
         held = f"{_is_inside(later).sum():,} of the {counted(len(later), 'figure')}"
@@ -88,7 +88,7 @@ def _left_out(made: xr.Dataset, pairs: pd.DataFrame) -> list[str]:
 
 
 def _rows(pairs: pd.DataFrame) -> pd.DataFrame:
-    figures, rows = figures_of(pairs["measure"].unique()), []
+    figures, rows = figures_in(pairs), []
     columns = [name for name in ("observed", "projected", "low_80", "high_80") if name in pairs]
     for area, of_area in pairs.groupby("residence", sort=False):
         for measure, figure in figures.items():
@@ -109,13 +109,13 @@ def _cells(row: Mapping[Any, Any], texts: Mapping[str, str]) -> dict[str, str]:
     cells = {"Observed": texts["observed"]}
     cells["Median" if "low_80" in texts else "Projected"] = texts["projected"]
     if "low_80" in texts:
-        cells["80% interval"] = f"{texts['low_80']} to {texts['high_80']}"
+        cells["80% interval"] = " to ".join(dict.fromkeys([texts["low_80"], texts["high_80"]]))
     return cells | {"Error": _size(row["measure"], row["error"], "+"), "Source": row["source"]}
 
 
 def _summary(pairs: pd.DataFrame) -> pd.DataFrame:
     rows = []
-    for measure, figure in figures_of(pairs["measure"].unique()).items():
+    for measure, figure in figures_in(pairs).items():
         for year, own in pairs[pairs["measure"] == measure].groupby("year"):
             worst = own.iloc[own["error"].abs().fillna(0).argmax()]
             rows.append(
@@ -137,4 +137,6 @@ def _is_inside(pairs: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def _size(measure: str, error: float, sign: str = "") -> str:
-    return format(error, f"{sign}z.1f") + (" points" if measure in SHARES else "%")
+    return format(error, f"{sign * bool(round(error, 1))}z.1f") + (
+        " points" if measure in SHARES else "%"
+    )

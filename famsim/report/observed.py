@@ -10,10 +10,10 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.residence_parts import TOTAL
-from famsim.observers.household_measures import SHARES
+from famsim.observers.household_measures import HOUSEHOLD_MEASURES, SHARES
 from famsim.report.areas import MOST_IN_LISTS, spaced
-from famsim.report.chart import COLOURS, Chart, along, amount, chosen, fan_layers
-from famsim.report.figures import figures_of
+from famsim.report.chart import COLOURS, Chart, along, amount, fan_layers
+from famsim.report.figures import Figure, figures_of
 from famsim.results.observed import errors, observed_in, sums_among
 from famsim.results.parts import counts_in, parts_of, summed_by
 from famsim.results.tables import COUNTS_OF_INDICATORS, indicators
@@ -35,6 +35,12 @@ def observed_table(made: xr.Dataset) -> pd.DataFrame:
     table = table.assign(error=errors(table, "projected")).sort_values("year", kind="stable")
     columns = [*_KEYS, "observed", "projected", "error", "low_80", "high_80", "source"]
     return table[[name for name in columns if name in table]].reset_index(drop=True)
+
+
+def figures_in(pairs: pd.DataFrame) -> dict[str, Figure]:
+    """Households and their mean size, then the shares by size, by type and of the elderly."""
+    figures = figures_of(pairs["measure"].unique())
+    return {name: figures[name] for name in [*HOUSEHOLD_MEASURES, *figures] if name in figures}
 
 
 def _projected(made: xr.Dataset, observed: pd.DataFrame) -> pd.DataFrame:
@@ -89,7 +95,8 @@ def with_marks(chart: Chart, pairs: pd.DataFrame, measure: str) -> Chart:
         return chart
     rows = _in_chart_units(rows, ["observed"])[["year", "residence", "observed"]]
     dots = {**_dots(), "data": {"values": rows.to_dict("records")}}
-    dots["transform"] = [chosen("residence")]
+    # Not `chosen`, by which the chart would think that its own rows were filtered too.
+    dots["transform"] = [{"filter": "chosen_residence == datum.residence"}]
     layout = dict(chart.layout)
     layers = layout.pop("layer", None) or [{"mark": layout.pop("mark")}]
     return attrs.evolve(chart, layout={**layout, "layer": [*layers, dots]}).with_note(_DOTS)
@@ -118,7 +125,7 @@ def observed_charts(made: xr.Dataset, pairs: pd.DataFrame) -> dict[str, Chart]:
     table = table[table["year"].isin([*years, *shown["year"]])]
     table = table.merge(shown[[*_KEYS, "observed"]], "left", _KEYS)
     table = _in_chart_units(table, [name for name in table if name not in _KEYS])
-    figures = figures_of(shown["measure"].unique())
+    figures = figures_in(shown)
     names = {
         m: f"{each.name} ({each.unit[:1].lower()}{each.unit[1:]})" for m, each in figures.items()
     }

@@ -186,6 +186,7 @@ def _assumptions(table: pd.DataFrame, results: xr.Dataset) -> Chart:
         if table[name].notna().any()
     ]
     note = "Pale bands are what the scenario asked for; lines are what the run realised."
+    note += " Series that are equal lie on each other."
     if results.sizes["residence"] > 3:
         note += " Three large residences are shown; tables/measures.csv has all."
     first = names.get(_ALWAYS_SHOWN[0]) or next(iter(names.values()), "")

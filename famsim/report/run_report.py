@@ -114,7 +114,6 @@ def run_report(results: xr.Dataset, boundaries: Boundaries | None = None) -> byt
             tables={"": headline_table(figures[figures.index.isin(years)])},
             legend=LEGEND,
         ),
-        observed_section(results, pairs, charts),
         *residence_sections(results["residence"], indicators(results), boundaries),
         flow_section(results, charts),
         *(
@@ -122,6 +121,7 @@ def run_report(results: xr.Dataset, boundaries: Boundaries | None = None) -> byt
             for title, names in _SECTIONS.items()
         ),
         *(trait_section(results, trait, charts) for trait in traits_of(results)),
+        observed_section(results, pairs, charts),
         Section("Assumptions", charts=[charts["assumptions"]] if "assumptions" in charts else []),
         *(Section(words(plugin), charts=list(each.values())) for plugin, each in added.items()),
         methods_section(methods(results)),

@@ -14,7 +14,7 @@ from famsim.report.page import Section
 
 _REST = "Their interplay, and the rest"
 _ENDS = {0.1: "Low (10%)", 0.5: "Median", 0.9: "High (90%)"}
-_NAMED_IN_BRIEF = 3
+_NAMED_IN_BRIEF, _FEW_DRAWS = 3, 20
 
 
 def tenth_years(drawn: xr.Dataset) -> list[int]:
@@ -100,6 +100,8 @@ def precision_section(drawn: xr.Dataset) -> Section:
     ]
     table = pd.DataFrame(rows, columns=[f"In {last['year'].item()}", *_ENDS.values()])
     meaning = "With another seed, a quantile would typically be this far from its true value."
+    if drawn.sizes["draw"] < _FEW_DRAWS:
+        meaning += " So few draws cannot tell these errors well, least of all at the ends."
     return Section("Monte Carlo error", [f"{precision(drawn)} {meaning}"], tables={"": table})
 
 
@@ -124,7 +126,10 @@ def drawn_section(drawn: xr.Dataset) -> Section:
     tables = (
         {"": table.assign(Source=table["Source"].mask(is_repeated, "As above."))} if rows else {}
     )
-    lacking = "Each one's share of the spread needs more draws, at least 100, and none that failed."
+    lacking = (
+        "These assumptions differ from draw to draw. To tell how much of the spread comes from "
+        "each takes at least 100 draws, and none that failed."
+    )
     said = [lacking] if rows and "spread_shares" not in drawn else []
     return Section("What is drawn", said, list(spread_charts(drawn).values()), tables)
 

@@ -26,7 +26,7 @@ def as_attribute(observed: pd.DataFrame, parts: ResidenceParts) -> dict[str, str
         table = table.dropna(subset="value").astype({"year": int, "value": float})
     except (TypeError, ValueError):
         raise InputError("`observed` must have numbers as its years and values.") from None
-    table = table.fillna({"residence": TOTAL, "source": ""})
+    table = table.astype({"source": object}).fillna({"residence": TOTAL, "source": ""})
     table = table.astype(dict.fromkeys(["residence", "measure", "source"], str))
     return {"observed": json.dumps(table.to_dict("list"), ensure_ascii=False)}
 
