@@ -15,18 +15,18 @@ from famsim.results.query import query
 MOST_RESIDENCES, _MOST_POINTS = 12, 1000
 # Charts with few points for each residence can offer more.
 MOST_IN_LISTS = 60
-_ASKED = "charted_residence"
+ASKED = "charted_residence"
 
 
 def charting(results: xr.Dataset, residence: object) -> xr.Dataset:
     """The same results, whose charts offer this residence however small it is."""
-    return results.assign_attrs({_ASKED: residence})
+    return results.assign_attrs({ASKED: residence})
 
 
 def shown_residences(results: xr.Dataset, most: int = MOST_RESIDENCES) -> list[str]:
     """The largest, in the run's order. None if there is only one."""
     sizes = results["persons"].isel(year=0).sum(["sex", "m", "age"]).to_series()
-    largest = [*sizes.nlargest(most).index, results.attrs.get(_ASKED)]
+    largest = [*sizes.nlargest(most).index, results.attrs.get(ASKED)]
     return [str(name) for name in sizes.index if name in largest and len(sizes) > 1]
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 from famsim.core.errors import InputError
 from famsim.core.residence_parts import TOTAL
 from famsim.observers.household_measures import HOUSEHOLD_MEASURES, SHARES
-from famsim.report.areas import MOST_IN_LISTS, spaced
+from famsim.report.areas import ASKED, MOST_IN_LISTS, spaced
 from famsim.report.chart import COLOURS, Chart, along, amount, fan_layers
 from famsim.report.figures import Figure, figures_of
 from famsim.results.observed import errors, observed_in, sums_among
@@ -99,7 +99,8 @@ def with_marks(chart: Chart, pairs: pd.DataFrame, measure: str) -> Chart:
     dots["transform"] = [{"filter": "chosen_residence == datum.residence"}]
     layout = dict(chart.layout)
     layers = layout.pop("layer", None) or [{"mark": layout.pop("mark")}]
-    return attrs.evolve(chart, layout={**layout, "layer": [*layers, dots]}).with_note(_DOTS)
+    note = "Black dots are observed totals." if measure == "households" else _DOTS
+    return attrs.evolve(chart, layout={**layout, "layer": [*layers, dots]}).with_note(note)
 
 
 def _dots() -> dict[str, Any]:
@@ -119,7 +120,7 @@ def observed_charts(made: xr.Dataset, pairs: pd.DataFrame) -> dict[str, Chart]:
     if pairs.empty:
         return {}
     areas = sorted(pairs["residence"].unique(), key=lambda area: area != TOTAL)
-    shown = pairs[pairs["residence"].isin(areas[: MOST_IN_LISTS + 1])]
+    shown = pairs[pairs["residence"].isin([*areas[: MOST_IN_LISTS + 1], made.attrs.get(ASKED)])]
     table = _projected(made, shown)
     years = spaced(made, max(_MOST_POINTS * made.sizes["year"] // len(table), 5))
     table = table[table["year"].isin([*years, *shown["year"]])]
@@ -127,7 +128,8 @@ def observed_charts(made: xr.Dataset, pairs: pd.DataFrame) -> dict[str, Chart]:
     table = _in_chart_units(table, [name for name in table if name not in _KEYS])
     figures = figures_in(shown)
     names = {
-        m: f"{each.name} ({each.unit[:1].lower()}{each.unit[1:]})" for m, each in figures.items()
+        measure: f"{each.name} ({'number' if each.is_count else each.unit.lower()})"
+        for measure, each in figures.items()
     }
     order = {label: at for labels in (areas, names) for at, label in enumerate(labels)}
     table = table.sort_values(["residence", "measure"], key=lambda c: c.map(order), kind="stable")

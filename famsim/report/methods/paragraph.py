@@ -1,6 +1,7 @@
 """The paragraph itself: the model, the base, the sources and the levels."""
 
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -80,6 +81,8 @@ def _base(scenario: Mapping[str, Any], made: xr.Dataset) -> list[str]:
         said = [f"{base} has no stated source."]
     if (start := (scenario.get("snapshots") or [year])[0]) > year:
         said.append(f"The years before {start} come from an earlier run, on its own assumptions.")
+    if re.search(r", draw \d+$", scenario.get("name", "")):
+        said.append("This run is one draw of an ensemble, with random shocks to its inputs.")
     if "population_totals" in scenario["schedules"] and "population_totals" in scenario["steps"]:
         said.append("The population was held to given totals by age and sex, in their years.")
     return said

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 _NAMES = {
     "behaviour_trends": "trends in family behaviour",
     "collective": "collective households",
+    "flows": "moves between residences",
     "urban": "the urban share",
     "urban_share": "the urban share",
     "sex_ratio": "the sex ratio at birth",

@@ -12,7 +12,7 @@ from famsim.report.page import Section
 
 _MAIN = (
     *("mortality", "fertility", "fertility_by_order", "population_totals", "immigration"),
-    *("emigration", "regional_flows", "first_marriage", "behaviour_trends", "divorce"),
+    *("emigration", "flows", "first_marriage", "behaviour_trends", "divorce"),
     *("urban", "urban_share"),
 )
 _LONGEST, _ROOM, _MOST_SOURCES = 200, 600, 6
