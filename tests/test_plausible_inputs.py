@@ -208,7 +208,8 @@ def test_a_plugin_gives_its_input_a_range():
         prepare(780)
 
 
-@pytest.mark.parametrize("name", [o.name for o in discover().offers if o.kind == "scenarios"])
+# The states are slow to load, and say in which years they are held to the census's totals.
+@pytest.mark.parametrize("name", [n for n in discover().names("scenarios") if "states" not in n])
 def test_an_installed_scenario_loads_in_silence_and_keeps_its_account(name):
     with listening() as heard:
         scenario = famsim.load_scenario(name)

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from famsim.calibration import plausibility, polygyny, surplus
+from famsim.calibration.by_parts import by_residence, with_one_residence
 from famsim.calibration.fit_table import fit_table
 from famsim.calibration.household_fit import Figures, Target, fit_households, measure, targets_of
 from famsim.calibration.marital import MaritalMargin
@@ -22,6 +23,7 @@ from famsim.core.notes import note
 from famsim.core.population import Population
 from famsim.core.profile import HouseholdProfile
 from famsim.core.raking import Margin, rake
+from famsim.core.residence_parts import ResidenceParts
 from famsim.core.space import (
     ADULTS,
     FEMALE,
@@ -80,7 +82,8 @@ def synthesize_base(
 
     Args:
         year: The base year.
-        population: Persons by single age and sex.
+        population: Persons by single age and sex. Two or more further dims, such as region and
+            setting, are the parts of the residence, and any other table may be by any of them.
         marital: By sex, `m` and each age group's first age, in any unit. It may count
             `married_apart` and `co_wife` beside the `married` who live together.
         fertility: Birth rates by age.
@@ -102,6 +105,13 @@ def synthesize_base(
     """
     surplus.check_choice(unmatched)
     with gathering() as heard:
+        population = with_one_residence(population)
+        parts = ResidenceParts.along(population)
+        marital = by_residence(marital, parts, "Marital status")
+        fertility = by_residence(fertility, parts, "Fertility")
+        mortality = by_residence(mortality, parts, "Mortality")
+        if collective is not None:
+            collective = by_residence(collective, parts, "The collective share")
         stated = StatedStatuses.of(marital)
         space = _space_of(population, stated.marital, collective, top_parity)
         persons, margin, targets = _margins(space, population, stated.marital, households or {})
@@ -141,7 +151,7 @@ def _margins(
             f"The population needs adults of both sexes in every residence, and '{residence}' "
             "lacks them. Join it to another, or leave it out."
         )
-    margin, targets = MaritalMargin.of(marital, space), targets_of(households, space.residences)
+    margin, targets = MaritalMargin.of(marital, space), targets_of(households, space)
     plausibility.check_population(persons, space)
     plausibility.check_marital_table(marital, space)
     plausibility.check_marital_shares(margin)
@@ -207,6 +217,7 @@ def _space_of(
         population["residence"].values.tolist() if by_residence else ("all",),
         cohabiting=bool(cohabit),
         collective=collective is not None,
+        parts=ResidenceParts.along(population),
     )
 
 

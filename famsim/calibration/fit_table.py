@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from famsim.calibration.by_parts import areas_of
 from famsim.calibration.household_fit import Target, measure
 from famsim.calibration.marital import MaritalMargin
 from famsim.core.axes import BY_AGE, BY_STATUS, compact, spread
@@ -34,7 +35,7 @@ def fit_table(
             cell = place, sex, status, group
             name = f"{margin.statuses.names[status]}: {label}, from {margin.starts[group]}"
             rows.append((name, residence, shares[cell], shares_reached[cell]))
-    areas = (*space.residences, "total")
+    areas = areas_of(space)
     found = zip(targets, measure(base, targets), strict=True)
     rows += [(target.measure, areas[target.area], target.value, value) for target, value in found]
     return pd.DataFrame(rows, columns=["margin", "residence", "published", "base"])

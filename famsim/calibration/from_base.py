@@ -135,7 +135,11 @@ def _with_shares_held(scenario: Scenario) -> Scenario:
     if space.collective:
         note("Assumed: the shares in collective households stay as in the base at each age.")
         scenario = scenario.with_measures(collective={"source": "The base"})
-    if "urban" in space.residences and len(space.residences) > 1:
+    if (setting := space.parts.holding(["urban"])) and len(space.parts.distinct(setting)) > 1:
+        note("Assumed: each region's urban share stays as in the base, and nobody leaves a region.")
+        shares = dict.fromkeys(space.residences, "unchanged")
+        scenario = scenario.with_measures(urban={"share": shares, "source": "The base"})
+    elif "urban" in space.residences and len(space.residences) > 1:
         note("Assumed: the urban share stays as in the base.")
         scenario = scenario.with_measures(urban={"share": "unchanged", "source": "The base"})
     elif len(space.residences) > 1:

@@ -6,12 +6,13 @@ from typing import TypeAlias
 import attrs
 import numpy as np
 
+from famsim.calibration.by_parts import area_named, areas_of, in_areas
 from famsim.calibration.levers import LEVERS, pull
 from famsim.core.axes import at, total
 from famsim.core.errors import InputError, suggest
 from famsim.core.kernels import Array, ratio
 from famsim.core.population import Population
-from famsim.core.space import AT_HOME, PRIVATE
+from famsim.core.space import AT_HOME, PRIVATE, StateSpace
 from famsim.observers.household_measures import (
     ELDERLY_AGE,
     HOUSEHOLD_MEASURES,
@@ -43,7 +44,7 @@ _GROWN = slice(18, None)
 class Target:
     measure: str
     area: int
-    """A residence's position, or -1 for all together."""
+    """A position among `areas_of`, or -1 for all together."""
     value: float
 
     @property
@@ -53,15 +54,15 @@ class Target:
         return _SIZE_MISS if self.measure.startswith(("size", "couples")) else _TYPE_MISS
 
 
-def targets_of(figures: Figures, residences: tuple[str, ...]) -> list[Target]:
-    targets, areas = [], [*residences, "total"]
+def targets_of(figures: Figures, space: StateSpace) -> list[Target]:
+    targets, areas = [], areas_of(space)
     for measure, given in figures.items():
         if measure not in _MEASURES:
             raise InputError(
                 f"There is no household figure '{measure}'. {suggest(measure, _MEASURES)}"
             )
-        for area, value in (given if isinstance(given, Mapping) else {"total": given}).items():
-            if area not in areas:
+        for label, value in (given if isinstance(given, Mapping) else {"total": given}).items():
+            if (area := area_named(label, space.parts)) not in areas:
                 raise InputError(f"`{measure}` has the residence '{area}'. {suggest(area, areas)}")
             low, high = (
                 (0, 1) if measure in _SHARES else (1, 20 if measure == "mean_size" else 1e10)
@@ -83,7 +84,7 @@ def measure(population: Population, targets: list[Target]) -> Array:
         np.asarray(counts["household_persons"]).sum((1, 2)),
         np.asarray(counts["living_arrangements"])[:, :, ELDERLY_AGE:].sum((1, 2)),
     )
-    found = household_measures(*(np.concatenate([each, each.sum(0)[None]]) for each in parts))
+    found = household_measures(*(in_areas(each, population.space) for each in parts))
     found["couples"] = np.sum([found[name] for name in _OF_COUPLES], axis=0)
     found["grown_children"] = _grown_children(population)
     return np.nan_to_num([found[target.measure][target.area] for target in targets])
@@ -94,7 +95,7 @@ def _grown_children(population: Population) -> Array:
     grown = population.by_home[at(age=_GROWN)]
     at_home = grown[at(m=population.space.statuses.unpartnered, k=AT_HOME)]
     children, everyone = (
-        np.append(total(each, by="residence"), each.sum())
+        in_areas(total(each, by="residence").ravel(), population.space)
         for each in (at_home, grown[at(k=PRIVATE)])
     )
     return ratio(children, everyone)
@@ -119,7 +120,7 @@ def fit_households(simulated: Population, mothers: Array, targets: list[Target])
     def slopes(scores: Array) -> Array:
         """One run moves a lever in every residence, if no figure joins them."""
         here, area = misses(scores), np.array([target.area for target in targets])
-        apart = groups > 1 and (area >= 0).all()
+        apart = groups > 1 and ((area >= 0) & (area < residences)).all()
         moves = np.tile(np.eye(len(spread)), groups) if apart else np.eye(len(scores))
         change = np.array([misses(scores + _STEP * move) - here for move in moves]).T / _STEP
         of_targets = change[: len(targets)]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
+from famsim.calibration.by_parts import areas_of, in_areas
 from famsim.calibration.household_fit import Target
 from famsim.calibration.marital import MaritalMargin
 from famsim.core.axes import at, total
@@ -100,13 +101,13 @@ def check_marital_shares(margin: MaritalMargin) -> None:
 def check_households(targets: list[Target], persons: Array, space: StateSpace) -> None:
     for area in dict.fromkeys(target.area for target in targets):
         figures = {target.measure: target.value for target in targets if target.area == area}
-        where = f" ({space.residences[area]})" * (area >= 0)
+        where = f" ({areas_of(space)[area]})" * (area >= 0)
         _check_shares(figures, where)
         size = figures.get("mean_size")
         if size is not None and not _USUAL_SIZES[0] <= size <= _USUAL_SIZES[1]:
             warn(f"`mean_size`{where} is {size:g}, which is unlike that of any country.")
         if "households" in figures:
-            people = float(persons[at(residence=area)].sum() if area >= 0 else persons.sum())
+            people = float(in_areas(total(persons, by="residence").ravel(), space)[area])
             _check_count(figures["households"], people, size, where)
 
 
@@ -141,7 +142,7 @@ def check_fit(targets: list[Target], reached: Iterable[float], space: StateSpace
     for target, value in zip(targets, reached, strict=True):
         is_total = target.measure in ("households", "mean_size")
         if abs(value - target.value) > (_POOR_TOTAL * target.value if is_total else _POOR_SHARE):
-            where = f" ({space.residences[target.area]})" * (target.area >= 0)
+            where = f" ({areas_of(space)[target.area]})" * (target.area >= 0)
             misses.append(f"`{target.measure}`{where} is {value:,.3g}, not {target.value:,.3g}")
     if misses:
         warn(

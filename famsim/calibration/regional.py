@@ -1,7 +1,6 @@
 """Evidence for the regions of a nation that has been calibrated as a whole."""
 
 from functools import cached_property
-from typing import cast
 
 import attrs
 import numpy as np
@@ -52,7 +51,7 @@ class _BeyondTheNation(Drift):
 def within_nation(evidence: Evidence, fit: pd.DataFrame) -> Evidence:
     """What sets a region's cohorts apart is mostly who moves there, which goes on."""
     # Over [residence, class, group], as the tolerance has its patterns.
-    per_observation = cast(float, evidence.start.totals.clip(1)[:, None, None] / _SAMPLE)
+    per_observation = evidence.start.totals.clip(1)[:, None, None] / _SAMPLE
     tolerance = Tolerance(per_observation, _OF_COHORTS)
 
     def drifts(topics: tuple[str, ...]) -> list[Drift]:

@@ -55,7 +55,7 @@ AS_SHOWN = dict.fromkeys(WITHOUT_EVIDENCE, CohortDifference({20: 0.01}, 10))
 
 @attrs.frozen
 class Tolerance:
-    persons_per_observation: float
+    persons_per_observation: float | Array
     of_cohorts: Mapping[str, CohortDifference]
     """By union status, or by topic."""
 
