@@ -139,7 +139,7 @@ def test_counts_without_ages_are_met_and_missing_pairs_are_zero(start, caplog):
     assert gains(after, start) == approx([-900, 700, 200])
     assert flows.between == approx(np.array([[0, 900, 0], [0, 0, 200], [0, 0, 0]]))
     assert "to itself is left out" in caplog.text
-    assert "it has no ages" in caplog.text
+    assert "has no ages, so all ages" in caplog.text
 
 
 def test_mover_ages_share_out_a_total(start):

@@ -1,11 +1,13 @@
 """Says when the totals of moves between residences cannot all be true."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.notes import note, warn
+from famsim.core.year import Input
 from famsim.scenario.parts import ScenarioParts
 from famsim.schedules.by_parts import at_each_residence, is_by_place
 from famsim.schedules.calendar import inputs_of
@@ -25,6 +27,7 @@ def check_flow_totals(scenario: ScenarioParts) -> None:
         for name, each in scenario.schedules.items()
         if isinstance(each, Counts) and name in inputs and inputs[name].gives_way
     }
+    _say_if_ageless(scenario, inputs)
     if "net_flows" in tables:
         _compare("`net_flows`", tables["net_flows"].clip(0), (-tables["net_flows"]).clip(0))
     elif "inflows" in tables and "outflows" in tables:
@@ -32,6 +35,19 @@ def check_flow_totals(scenario: ScenarioParts) -> None:
     for name in tables.keys() & {"net_flows", "inflows"}:
         with suppress(InputError), concerning(f"The schedule '{name}'"):  # binding refuses it
             _say_what_movers_keep(tables[name], scenario)
+
+
+def _say_if_ageless(scenario: ScenarioParts, inputs: Mapping[str, Input]) -> None:
+    has_curve = any(getattr(step, "standard", "") for step in scenario.steps.values())
+    if has_curve or "mover_ages" in scenario.schedules:
+        return
+    for name in ("flows", "outflows", "net_flows"):
+        is_given = name in scenario.schedules and name in inputs and inputs[name].gives_way
+        if is_given and "age" not in scenario.schedules[name].table.dims:
+            note(
+                f"The schedule '{name}' has no ages, so all ages are as likely to move. Real "
+                'movers are young: give `mover_ages`, or `steps.regional_flows.standard = "family"`.'
+            )
 
 
 def _say_what_movers_keep(arrivals: xr.DataArray, scenario: ScenarioParts) -> None:

@@ -14,7 +14,7 @@ def say_ages_left_out(schedule: Schedule, spec: Input, top_age: int) -> None:
     table = schedule.table
     if "age" not in table.dims:
         if spec.without_ages:
-            note(f"it has no ages, so {spec.without_ages}")
+            account(f"it has no ages, so {spec.without_ages}")
         return
     ages = table["age"].values
     first, last = int(ages.min()), int(ages.max())
