@@ -1,1 +1,1 @@
-"""Measurements that docs/validation.md reports. Run each with `python -m benchmarks.NAME`."""
+"""Measurements that the manual reports. Run each with `python -m benchmarks.NAME`."""

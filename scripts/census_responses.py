@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 import famsim
-from famsim.calibration.defaults import with_defaults
+from famsim.calibration.defaults import share_of_children, with_defaults
 from famsim.core.notes import listening
 from famsim.measures import historical
 from famsim.measures.groups.behaviour import EFFECTS
@@ -40,7 +40,7 @@ def responses(task):
 
     They hold the change in the figure's error when the key's factor is e from the first year on.
     The runs have the present trends, since a figure answers less to a way of living that has become
-    rare. The column `trend` gives them.
+    rare. The column `trend` gives them, and `children` the base's share under 15.
     """
     code, first, later = task
     year, last = int(first["year"]), int(later["year"].max())
@@ -58,8 +58,9 @@ def responses(task):
         step = np.exp(STEP * (varying.years > year)).reshape(-1, 1, 1, 1)
         central = figures({})
         stepped = {key: figures({f"behaviour.{key}": step}) for key in KEYS}
-    rows = as_rows(code, later, central, stepped)
-    return rows.assign(trend=rows["key"].map(historical.trends(fold)).fillna(0.0))
+    rows, children = as_rows(code, later, central, stepped), share_of_children(scenario.base)
+    trend = rows["key"].map(historical.trends(fold, children)).fillna(0.0)
+    return rows.assign(trend=trend, children=children)
 
 
 def as_rows(code, later, central, stepped):

@@ -3,11 +3,12 @@
 The errors are those of true forecasts between the censuses in the bundled tables, which come from
 the UN's Household Size and Composition 2022. A figure is taken to answer linearly to the factors,
 around the trends that the file has now, so each use of this script is a step of Gauss-Newton.
+A trend is linear in the base's share under 15, since young and old populations change apart.
 Each estimate is made from all countries, and again without each of seven groups of them.
 
 Usage: python -m scripts.derive_behaviour RESPONSES.csv
 
-The runs take about 20 minutes on two cores. They are kept in that file, and read if it exists.
+The runs take about half an hour on two cores. They are kept in that file, and read if it exists.
 """
 
 import sys
@@ -20,7 +21,7 @@ from scipy.optimize import Bounds, minimize
 from scipy.special import ndtri
 
 from famsim.measures.groups.behaviour import SETTLING_YEARS
-from famsim.measures.historical import DATA, FOLDS, fold_of
+from famsim.measures.historical import DATA, FOLDS, fold_of, youth
 from famsim.studies.countries import HORIZONS
 from famsim.studies.runner import run_all
 from scripts.census_responses import KEYS, MOST_YEARS, census_bases, responses
@@ -28,14 +29,18 @@ from scripts.census_responses import KEYS, MOST_YEARS, census_bases, responses
 # Before the data: a trend is about 2% a year either way, and a spread is within a factor of about
 # 1.6 of these. The errors have heavy tails, as some censuses differ in their definitions.
 TREND_SD, USUAL_WALK, USUAL_BASE_ERROR, PRIOR_SD = 0.02, 0.06, 0.2, 0.5
+# And ten points more of children change a trend by about 1% a year either way.
+BY_YOUTH_SD = 0.01
 FREEDOM = 4
 # Beyond this change in its logarithm, a factor no longer acts about linearly.
 MOST_LINEAR = 0.4
 # In points or per cent: what no change of behaviour explains, such as rounding and sampling.
 NOISE = 0.6
+# The other two only move children between families, which these do too. They have just a trend.
+DRAWN = [key for key in KEYS if key not in ("grandchildren_at_home", "births_outside_unions")]
 # Those of a synthetic base's ways of living that move a household figure enough to be estimated.
 OF_THE_BASE = [
-    key for key in KEYS if key not in ("later_unions", "divorce", "elders_with_children")
+    key for key in DRAWN if key not in ("later_unions", "divorce", "elders_with_children")
 ]
 
 
@@ -50,7 +55,7 @@ class Errors:
         table = pd.read_csv(path).set_index("key")
         years = [str(year) for year in range(MOST_YEARS + 1)]
         steps = np.stack([table.loc[key].reindex(columns=years).fillna(0) for key in KEYS], axis=1)
-        rows = table.loc[KEYS[0], ["country", "base", "years", "figure", "error"]]
+        rows = table.loc[KEYS[0], ["country", "base", "years", "figure", "error", "children"]]
         trends = np.stack([table.loc[key, "trend"] for key in KEYS], axis=1)
         rows["error"] -= (steps.sum(-1) * trends).sum(1)  # as it would be without them
         rows = rows.reset_index(drop=True).assign(is_far=rows["years"].values > HORIZONS[10][1])
@@ -65,8 +70,9 @@ class Errors:
         return Errors(self.rows[np.asarray(kept)].reset_index(drop=True), self.steps[kept])
 
     def to_trends(self, keys):
-        """[row, key]: a trend is a step in every year."""
-        return self.steps[:, [KEYS.index(key) for key in keys]].sum(-1)
+        """[row, unknown]: each key's trend, then how that goes with youth. It is a yearly step."""
+        to_trend = self.steps[:, [KEYS.index(key) for key in keys]].sum(-1)
+        return np.hstack([to_trend, to_trend * self.rows["children"].map(youth).values[:, None]])
 
     def to_base_errors(self):
         """[row, key]: such an error comes in equal steps over the first years."""
@@ -77,21 +83,24 @@ class Errors:
 
 def fit_trends(errors, keys):
     """Reweighted least squares, for errors with Student's distribution."""
-    x, rows, trends = errors.to_trends(keys), errors.rows, np.zeros(len(keys))
+    x, rows, trends = errors.to_trends(keys), errors.rows, np.zeros(2 * len(keys))
+    prior = np.diag(np.repeat([TREND_SD, BY_YOUTH_SD], len(keys)) ** -2.0)
     y, scale = rows["error"].to_numpy(), 1.3 * rows["usual"].to_numpy()
-    for _ in range(30):
+    weights = rows["weight"].to_numpy() / scale**2
+    for _ in range(15):
         tails = (FREEDOM + 1) / (FREEDOM + ((y + x @ trends) / scale) ** 2)
-        weighted = x.T * (rows["weight"].to_numpy() * tails / scale**2)
-        trends = -np.linalg.solve(weighted @ x + np.eye(len(keys)) / TREND_SD**2, weighted @ y)
+        weighted = x.T * (weights * tails)
+        trends = -np.linalg.solve(weighted @ x + prior, weighted @ y)
     return trends
 
 
 def left_out_errors(errors, keys):
     """Each country's errors, with the trends of all the others."""
     found, countries = errors.rows["error"].to_numpy(copy=True), errors.rows["country"].to_numpy()
+    to_trends = errors.to_trends(keys)
     for country in set(countries):
         own = countries == country
-        found[own] += errors.to_trends(keys)[own] @ fit_trends(errors.where(~own), keys)
+        found[own] += to_trends[own] @ fit_trends(errors.where(~own), keys)
     return found
 
 
@@ -121,7 +130,8 @@ def fit_spreads(errors, left):
     They are the likeliest for each census's errors together, then scaled to cover 80% of figures.
     The walks are independent and of one size. More freedom gave left-out countries no better score.
     """
-    rows, walks, once = errors.rows, errors.steps, errors.to_base_errors()
+    rows, once = errors.rows, errors.to_base_errors()
+    walks = errors.steps[:, [KEYS.index(key) for key in DRAWN]]
     # The size bands sum to 1, so one of them says nothing more.
     censuses = rows[rows["figure"] != "size_4_5"].groupby(["country", "base", "years"]).groups
     parts = [
@@ -138,7 +148,7 @@ def fit_spreads(errors, left):
 
     def unpacked(numbers):
         walk, base, base_common = np.split(numbers, np.cumsum(sizes)[:-1])
-        return (np.exp(walk), np.zeros(len(KEYS))), (np.exp(base), np.tanh(base_common))
+        return (np.exp(walk), np.zeros(len(DRAWN))), (np.exp(base), np.tanh(base_common))
 
     def unlikeliness(numbers):
         of_walks, of_base = (covariance(*each) for each in unpacked(numbers))
@@ -163,12 +173,13 @@ def fit_spreads(errors, left):
 def estimates(errors):
     kept = trends_that_help(errors)
     walks, of_base = fit_spreads(errors, left_out_errors(errors, kept))
+    trend, by_youth = fit_trends(errors, kept).reshape(2, -1)
     parts = {
-        "behaviour_trends": pd.DataFrame({"trend": fit_trends(errors, kept)}, kept),
-        "behaviour": pd.DataFrame({"sd": walks[0].item(), "common": walks[1]}, KEYS),
+        "behaviour_trends": pd.DataFrame({"trend": trend, "by_youth": by_youth}, kept),
+        "behaviour": pd.DataFrame({"sd": walks[0].item(), "common": walks[1]}, DRAWN),
         "base_error": pd.DataFrame({"sd": of_base[0], "common": of_base[1]}, OF_THE_BASE),
     }
-    table = pd.concat(parts).round({"trend": 4, "sd": 3, "common": 2})
+    table = pd.concat(parts).round({"trend": 4, "by_youth": 4, "sd": 3, "common": 2})
     return table.set_axis(table.index.map(".".join)).rename_axis("measure")
 
 

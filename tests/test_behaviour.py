@@ -57,6 +57,8 @@ def test_a_factor_acts_on_those_that_it_names_and_on_the_odds_of_a_chance():
         ("divorce", "size_1", 1),
         ("leaving_home", "households", 1),
         ("couples_with_parents", "three_generation", 1),
+        ("grandchildren_at_home", "three_generation", 1),
+        ("births_outside_unions", "lone_mother", 1),
         ("elders_with_children", "elderly_alone", -1),
         ("large_families", "size_7plus", 1),
         ("immigration", "population", 1),
@@ -118,14 +120,24 @@ def test_a_group_of_spreads_is_added_and_removed_in_one_line(tmp_path):
     kept = famsim.load_scenario(tmp_path / "a.toml").uncertainty
     assert {name.split(".")[0] for name in kept} == {"fertility", "mortality", "base_error"}
     every = famsim.load_scenario("usa-2017").uncertainty
-    assert set(every) - set(kept) == {f"behaviour.{key}" for key in EFFECTS}
+    drawn = set(EFFECTS) - {"grandchildren_at_home", "births_outside_unions"}
+    assert set(every) - set(kept) == {f"behaviour.{key}" for key in drawn}
 
 
 def test_the_trends_of_unions_wait_for_the_last_marital_table():
-    paths, pace = usual_trends(1990, last_table=2001), historical.trends()
-    assert (min(paths["divorce"]), min(paths["old_with_others"])) == (2001, 1990)
-    assert paths["divorce"][2021] == approx(np.exp(20 * pace["divorce"]), abs=1e-3)
-    assert min(usual_trends(1990, last_table=1980)["divorce"]) == 1990
+    base = tiny_population()
+    children = float(base.data.sel(age=slice(14)).sum() / base.data.sum())
+    paths, pace = usual_trends(base, last_table=2011), historical.trends(children=children)
+    assert (min(paths["first_unions"]), min(paths["old_with_others"])) == (2011, 2000)
+    assert paths["first_unions"][2031] == approx(np.exp(20 * pace["first_unions"]), abs=1e-3)
+    assert min(usual_trends(base, last_table=1980)["first_unions"]) == 2000
+
+
+def test_a_trend_goes_with_the_share_of_children_only_as_far_as_it_was_seen():
+    old, middle, young = (historical.trends(children=share) for share in (0.15, 0.3, 0.45))
+    assert old["large_families"] != young["large_families"]
+    assert middle == approx({key: (old[key] + young[key]) / 2 for key in middle})
+    assert (historical.trends(children=0.1), historical.trends(children=0.6)) == (old, young)
 
 
 def test_a_true_forecast_has_no_later_table_and_no_trend_from_its_own_country(small_scenario):
@@ -156,10 +168,12 @@ def test_the_fit_finds_a_planted_trend_and_does_not_learn_from_the_country_left_
     random, keys, count = np.random.default_rng(0), derive_behaviour.KEYS, 200
     steps = random.normal(0, 3, (count, len(keys), 1)) * np.ones(11)
     rows = pd.DataFrame({"country": np.arange(count) % 20, "weight": 1.0, "usual": 0.2})
-    rows["error"] = -0.03 * steps[:, 2].sum(-1) + random.normal(0, 0.2, count)
+    rows["children"] = 0.2 + rows["country"] / 100
+    pace = 0.03 + 0.01 * (rows["children"] - 0.3) / 0.1
+    rows["error"] = -pace * steps[:, 2].sum(-1) + random.normal(0, 0.2, count)
     rows.loc[rows["country"] == 0, "error"] += 50
     errors = derive_behaviour.Errors(rows, steps)
-    planted = 0.03 * (np.arange(len(keys)) == 2)
+    planted = np.outer([0.03, 0.01], np.arange(len(keys)) == 2).ravel()
     assert derive_behaviour.fit_trends(errors, keys) == approx(planted, abs=0.002)
     left = derive_behaviour.left_out_errors(errors, keys[2:3])
     assert left[rows["country"] == 0].mean() == approx(50, abs=0.2)

@@ -30,7 +30,7 @@ def test_mexico_from_its_margins_starts_near_its_rosters_base(from_mexicos_margi
     assert margins["elderly_alone"] == approx(roster["elderly_alone"], abs=0.03)
 
 
-@pytest.mark.xfail(reason="They are 2.1% apart: see docs/validation.md.", strict=True)
+@pytest.mark.xfail(reason="They are 2.5% apart: see docs/validation.md.", strict=True)
 def test_mexico_from_its_margins_stays_near_its_rosters_base(from_mexicos_margins):
     households = from_mexicos_margins[1].loc["households"]
     assert households[2030, "margins"] == approx(households[2030, "roster"], rel=0.02)

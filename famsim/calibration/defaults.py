@@ -5,6 +5,9 @@ import math
 import attrs
 
 from famsim.calibration.un_choices import marital_tables
+from famsim.core.axes import at
+from famsim.core.population import Population
+from famsim.core.space import MINORS
 from famsim.measures import historical
 from famsim.measures.uncertainty import Uncertainty
 from famsim.scenario.scenario import Scenario
@@ -33,12 +36,16 @@ def with_usual_uncertainty(
     return attrs.evolve(scenario, uncertainty=usual)
 
 
+def share_of_children(base: Population) -> float:
+    return float(base.by_age[at(age=MINORS)].sum() / base.by_age.sum())
+
+
 def usual_trends(
-    first: int, last_table: int | None = None, left_out: int | None = None
+    base: Population, last_table: int | None = None, left_out: int | None = None
 ) -> dict[str, dict[int, float]]:
     """The factors by year. Those of unions start at the last marital table, if that is later."""
-    paths = {}
-    for key, pace in historical.trends(left_out).items():
+    paths, first = {}, base.year
+    for key, pace in historical.trends(left_out, share_of_children(base)).items():
         start = max(first, last_table or first) if key in _OF_UNIONS else first
         years = range(0, TREND_YEARS + 1, 5)
         paths[key] = {start + year: round(math.exp(pace * year), 3) for year in years}
@@ -47,7 +54,7 @@ def usual_trends(
 
 def with_defaults(scenario: Scenario, data: CountryData, left_out: int | None = None) -> Scenario:
     """With `left_out`, they are those that were estimated without that group of countries."""
-    paths = usual_trends(scenario.base.year, max(marital_tables(data), default=None), left_out)
+    paths = usual_trends(scenario.base, max(marital_tables(data), default=None), left_out)
     if "behaviour_trends" in scenario.measures:
         scenario = scenario.with_measures(behaviour_trends=None)
     trends = {**paths, "source": historical.OF_CENSUSES}

@@ -8,6 +8,8 @@ from typing import Any
 DATA = Path(__file__).parent / "data"
 # The back-tests' estimates are also made without each of these groups of countries.
 FOLDS = 7
+# Shares under 15: the middle of the back-tests' bases, and the range that they cover well.
+USUAL_CHILDREN, CHILDREN_SEEN = 0.3, (0.15, 0.45)
 OF_SERIES = (
     "The errors of 20-year trends in all countries, from the UN's World Population Prospects 2024. "
     "Residences are assumed to move together."
@@ -37,10 +39,22 @@ def spreads(left_out: int | None = None) -> dict[str, dict[str, Any]]:
     return found
 
 
-def trends(left_out: int | None = None) -> dict[str, float]:
-    """By key of `behaviour_trends`, the yearly change in the logarithm of its factor."""
-    rows = (row for row in _of_fold(left_out) if row["trend"])
-    return {row["measure"].partition(".")[2]: float(row["trend"]) for row in rows}
+def youth(children: float) -> float:
+    """A population's share under 15, in tenths above the usual one."""
+    low, high = CHILDREN_SEEN
+    return (min(max(children, low), high) - USUAL_CHILDREN) / 0.1
+
+
+def trends(left_out: int | None = None, children: float = USUAL_CHILDREN) -> dict[str, float]:
+    """By key of `behaviour_trends`, the yearly change in the logarithm of its factor.
+
+    `children` is the base's share under 15, which tells how far its fertility has fallen.
+    """
+    rows, above = [row for row in _of_fold(left_out) if row["trend"]], youth(children)
+    return {
+        row["measure"].partition(".")[2]: float(row["trend"]) + above * float(row["by_youth"])
+        for row in rows
+    }
 
 
 def _of_fold(left_out: int | None) -> list[dict[str, str]]:

@@ -89,6 +89,11 @@ EFFECTS: Mapping[str, tuple[Effect, ...]] = {
         Effect("leaving_home", _couples, divides=True),
         Effect("returning_home", _couples),
     ),
+    "grandchildren_at_home": (
+        Effect("leaving_with_children", divides=True),
+        Effect("returning_with_children"),
+    ),
+    "births_outside_unions": (Effect("fertility_by_parity", _unpartnered),),
     "elders_with_children": (Effect("moving_in"), Effect("last_child_stays")),
     "young_with_others": (
         Effect("other_members", _young_unpartnered),
@@ -110,6 +115,10 @@ _MEANINGS = {
     "leaving_home": "Leaving home without a partner. It divides their returning.",
     "couples_with_parents": "Couples' staying with parents and returning to them, and the "
     "`coresidence` share. It divides their leaving.",
+    "grandchildren_at_home": "How much likelier those with children of their own are to stay "
+    "with parents or return to them, against the childless. As many leave and return in all.",
+    "births_outside_unions": "The risk of a birth for women with no partner at home, against "
+    "other women's. The TFR stays.",
     "elders_with_children": "Parents' moving in with a child, and the last child's staying.",
     "young_with_others": "The odds that the unpartnered under 50 live in another's home.",
     "old_with_others": "The odds that the unpartnered from 65 live in another's home. Ages from "
