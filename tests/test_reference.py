@@ -38,7 +38,9 @@ def test_every_schedule_and_measure_has_a_row():
 
 
 def test_every_public_name_is_on_the_api_page():
-    shown = set(re.findall(r"^::: (\S+)", text_of("reference/api.md"), re.M))
+    shown = set(
+        re.findall(r"^::: (famsim\.(?:moves\.|testing\.)?\w+)", text_of("reference/api.md"), re.M)
+    )
     for module in (famsim, famsim.moves, famsim.testing):
         names = set(module.__all__) - {"moves", "hookimpl"}
         assert {f"{module.__name__}.{name}" for name in names} <= shown

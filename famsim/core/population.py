@@ -31,8 +31,8 @@ class Population:
     """Persons by age, sex, `k`, `m`, `p`, `c`, residence and any traits. It never changes.
 
     Build one with `from_array`, `famsim.tabulate` or `famsim.open_base`. Read it through `data`,
-    and change it through `famsim.moves` or `with_data`. `counts` and the sums below it are the
-    inner arrays of the built-in processes, and their layout may change.
+    and change it through `famsim.moves` or `with_data`. `counts` and its sums, such as `by_age`,
+    are the inner arrays of the built-in processes, and their layout may change.
 
     Example:
         >>> persons = famsim.StateSpace(top_age=90).zeros()
@@ -154,7 +154,7 @@ class Population:
         return xr.DataArray(public, space.coordinates(AXES), space.dims, "population")
 
     def with_data(self, persons: xr.DataArray) -> Self:
-        """The same population with other counts of `persons`, over its dims in any order."""
+        """The same population with `persons` as its counts, whose dims may be in any order."""
         if set(persons.dims) != set(self.space.dims):
             raise InputError(f"The population has the dims {self.space.dims}, not {persons.dims}.")
         return self.with_counts(self.space.align(persons, AXES, "The population").copy())

@@ -43,7 +43,7 @@ class Steps(Mapping[str, Process]):
         return "\n".join(f"{n:2}. {name:{width}}  {process!r}" for n, (name, process) in numbered)
 
     def replace(self, name: str, process: Process) -> Self:
-        """The same steps, with `process` in the place of the step `name`."""
+        """Give the same steps, with `process` in the place of the step `name`."""
         self._position(name)
         return type(self)({**self, name: process})
 

@@ -62,11 +62,14 @@ class Input:
     net_of: tuple[str, str] | None = attrs.field(default=None, kw_only=True, eq=False)
     """For net counts: the inputs that their gains and their losses are read as."""
     gives_way: bool = attrs.field(default=False, kw_only=True, eq=False)
-    """Whether another step's input of the same name takes its place."""
+    """Whether another step's input of the same name takes its place. Ask `Year.gives` whether the
+    schedule is this step's."""
     by_parts: bool = attrs.field(default=False, kw_only=True, eq=False)
-    """Whether it may vary by residence too, in a base whose residences have parts."""
+    """Whether it may also vary by residence, in a base whose residences have parts. It is for an
+    input whose `dims` lack `residence`."""
     shares_anew: bool = attrs.field(default=False, kw_only=True, eq=False)
-    """Whether its step shares counts by a part among the residences as they are in each year."""
+    """Counts that are given by one part of the residence are shared among its residences, by their
+    population in the base. This tells the user that the step shares them anew in each year."""
     meaning: str = attrs.field(default="", kw_only=True, eq=False, repr=False)
     """A sentence for a manual, which says what the numbers are. It changes no result."""
 
@@ -115,6 +118,7 @@ class Year:
     """
 
     number: int
+    """The calendar year in which it begins."""
     space: StateSpace
     """The states of the population."""
     inputs: Mapping[str, Input]

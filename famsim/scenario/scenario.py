@@ -35,7 +35,7 @@ class Scenario(ScenarioParts):
         observed: Household figures of later years, for `backtest`. A run does not read them.
         uncertainty: By full name, such as `fertility.tfr`, for ensembles. A run does not read it.
         notes: What was said as it was read or built. The results keep it.
-        warnings: Likewise.
+        warnings: What it was warned of then. The results keep that too.
 
     Example:
         >>> from famsim.testing import tiny_population
@@ -67,7 +67,7 @@ class Scenario(ScenarioParts):
             name: The new step's name.
             process: What it runs.
             before: The step that it is to precede.
-            after: Or the step that it is to follow.
+            after: The step that it is to follow, if `before` is not given.
 
         Returns:
             The changed scenario.
@@ -205,6 +205,6 @@ class Scenario(ScenarioParts):
         """Find every problem that can be found short of a run. Each step is tried on the base.
 
         Returns:
-            The problems. What is only unlikely is none: it is logged as a warning.
+            The problems. A value that is only unlikely is logged as a warning instead.
         """
         return running.check(self)

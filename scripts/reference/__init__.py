@@ -13,15 +13,21 @@ from scripts.reference.schedules import schedules_page
 from scripts.reference.steps import steps_page
 
 DOCS = Path(__file__).parents[2] / "docs"
-MARK = "<!-- Written from the code by `python -m scripts.reference`. Do not edit it here. -->\n\n"
+MARK = "<!-- Written from the code by `python -m scripts.reference`. Do not edit it here. -->"
+
+
+def _marked(page):
+    """The title stays first, where MkDocs looks for it."""
+    return page.replace("\n\n", f"\n\n{MARK}\n\n", 1)
+
 
 # By each page's path under docs/, what gives its text.
 PAGES = {
     "commands.md": command_reference,
     "measures.md": lambda: with_trends((DOCS / "measures.md").read_text("utf-8")),
-    "reference/api.md": lambda: MARK + api_page(),
-    "reference/measures.md": lambda: MARK + measures_page(),
-    "reference/scenario-keys.md": lambda: MARK + keys_page(),
-    "reference/schedules.md": lambda: MARK + schedules_page(),
-    "reference/steps.md": lambda: MARK + steps_page(),
+    "reference/api.md": lambda: _marked(api_page()),
+    "reference/measures.md": lambda: _marked(measures_page()),
+    "reference/scenario-keys.md": lambda: _marked(keys_page()),
+    "reference/schedules.md": lambda: _marked(schedules_page()),
+    "reference/steps.md": lambda: _marked(steps_page()),
 }

@@ -66,8 +66,16 @@ def _place(thing):
     return max(matches)[1:]
 
 
+def _path(module, name):
+    """Where a function shares its name with its module, mkdocstrings would show the module."""
+    path = f"{module.__name__}.{name}"
+    return f"{path}.{name}" if getattr(module, name).__module__ == path else path
+
+
 def _directive(path, name):
     options = {}
+    if path.endswith(f".{name}.{name}"):
+        options["heading"] = path.removesuffix(f".{name}")
     if name in MEMBERS:
         options |= {"members": MEMBERS[name].split(), "inherited_members": True}
     if name in NOT_CALLED:
@@ -78,7 +86,7 @@ def _directive(path, name):
 
 
 def _section(head, module, names):
-    paths = {name: f"{module.__name__}.{name}" for name in names}
+    paths = {name: _path(module, name) for name in names}
     docstrings = {name: inspect.cleandoc(getattr(module, name).__doc__ or "") for name in names}
     rows = (
         (f"[`{name}`](#{path})", required(docstrings[name].split("\n\n")[0], path))
