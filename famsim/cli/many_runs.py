@@ -20,6 +20,7 @@ from famsim.cli.output import (
     WorkersOption,
     print_cautions,
     print_frame,
+    print_table,
 )
 from famsim.cli.progress import progress_bar
 from famsim.core.errors import InputError
@@ -124,6 +125,7 @@ def compare(
     if output is Format.CSV:
         typer.echo((out / "tables" / "decomposition.csv").read_text("utf-8"), nl=False)
     else:
+        _print_headlines(comparison)
         change = comparison["change"].sel(residence="total", drop=True).to_dataset("effect")
         table = change.to_dataframe()
         table = table.assign(change=table.sum(axis=1))
@@ -133,6 +135,19 @@ def compare(
         print_frame(table.reset_index(), output, dict.fromkeys(table.columns, "z,.0f"))
     print_cautions(comparison)
     typer.echo(f"Wrote {out / 'report.html'} and the tables.", err=True)
+
+
+def _print_headlines(comparison: "xr.Dataset") -> None:
+    from famsim.report.headlines import HEADLINES, rounded
+
+    end = comparison.attrs["end"]
+    last = comparison["indicators"].sel(year=end, residence="total")
+    rows = [
+        [title, *rounded(measure, last.sel(measure=measure).values)]
+        for measure, (title, _, _) in HEADLINES.items()
+    ]
+    print_table([f"In {end}", *map(str, last["run"].values)], rows)
+    typer.echo()
 
 
 def _names(paths: Sequence[Path]) -> list[str]:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import famsim
+from famsim.cli.output import folding_plain_reads
 
 
 def is_a_country(name: str) -> bool:
@@ -24,7 +25,8 @@ def load(name: str) -> "famsim.Scenario":
         with gathering(routine=False):
             return famsim.country_scenario(famsim.CountryData(None, name)).scenario
     try:
-        return famsim.load_scenario(name)
+        with folding_plain_reads():
+            return famsim.load_scenario(name)
     except InputError as error:
         from famsim.sources.un.bundled import countries_like
 

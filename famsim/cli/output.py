@@ -2,6 +2,7 @@
 
 import csv
 import logging
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,11 +12,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from famsim.core.notes import LOGGER, Level, listening, note, warn
+from famsim.core.notes import LOGGER, Heard, Level, account, listening, note, warn
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+_PLAIN_READ = re.compile(r"rows? read \(UTF-8(, decimal points)?\)\.$")
+_MOST_PLAIN_READS = 4
 
 
 class Format(StrEnum):
@@ -96,6 +100,21 @@ def printing_notes() -> Iterator[None]:
         LOGGER.removeHandler(printer)
         LOGGER.setLevel(level)
         LOGGER.propagate = propagate
+
+
+@contextmanager
+def folding_plain_reads() -> Iterator[None]:
+    """Say in one line that many plain files were read, so that the other notes stand out."""
+    heard = Heard()
+    try:
+        with listening(quietly=True) as heard:
+            yield
+    finally:
+        plain = [text for text in heard if _PLAIN_READ.search(text)]
+        if len(plain) > _MOST_PLAIN_READS:
+            account(f"{len(plain)} files read (UTF-8). `famsim check` lists them.")
+            heard = Heard({text: level for text, level in heard.items() if text not in plain})
+        heard.repeat()
 
 
 def print_notes(notes: Iterable[str]) -> None:

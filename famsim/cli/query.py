@@ -63,7 +63,10 @@ def query(
 
 
 def export(
-    run: RunArgument,
+    run: Annotated[
+        Path,
+        typer.Argument(help="A run's folder; for a chart, also a comparison's or a study's."),
+    ],
     file: Annotated[
         Path, typer.Argument(help="A workbook (.xlsx), a chart (.svg or .png) or a report (.html).")
     ],
@@ -85,8 +88,8 @@ def export(
         return
     if map_file or map_key:
         raise InputError(f"{file}: --map is for a report. End the name in .html.")
-    results = famsim.open_results(run)
     if ending == ".xlsx":
+        results = famsim.open_results(run)
         typed = pairs("--select", select)
         if chart or typed.keys() - {"residence"}:
             raise InputError(
@@ -105,7 +108,7 @@ def export(
     elif ages is not None:
         raise InputError(f"{file}: --ages is for a workbook. Leave it out for an image.")
     else:
-        _chart(results, chart or "", pairs("--select", select)).save(file)
+        _chart(_open_charted(run), chart or "", pairs("--select", select)).save(file)
     typer.echo(f"Wrote {file}.")
 
 
@@ -117,6 +120,16 @@ def _report(run: Path, file: Path, map_file: Path | None, map_key: str | None) -
     made = open_folder(run, "ensemble") if is_ensemble else famsim.open_results(run)
     write_report(made, file, boundaries=read_map(map_file, map_key))
     typer.echo(f"Wrote {file}.")
+
+
+def _open_charted(path: Path) -> "xr.Dataset":
+    """A run, or else the study that the path holds."""
+    from famsim.results.folders import open_folder
+
+    for kind in ("results", "comparison", "ensemble", "sensitivity"):
+        if path.name == f"{kind}.nc" or (path / f"{kind}.nc").is_file():
+            return famsim.open_results(path) if kind == "results" else open_folder(path, kind)
+    return famsim.open_results(path)
 
 
 def _chart(results: "xr.Dataset", name: str, typed: dict[str, str]) -> "famsim.Chart":
