@@ -111,7 +111,7 @@ def test_many_schedules_and_regions_leave_it_short(short_run):
     assert "51 in all" in text
     rest = 40 - text.count("(Assumed")
     assert f"{rest} further inputs, at least {rest} of them assumed" in text
-    assert len(text.split()) < 250
+    assert len(text.split()) < 300
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -110,7 +110,11 @@ def sentences(table: pd.DataFrame) -> list[str]:
     def peak(measure: str) -> str:
         year, most = table[measure].idxmax(), table[measure].max()
         is_peak = most > 1.005 * table[measure].iloc[[0, -1]].max()
-        return f"It peaks at {texts(measure)[year]} in {year}." if is_peak else ""
+        return (
+            f"It peaks at {texts(measure).iloc[table[measure].argmax()]} in {year}."
+            if is_peak
+            else ""
+        )
 
     span = f"In {first}" if first == last else f"From {first} to {last}"
     paragraphs = [

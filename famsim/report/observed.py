@@ -125,7 +125,7 @@ def observed_charts(made: xr.Dataset, pairs: pd.DataFrame) -> dict[str, Chart]:
     years = spaced(made, max(_MOST_POINTS * made.sizes["year"] // len(table), 5))
     table = table[table["year"].isin([*years, *shown["year"]])]
     table = table.merge(shown[[*_KEYS, "observed"]], "left", _KEYS)
-    table = _in_chart_units(table, [name for name in table if name not in _KEYS])
+    table = _in_chart_units(table, [name for name in map(str, table) if name not in _KEYS])
     figures = figures_in(shown)
     names = {
         measure: f"{each.name} ({'number' if each.is_count else each.unit.lower()})"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 _UNITS = ((10**9, " billion"), (10**6, " million"), (1, ""))
-_WHOLE_BELOW = 10_000
+_WHOLE_BELOW = 100_000
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 5
 
 
