@@ -150,3 +150,9 @@ def test_small_areas_have_their_runs_paragraph(small_scenario, tmp_path):
     assert "fertility rate was 2.00" in paragraph_in(tmp_path)
     assert "2 small areas were then derived for 2000 to 2001" in paragraph_in(tmp_path)
     assert "2000 to 2001, by small area</h1>" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_source_is_not_cited_for_a_level_that_was_changed(small_scenario):
+    sourced = small_scenario.with_measures(fertility={"source": "A register."})
+    changed = sourced.with_measures(fertility={"tfr": 1.5}).with_measures(fertility={"tfr": 1.4})
+    assert "(Changed in this scenario. Before that: A register)" in methods(changed.run(2000))

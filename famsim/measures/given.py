@@ -9,6 +9,9 @@ from famsim.core.errors import InputError, suggest
 from famsim.measures.group import MeasureGroup
 from famsim.measures.values import inherit, plain
 
+# A source must not be cited for levels that were set after it.
+_CHANGED = "Changed in this scenario. Before that: "
+
 
 @attrs.frozen
 class GivenMeasures:
@@ -37,6 +40,9 @@ class GivenMeasures:
             if key not in ("standard", "source", "group"):
                 given = self._checked(key, value)
                 values[key] = inherit(given, values[key]) if key in values else given
+        is_changed = values != self.values or model != self.model
+        if is_changed and source and "source" not in settings and not source.startswith(_CHANGED):
+            source = _CHANGED + source
         return type(self)(self.group, values, model, source)
 
     def _checked(self, key: str, value: object) -> Any:
