@@ -12,6 +12,7 @@ import xarray as xr
 
 from famsim.core.errors import FamsimError
 from famsim.core.invariants import check_invariants, count_breaches, flow_breaches
+from famsim.core.notes import listening
 from famsim.core.population import Population
 from famsim.core.process import Process
 from famsim.core.space import StateSpace
@@ -169,7 +170,11 @@ def _check_year(
     if unknown := given.keys() - inputs.keys():
         raise AssertionError(f"no step declares the schedule '{unknown.pop()}' in its `inputs`.")
     fitting = {name: each for name, each in given.items() if _fits(name, each, base)}
-    year = Calendar({**made_up, **fitting}, steps.values(), base.space)(base.year)
+    with listening(quietly=True):  # nothing is to be said of the rates that are made up here
+        calendar = Calendar(made_up, steps.values(), base.space)
+    for name, schedule in fitting.items():
+        calendar.bind(name, schedule)
+    year = calendar(base.year)
     population, watch = base, UndoingWatch()
     for name, step in steps.items():
         watch.before(name, step, population, year)

@@ -36,8 +36,9 @@ def with_own_levels(scenario: Scenario, since: int) -> Scenario:
     women, men = expectancy.sel(year=base.year).values
     warn(
         f"Mortality is a placeholder: a life expectancy of {women:.0f} for women and {men:.0f} for "
-        "men, guessed from the share of children, and often 5 years off. Replace it under "
-        "[measures.mortality], or give --country."
+        "men, guessed from the share of children, and often 5 years off. It is best to give "
+        "--country. You can replace it under [measures.mortality], but the other rates stay fitted "
+        "to the placeholder, so the figures of the old may then drift."
     )
     note("Assumed: there is no migration.")
     source = (

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -71,13 +71,16 @@ def print_frame(table: "pd.DataFrame", output: Format, forms: Mapping[str, str])
         return
     header = list(map(str, table.columns))
     rows = [
-        [
-            "-" if cell != cell else format(cell, forms.get(name, ""))
-            for name, cell in zip(header, row, strict=True)
-        ]
+        [_written(cell, forms.get(name, "")) for name, cell in zip(header, row, strict=True)]
         for row in table.itertuples(index=False, name=None)
     ]
     print_table(header, rows, text_columns=sum(name not in forms for name in header))
+
+
+def _written(cell: Any, form: str) -> str:
+    """A column may hold both shares and counts, and a count is written out in full."""
+    text = "-" if cell != cell else format(cell, form)
+    return f"{cell:,.0f}" if form.endswith("g") and "e+" in text else text
 
 
 class _NotePrinter(logging.Handler):

@@ -27,11 +27,12 @@ _SHORT = (
 _CONFIG = {
     "font": "Helvetica, Arial, sans-serif",
     "view": {"stroke": None},
+    "padding": 18,  # text is measured in Arial, and a reader's stand-in for it may be wider
     "range": {"category": COLOURS},
     "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
     | {"gridColor": "#e6e6e6", "domainColor": "#999", "tickColor": "#999"},
     "legend": {"orient": "bottom", "labelFontSize": 12, "labelLimit": 260, "columns": 4}
-    | {"symbolOpacity": 1, "symbolStrokeWidth": 3},
+    | {"columnPadding": 28, "symbolOpacity": 1, "symbolStrokeWidth": 3},
     "title": {"anchor": "start", "fontSize": 16, "subtitleColor": "#555", "offset": 12},
 }
 _MADE_BY = "famsim chart"

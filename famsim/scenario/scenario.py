@@ -29,10 +29,11 @@ class Scenario(ScenarioParts):
         observers: What counts the population each year, by name; by default the standard ones.
         snapshots: The years whose whole population is kept, beside the first and the last; by
             default every tenth.
-        name: The title of its results.
+        name: Its name in the results. A report's title is made from it.
         description: A sentence or two for the report.
         measures: Summary measures by group, as for `with_measures`.
-        observed: Household figures of later years, for `backtest`. A run does not read them.
+        observed: Household figures of later years, for `backtest` and the report. They are kept
+            with the results, and do not affect them.
         uncertainty: By full name, such as `fertility.tfr`, for ensembles. A run does not read it.
         notes: What was said as it was read or built. The results keep it.
         warnings: What it was warned of then. The results keep that too.
