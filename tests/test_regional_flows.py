@@ -9,6 +9,7 @@ import xarray as xr
 from pytest import approx
 
 import famsim
+from famsim.testing import tiny_population
 from tests.audit import audit
 from tests.builders import SEXES, apply, couples, kids, people, population, total
 
@@ -233,7 +234,10 @@ def test_a_small_gap_between_the_totals_is_warned_of(start):
     assert results["flows"][0].sum("origin").values == approx([0, 50, 50])
 
 
-def test_external_migration_as_rates(start):
+@pytest.mark.parametrize("optional", [False, True])
+def test_external_migration_as_rates(start, optional):
+    if optional:
+        start = tiny_population(residences=REGIONS, seven_statuses=True, spouses_apart=True)
     rates = {"emigration": famsim.Rates(0.02, by_cohort=True)}
     rates["immigration"] = famsim.Rates(totals(0.05, 0, 0), by_cohort=True)
     _, flows = apply(famsim.Migration(), start, **rates)

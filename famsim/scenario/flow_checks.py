@@ -46,7 +46,8 @@ def _say_if_ageless(scenario: ScenarioParts, inputs: Mapping[str, Input]) -> Non
         if is_given and "age" not in scenario.schedules[name].table.dims:
             note(
                 f"The schedule '{name}' has no ages, so all ages are as likely to move. Real "
-                'movers are young: give `mover_ages`, or `steps.regional_flows.standard = "family"`.'
+                "movers are young. Give `mover_ages`, or in [steps.regional_flows] write "
+                '`standard = "family"`.'
             )
 
 
