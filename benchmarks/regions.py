@@ -3,8 +3,8 @@
 Usage: python -m benchmarks.regions command FOLDER
        python -m benchmarks.regions growth
 
-`command` runs `famsim run usa-states-2010` into the folder. `growth` runs copies of one region, with
-flows between all of them, for five years.
+`command` runs `famsim run usa-states-2010` into the folder. `growth` runs copies of one region,
+with flows between all of them, for five years.
 """
 
 import resource

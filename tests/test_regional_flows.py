@@ -140,7 +140,13 @@ def test_counts_without_ages_are_met_and_missing_pairs_are_zero(start, caplog):
     assert gains(after, start) == approx([-900, 700, 200])
     assert flows.between == approx(np.array([[0, 900, 0], [0, 0, 200], [0, 0, 0]]))
     assert "to itself is left out" in caplog.text
-    assert "has no ages, so all ages" in caplog.text
+
+
+def test_a_table_without_ages_is_spoken_of_unless_a_curve_gives_them(start):
+    plain = famsim.Scenario(start, start.year, {"flows": famsim.Counts(pairs(North_South=9))})
+    curved = plain.replace_step("regional_flows", famsim.InternalMigration(standard="family"))
+    said = ["Real movers are young" in each.run().attrs["notes"] for each in (plain, curved)]
+    assert said == [True, False]
 
 
 def test_mover_ages_share_out_a_total(start):
