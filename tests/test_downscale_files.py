@@ -10,6 +10,7 @@ import xarray as xr
 import famsim
 from famsim.core.notes import listening
 from famsim.results.folders import open_folder
+from famsim.testing import tiny_population
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "small-areas"
 SAMPLE = Path(__file__).parent / "downscaled"
@@ -199,3 +200,14 @@ def test_a_stored_folder_opens_and_has_todays_layout(wanted):
     }.items()
     assert set(stored["measure"].values) <= set(wanted["measure"].values)
     assert np.allclose(stored["households"].sel(year=2000).sum(["type", "size"]), [64, 32])
+
+
+def test_a_column_for_each_part_of_the_residence_names_the_parent():
+    base = tiny_population(residences=["North/rural", "North/urban"])
+    run = famsim.Scenario(base.with_parts("region", "setting"), 2001).run()
+    by_parts = WIDE.rename(columns={"parent": "setting"}).assign(region="North")
+    whole = WIDE.assign(parent="North/" + WIDE["parent"])
+    found, wanted = (famsim.downscale(run, areas, cover="whole") for areas in (by_parts, whole))
+    xr.testing.assert_equal(found, wanted)
+    with pytest.raises(famsim.InputError, match="has only region"):
+        famsim.downscale(run, by_parts.drop(columns="setting"))

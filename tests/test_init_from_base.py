@@ -56,6 +56,18 @@ def test_a_base_alone_gives_a_scenario_that_says_what_is_guessed(cli, tmp_path, 
     assert set(changed.uncertainty) == set(famsim.load_scenario("mexico-2010").uncertainty)
 
 
+@pytest.mark.usefixtures("unfitted")
+def test_a_given_life_expectancy_takes_the_placeholders_place(cli, tmp_path, mexico):
+    famsim.save_base(mexico.base, tmp_path / "base.nc")
+    command = "init", tmp_path / "a.toml", "--base", tmp_path / "base.nc", "--life-expectancy"
+    assert "Give women's and men's" in cli(*command, 7.8, 72)[2]
+    code, _, said = cli(*command, 78.5, 72)
+    assert (code, "placeholder" in said) == (0, False)
+    asked = famsim.measure_table(famsim.load_scenario(tmp_path / "a.toml").run(2011))
+    asked = asked.query("measure == 'mortality.life_expectancy' and year == 2010 and sex != 'both'")
+    assert asked.groupby("sex")["asked"].max().to_dict() == {"female": 78.5, "male": 72}
+
+
 def test_a_roster_and_the_uns_levels_follow_the_uns_population(cli, tmp_path, data, built):
     roster = data / "rosters" / "spain-ecv" / "persons_2008.csv.gz"
     cli("tabulate", roster, "--layout", "eu-silc", "--year", 2008, "--out", tmp_path / "base.nc")

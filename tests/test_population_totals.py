@@ -103,6 +103,17 @@ def test_a_file_or_a_runs_folder_gives_the_totals(free, tmp_path):
         assert persons(found)[1].sum() == approx(6.01 / 6 * float(persons(results)[1].sum()))
 
 
+def test_totals_in_thousands_or_with_an_empty_region_are_refused(free):
+    scenario, results = free
+    without_south = persons(results).where(results["residence"] != "South", 0.0)
+    for table, message in (
+        (official(results) / 1000, "thousands"),
+        (without_south, "0 persons for South"),
+    ):
+        with pytest.raises(famsim.InputError, match=message):
+            held(scenario, table)
+
+
 @pytest.mark.parametrize(
     ("cut", "message"),
     [({"year": 2001}, "has no year"), ({"age": slice(15, None)}, "starts at age 15")],

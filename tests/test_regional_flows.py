@@ -299,6 +299,20 @@ def test_tables_as_people_have_them(start, tmp_path, text):
     assert results["flows"][0].values == approx(np.array([[0, 900, 0], [0, 0, 200], [0, 0, 0]]))
 
 
+def test_counts_for_a_period_are_divided_among_its_years_with_a_word(start, tmp_path):
+    text = "period,origin,destination,movers\n2000-2005,North,South,900\n"
+    results = famsim.load_scenario(scenario_file(tmp_path, start, text)).run()
+    assert results["flows"][0].sum() == approx(180)
+    assert "divided by its 5 years" in results.attrs["notes"]
+
+
+def test_an_adjustment_that_empties_a_residence_is_warned_of(start):
+    everyone = famsim.Counts(pairs(North_South=2 * start.totals[0]))
+    results = famsim.Scenario(start, start.year, {"flows": everyone})
+    results = results.remove_step("ageing").run(start.year + 1)
+    assert "'movers_not_present' passed 1%" in results.attrs["warnings"]
+
+
 def test_a_place_abroad_is_refused_with_its_line(start, tmp_path):
     path = scenario_file(tmp_path, start, FILES["long"] + "2000,Abroad,West,7\n")
     with pytest.raises(famsim.InputError, match=r"line 4.*Abroad.*`immigration`"):

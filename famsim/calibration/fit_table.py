@@ -33,7 +33,9 @@ def fit_table(
         for sex, label in enumerate(SEXES):
             status, group = np.unravel_index(gaps[place, sex].argmax(), gaps.shape[2:])
             cell = place, sex, status, group
-            name = f"{margin.statuses.names[status]}: {label}, from {margin.starts[group]}"
+            name = (
+                f"{margin.statuses.names[status]}: {label}, age group from {margin.starts[group]}"
+            )
             rows.append((name, residence, shares[cell], shares_reached[cell]))
     areas = areas_of(space)
     found = zip(targets, measure(base, targets), strict=True)

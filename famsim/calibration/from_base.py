@@ -4,7 +4,7 @@ import attrs
 
 from famsim.calibration.calibrate import Calibration, calibrate
 from famsim.calibration.defaults import with_usual_uncertainty
-from famsim.calibration.own_levels import own_birth_rates, with_own_levels
+from famsim.calibration.own_levels import Known, own_birth_rates, with_own_levels
 from famsim.calibration.un_choices import last_year
 from famsim.calibration.un_levels import with_un_levels
 from famsim.core.axes import at, total
@@ -16,6 +16,7 @@ from famsim.core.notes import Level, note
 from famsim.core.population import Population
 from famsim.core.space import FEMALE
 from famsim.scenario.scenario import Scenario
+from famsim.schedules.ranges import LIKELY_LIFE_EXPECTANCY
 from famsim.sources.un.country import CountryData
 
 _YEARS_ON_GUESSES = 30
@@ -24,7 +25,11 @@ _YEARS_BEFORE = 10
 
 
 def scenario_from_base(
-    base: Population, data: CountryData | None = None, *, earlier: Population | None = None
+    base: Population,
+    data: CountryData | None = None,
+    *,
+    earlier: Population | None = None,
+    life_expectancy: tuple[float, float] | None = None,
 ) -> Calibration:
     """Give a base its levels of fertility, mortality and migration, and calibrate all else.
 
@@ -33,18 +38,22 @@ def scenario_from_base(
         data: Its country's tables, which give the levels. Without them fertility comes from the
             base's ages, mortality is a placeholder, and there is no migration.
         earlier: The same population some years before, as for `calibrate`.
+        life_expectancy: Without `data`: women's and men's in the base year, in place of the
+            placeholder.
 
     Returns:
         The scenario, its fit, and notes on what was taken and assumed.
     """
     _require_usable(base, earlier)
+    if life_expectancy is not None:
+        _check_life_expectancy(life_expectancy, data)
     since = min(base.year - _YEARS_BEFORE, (earlier or base).year)
     with gathering(routine=False) as heard:
-        scenario = with_levels(base, data, since)
+        scenario = with_levels(base, data, since, life_expectancy)
         # A placeholder is marked where it stands, so the warning goes when it is replaced.
         passing = heard.warnings if data is None else ()
         files_read = [text for text, level in heard.items() if level == Level.ROUTINE]
-        past_births = own_birth_rates(base) if data is None else data.birth_rates
+        past_births = own_birth_rates(base, life_expectancy) if data is None else data.birth_rates
         found = calibrate(scenario, earlier=earlier, past_births=past_births)
         for text in found.notes:
             note(text)
@@ -58,12 +67,15 @@ def scenario_from_base(
     return attrs.evolve(found, scenario=scenario, notes=notable(heard))
 
 
-def with_levels(base: Population, data: CountryData | None, since: int) -> Scenario:
+def with_levels(
+    base: Population, data: CountryData | None, since: int, known: Known = None
+) -> Scenario:
     """All that is given to calibration, from the year `since`."""
     if data is None:
-        about = f"Calibrated to a base of {base.year}. Mortality is a placeholder: replace it."
+        about = f"Calibrated to a base of {base.year}."
+        about += " Mortality is a placeholder: replace it." * (known is None)
         scenario = Scenario(base, base.year + _YEARS_ON_GUESSES, description=about)
-        scenario = with_own_levels(scenario, since)
+        scenario = with_own_levels(scenario, since, known)
     else:
         about = f"Calibrated to a base of {base.year}, with the UN's levels for {data.name}."
         scenario = Scenario(base, last_year(data, base.year), description=about)
@@ -76,7 +88,7 @@ def summary(scenario: Scenario, data: CountryData | None, earlier: Population | 
     """A few lines on where the parts of a scenario from `scenario_from_base` came from."""
     base = scenario.base
     levels = (
-        "Fertility is from the base's ages if they allow. Mortality is guessed. Nobody migrates."
+        "Fertility is from the base's ages if they allow. Mortality is a model's. Nobody migrates."
         if data is None
         else f"Taken from the UN, for {data.name}: fertility, mortality and net migration."
     )
@@ -87,6 +99,16 @@ def summary(scenario: Scenario, data: CountryData | None, earlier: Population | 
         f"Fitted to {aim}: unions, who has the births, and who lives with whom.",
         "What is assumed is in the notes, and in each table's source.",
     ]
+
+
+def _check_life_expectancy(given: tuple[float, float], data: CountryData | None) -> None:
+    if data is not None:
+        raise InputError("The country's tables have its life expectancy. Give one or the other.")
+    low, high = LIKELY_LIFE_EXPECTANCY
+    if len(given) != 2 or not all(low <= each <= high for each in given):
+        raise InputError(
+            f"The life expectancy is {given}. Give women's and men's, from {low:g} to {high:g}."
+        )
 
 
 def _require_usable(base: Population, earlier: Population | None) -> None:

@@ -1,6 +1,7 @@
 """Levels of fertility and mortality for a base that comes with no other data."""
 
 from collections.abc import Iterable
+from typing import TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -29,42 +30,49 @@ _END_OF_BIRTHS = 50
 _PAST_YEARS = 70
 
 
-def with_own_levels(scenario: Scenario, since: int) -> Scenario:
-    """Fertility from the base's ages and a guess at mortality, from the year `since`."""
+Known: TypeAlias = tuple[float, float] | None
+"""Women's and men's life expectancy in the base year, if the user gives them."""
+
+
+def with_own_levels(scenario: Scenario, since: int, known: Known = None) -> Scenario:
+    """Fertility from the base's ages and a model of mortality, from the year `since`."""
     base = scenario.base
-    expectancy = guess_life_expectancy(base, sorted({since, base.year, scenario.until}))
+    expectancy = guess_life_expectancy(base, sorted({since, base.year, scenario.until}), known)
     women, men = expectancy.sel(year=base.year).values
-    warn(
-        f"Mortality is a placeholder: a life expectancy of {women:.0f} for women and {men:.0f} for "
-        "men, guessed from the share of children, and often 5 years off. It is best to give "
-        "--country. You can replace it under [measures.mortality], but the other rates stay fitted "
-        "to the placeholder, so the figures of the old may then drift."
-    )
+    level = "Given for the base year"
+    if known is None:
+        level = "Placeholder: usual in countries with the base's share under 15"
+        warn(
+            f"Mortality is a placeholder: a life expectancy of {women:.0f} for women and {men:.0f} "
+            "for men, guessed from the share of children, and often 5 years off. The other rates "
+            "are fitted around it, so start again with --life-expectancy or --country."
+        )
+    else:
+        note(f"Assumed: life expectancy rises by {_YEARLY_GAIN} a year, on a model life table.")
     note("Assumed: there is no migration.")
-    source = (
-        "Placeholder: usual in countries with the base's share under 15, and assumed to rise by "
-        f"{_YEARLY_GAIN} a year."
-    )
+    source = f"{level}, and assumed to rise by {_YEARLY_GAIN} a year."
     scenario = scenario.with_schedules(mortality_by_status=mortality_by_status(base.space))
     return scenario.with_measures(
         mortality={"life_expectancy": expectancy, "standard": _FAMILY, "source": source},
-        fertility=_fertility(base, since),
+        fertility=_fertility(base, since, known),
     )
 
 
-def guess_life_expectancy(base: Population, years: Iterable[int]) -> xr.DataArray:
+def guess_life_expectancy(
+    base: Population, years: Iterable[int], known: Known = None
+) -> xr.DataArray:
     """By sex and year. Children are a smaller share where lives are long."""
     children = np.clip(base.by_age[at(age=MINORS)].sum() / base.totals.sum(), *_SHARES_SEEN)
     labels = {"sex": list(SEXES), "year": list(years)}
     gains = _YEARLY_GAIN * (np.array(labels["year"]) - base.year)
-    now = (_INTERCEPTS + _SLOPES * children).round()
+    now = (_INTERCEPTS + _SLOPES * children).round() if known is None else np.array(known)
     return xr.DataArray((now[:, None] + gains).round(2), labels)
 
 
-def own_birth_rates(base: Population) -> xr.DataArray:
+def own_birth_rates(base: Population, known: Known = None) -> xr.DataArray:
     """By year up to the base's, residence and age. The attribute `source` says how they came."""
     try:
-        rates = births_from_ages(base, _past_death_rates(base))
+        rates = births_from_ages(base, _past_death_rates(base, known))
     except InputError as error:
         return _placeholder_births(base, str(error))
     tfr = rates.sum("age")
@@ -79,9 +87,9 @@ def own_birth_rates(base: Population) -> xr.DataArray:
     return rates.assign_attrs(source=source)
 
 
-def _fertility(base: Population, since: int) -> dict[str, object]:
+def _fertility(base: Population, since: int, known: Known) -> dict[str, object]:
     """The settings of its measures. The last year's level holds beyond the base."""
-    rates = own_birth_rates(base)
+    rates = own_birth_rates(base, known)
     source, tfr = rates.attrs["source"], rates.sum("age").sel(year=slice(since, None))
     if len(base.space.residences) == 1:
         tfr = tfr.squeeze("residence", drop=True)
@@ -101,7 +109,7 @@ def _placeholder_births(base: Population, reason: str) -> xr.DataArray:
     return rates.assign_attrs(source="Placeholder.")
 
 
-def _past_death_rates(base: Population) -> xr.DataArray:
+def _past_death_rates(base: Population, known: Known) -> xr.DataArray:
     years = [base.year - _PAST_YEARS, base.year]
-    rates = model_mortality(_FAMILY, guess_life_expectancy(base, years).values.T)
+    rates = model_mortality(_FAMILY, guess_life_expectancy(base, years, known).values.T)
     return xr.DataArray(rates, {"year": years, "sex": list(SEXES), "age": range(rates.shape[-1])})

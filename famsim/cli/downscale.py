@@ -8,6 +8,7 @@ import typer
 
 import famsim
 from famsim.cli.flags import naming_flags
+from famsim.cli.maps import MapKeyOption
 from famsim.cli.output import OutOption, print_cautions
 from famsim.core.wording import counted, runs_of
 
@@ -27,6 +28,7 @@ def downscale(
     boundaries: Annotated[
         Path | None, typer.Option("--map", help="A GeoJSON file of the areas, for a map.")
     ] = None,
+    map_key: MapKeyOption = None,
     base_year: Annotated[
         int | None, typer.Option(help="The year of the areas' households, if that is not clear.")
     ] = None,
@@ -57,6 +59,7 @@ def downscale(
             keep_differences=keep_differences,
             every=every,
             boundaries=boundaries,
+            map_key=map_key,
             encoding=encoding,
             decimal=decimal,
         )

@@ -44,6 +44,10 @@ def init(
         Path | None,
         typer.Option(help="With --country alone: your own figures. Columns: measure, value; year."),
     ] = None,
+    life_expectancy: Annotated[
+        tuple[float, float] | None,
+        typer.Option(help="With --base alone: women's and men's, as in --life-expectancy 82 77."),
+    ] = None,
 ) -> None:
     """Write a commented scenario that runs."""
     from famsim.files.writing import write_new
@@ -51,13 +55,15 @@ def init(
 
     if extends is not None and (base, country) != (None, None):
         raise InputError("--extends goes with neither --base nor --country.")
+    if life_expectancy is not None and base is None:
+        raise InputError("--life-expectancy needs --base.")
     if base is not None:
         if country is None and data is not None:
             raise InputError("--data, the folder of the UN's tables, needs --country.")
         for option, value in {"--unmatched": unmatched, "--households": households}.items():
             if value is not None:
                 raise InputError(f"{option} is for a base built from the UN's tables, not --base.")
-        _from_base(file, base, earlier, year, data, country)
+        _from_base(file, base, earlier, year, data, country, life_expectancy)
     elif earlier is not None:
         raise InputError("--earlier needs --base, the later of the two.")
     elif country is not None:
@@ -76,6 +82,7 @@ def _from_base(
     year: int | None,
     data: Path | None,
     country: str | None,
+    life_expectancy: tuple[float, float] | None,
 ) -> None:
     from famsim.calibration.from_base import summary
     from famsim.core.keeping import gathering
@@ -87,7 +94,9 @@ def _from_base(
     before = None if earlier is None else famsim.open_base(earlier)
     with gathering(routine=False):
         tables = None if country is None else famsim.CountryData(data, country)
-        built = famsim.scenario_from_base(base, tables, earlier=before)
+        built = famsim.scenario_from_base(
+            base, tables, earlier=before, life_expectancy=life_expectancy
+        )
     told = [*summary(built.scenario, tables, before), f"{folder}/fit.csv holds the fit."]
     _save(built.scenario, file, told, built.fit)
     typer.echo("\n".join(told))

@@ -104,6 +104,8 @@ def synthesize(
         famsim.save_base(attrs.evolve(synthesis.base, notes=notes), out)
     print_fit(synthesis.fit, output)
     print_notes([*synthesis.notes, synthesis.base.to_dataset().attrs["synthetic"]])
+    if out is not None:
+        typer.echo(f"Wrote {out}.", err=True)
 
 
 def _persons(path: Path, pick: "Pick", year: int, parts: list[str]) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import chain
 
 import attrs
+import numpy as np
 import xarray as xr
 
 from famsim.core.axes import AXES
@@ -56,8 +57,10 @@ def project(
         if number in snapshots:
             recorder.add("snapshot", number, {"population": _snapshot(population)})
         if number < until:
-            population = advance(population, steps, year, watch)
-            recorder.add_flows(number, year.flows, population.totals)
+            before, population = population.totals, advance(population, steps, year, watch)
+            # An adjustment that empties a residence is a share of those who were there.
+            persons = np.where(population.totals > before / 2, population.totals, before)
+            recorder.add_flows(number, year.flows, persons)
             projected(year)
     results = recorder.to_dataset()
     results.attrs["warnings"] = "\n".join([*watch.warnings, results.attrs["warnings"]]).strip()

@@ -63,8 +63,10 @@ def open_folder(path: Path, kind: netcdf.Kind) -> xr.Dataset:
 def _refuse_another_kind(folder: Path, kind: netcdf.Kind) -> None:
     for other in get_args(netcdf.Kind):
         if other != "base" and netcdf.marks(folder / f"{other}.nc", other):
+            instead = " Their figures are in its folder `tables`." * (other == "areas")
             raise InputError(
                 f"{folder}: it holds {_WRITTEN_BY[other]}, and this needs {_WRITTEN_BY[kind]}."
+                + instead
             )
     if inner := sorted(folder.glob(f"*/{kind}.nc")):
         raise InputError(f"{folder}: it has no {kind}.nc. Name a folder in it: {inner[0].parent}")

@@ -15,6 +15,7 @@ from famsim.scenario.cautions import doubt_scenario
 from famsim.scenario.flow_checks import check_flow_totals
 from famsim.scenario.groups import groups_in_use
 from famsim.scenario.parts import ScenarioParts
+from famsim.scenario.total_checks import check_population_totals
 from famsim.scenario.trait_checks import check_traits
 from famsim.schedules.calendar import Calendar
 
@@ -48,6 +49,8 @@ def bind_schedules(scenario: ScenarioParts, problems: Problems) -> tuple[Calenda
         check_traits(scenario, problems)
         with problems.gather():
             check_flow_totals(scenario)
+        with problems.gather():
+            check_population_totals(scenario.base, calendar)
         doubt_scenario(scenario)
     return calendar, heard
 

@@ -59,7 +59,10 @@ class Registry:
         found = [offer for offer in offers if name in (offer.name, f"{offer.plugin}:{offer.name}")]
         if len(found) > 1:
             choices = " or ".join(f"'{offer.plugin}:{offer.name}'" for offer in found)
-            raise InputError(f"Several plugins offer '{name}'. Write {choices}.")
+            twice = " If one is also installed, leave out --plugin." * any(
+                offer.plugin in LOCAL_PLUGINS for offer in found
+            )
+            raise InputError(f"Several plugins offer '{name}'.{twice} Write {choices}.")
         if not found:
             advice = self.advice(name, self.names(kind))
             raise InputError(f"'{name}' is not among the installed {kind}. {advice}")

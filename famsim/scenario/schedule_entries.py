@@ -20,6 +20,7 @@ from famsim.files.trait_columns import TraitColumns
 from famsim.scenario.parts import ScenarioParts
 from famsim.scenario.run_totals import is_a_run, persons_of_run
 from famsim.scenario.traits import by_label
+from famsim.schedules.binding import ACCEPTED
 from famsim.schedules.schedule import KINDS, Counts, Schedule
 from famsim.sources.plain.schedules import read_schedule_table
 
@@ -78,7 +79,8 @@ def read_entry(
     settings: object, folder: Path, spec: Input, traits: TraitColumns
 ) -> Schedule | None:
     if not isinstance(settings, Mapping):
-        raise InputError(f"say what kind of input it is, as in {{ rates = {settings!r} }}.")
+        usual = ACCEPTED[spec.form][0].kind
+        raise InputError(f"say what kind of input it is, as in {{ {usual} = {settings!r} }}.")
     entry = structure(settings, _ScheduleEntry, "")
     given = [kind for kind in KINDS if getattr(entry, kind) is not None]
     if len(given) + entry.remove != 1:
@@ -86,6 +88,8 @@ def read_entry(
     if entry.remove:
         return None
     kind, values, origin = KINDS[given[0]], getattr(entry, given[0]), ""
+    if spec.net_of is not None and kind is not Counts:
+        raise InputError("it must be given as counts, of persons in a year.")
     remarks = Heard()
     names = values if isinstance(values, list) else [values]
     if names and all(isinstance(name, str) for name in names):

@@ -98,7 +98,8 @@ def _measures(table: Table) -> tuple[Array, Array]:
         stated = stated_units(name)
         if bare_name(name) not in known or len(stated) > 1:
             fault = f"is not a figure. {suggest(name, known.values())}"
-            table.refuse(positions == position, "measure", fault)
+            of_parts = " If it names places, call it `residence`, or declare it among the parts."
+            table.refuse(positions == position, "measure", fault + of_parts)
         if stated:
             units[position] = UNITS[stated[0]]
             account(f"{table.path.name}: '{name}' is read as {stated[0]}.")

@@ -8,6 +8,7 @@ import xarray as xr
 
 from famsim.core.errors import InputError
 from famsim.core.kernels import Array, hazard_of
+from famsim.core.notes import note
 from famsim.core.wording import mid_sentence
 from famsim.core.year import Input
 from famsim.files.arrays import fill_changes_left_out, to_array
@@ -70,7 +71,12 @@ def _read_one(
     if are_yearly and len(set(tidy.period)) > 1:
         raise InputError(f"{path}: counts must all be for periods of one length. Give yearly ones.")
     table = to_array(tidy, blank=of_flows, check=check, counts=kind is Counts).fillna(0.0)
-    table = table / tidy.period[0] if are_yearly else table
+    if are_yearly and (years := tidy.period[0]) > 1:
+        note(
+            f"{path.name}: each count is taken for its whole period, and divided by its {years} "
+            "years. If they are yearly averages, name each period by its middle year."
+        )
+        table = table / years
     if "age" not in table.dims or spec.is_stock:
         return table
     last_age = int(table["age"][-1])

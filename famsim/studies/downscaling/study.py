@@ -10,6 +10,7 @@ import xarray as xr
 
 from famsim.core.errors import InputError, suggest
 from famsim.core.notes import listening, note, warn
+from famsim.core.residence_parts import SLASH
 from famsim.files.delimited import read_delimited
 from famsim.files.published import with_decimal_points
 from famsim.files.reading import read_table
@@ -19,6 +20,7 @@ from famsim.report.methods.paragraph import methods
 from famsim.report.methods.studies import of_areas
 from famsim.results import netcdf
 from famsim.results.folders import open_folder
+from famsim.results.parts import parts_of
 from famsim.sources.plain.area_tables import read_areas
 from famsim.studies.downscaling.areas import checked_areas, rows_by_parent
 from famsim.studies.downscaling.central import NEEDED, STORED, central_counts
@@ -49,6 +51,7 @@ def downscale(
     keep_differences: bool = False,
     every: int | None = None,
     boundaries: str | PathLike[str] | None = None,
+    map_key: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> xr.Dataset:
@@ -68,6 +71,7 @@ def downscale(
         every: The step between the years of the long tables. By default it is as small as a
             spreadsheet allows.
         boundaries: A GeoJSON file of the areas, for a map in the report.
+        map_key: Its property with the areas' names; by default the one that fits.
         encoding: The encoding of text files that are not Unicode, such as `cp1252`.
         decimal: The decimal mark, `point` or `comma`, if a file does not show it.
 
@@ -85,9 +89,10 @@ def downscale(
     made = run if isinstance(run, xr.Dataset) else _open(Path(run))
     counts = _counts(made)
     with listening() as heard:
-        shapes = None if boundaries is None else read_boundaries(Path(boundaries))
+        shapes = None if boundaries is None else read_boundaries(Path(boundaries), map_key)
         sources = [areas] if isinstance(areas, str | PathLike | pd.DataFrame) else areas
-        tables = read_areas(_table(each, encoding, decimal) for each in sources)
+        read = (_table(each, encoding, decimal) for each in sources)
+        tables = read_areas(_with_parent(table, list(parts_of(made))) for table in read)
         checked = checked_areas(tables, counts, base_year)
         if shapes is not None:
             check_boundaries(shapes, checked.names.tolist())
@@ -142,6 +147,20 @@ def _table(source: _Table, encoding: str | None, decimal: str | None) -> Table:
         return read_table(Path(source), encoding=encoding, decimal=decimal)
     text = source.to_csv(index=any(source.index.names))
     return with_decimal_points(read_delimited(Path("areas"), text.encode(), ()))
+
+
+def _with_parent(table: Table, parts: Sequence[str]) -> Table:
+    """A column for each part of the run's residences names the parent as well as one column."""
+    given = [name for name in parts if name in table]
+    if not given or table.first_of("parent", "parent residence", "residence"):
+        return table
+    if len(given) < len(parts):
+        raise InputError(
+            f"{table.path}: an area's parent is by {' and '.join(parts)}, and the table has only "
+            f"{' and '.join(given)}. Add the rest, or downscale the run's `famsim.sum_by`."
+        )
+    labels = [SLASH.join(each) for each in zip(*map(table.text, parts), strict=True)]
+    return table.without(*parts).with_column("parent", labels)
 
 
 def _last_year(until: int | None, first: int, last: int) -> int:
