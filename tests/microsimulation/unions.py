@@ -83,7 +83,8 @@ def _pick(people, rows, wish, count, luck):
     """`count` persons with chances in proportion to their wishes, roughly in order of age."""
     draw = luck.random.random(len(rows))
     rank = draw / (1 - draw) * (1 - wish) / wish  # Pareto sampling
-    chosen = rows[np.argpartition(rank, count)[:count]]
+    # Not `argpartition`, whose order differs between processors, and with it every later draw.
+    chosen = rows[np.argsort(rank, kind="stable")[:count]]
     return chosen[np.argsort(people.age[chosen] + luck.random.normal(0, 3, count))]
 
 
