@@ -11,6 +11,8 @@ from tests.builders import AT_HOME
 
 LEVELS = ("absent", "zero", "usual", "wild", "patchy", "certain")
 INPUTS = {spec.name: spec for step in famsim.standard_steps().values() for spec in step.inputs}
+# These exclude each other, so a world takes at most one way of giving them.
+OF_REGIONS = ("flows", "outflows", "inflows", "net_flows", "mover_ages")
 SKILL = famsim.Trait("skill")
 INPUTS |= {spec.name: spec for spec in (*famsim.MarkerAccounting.inputs, *SKILL.inputs)}
 spaces = st.builds(
@@ -96,7 +98,33 @@ def random_schedule(spec, level, space, rng, scale):
     return famsim.Probabilities(table, by_cohort=bool(rng.integers(2)))
 
 
+def random_flows(space, levels, rng, scale):
+    way = rng.choice(["none", "counts", "rates", "totals"])
+    if (level := rng.choice(levels)) == "absent" or way == "none" or len(space.residences) == 1:
+        return {}
+    labels = {dim: list(space.labels(dim)) for dim in ("residence", "destination", "sex", "age")}
+    draw = xr.DataArray(rng.random([len(each) for each in labels.values()]), labels)
+    table = {"zero": 0 * draw, "usual": 0.1 * draw, "patchy": (draw > 0.7) * 1.0}.get(level, draw)
+    table = table.mean([dim for dim in ("sex", "age") if rng.random() < 0.4])
+    if way == "rates":
+        return {"flows": famsim.Rates(table)}
+    table = table * scale * rng.choice([0.1, 10, 1000])
+    if way == "counts":
+        return {"flows": famsim.Counts(table)}
+    inflows = table.sum("residence").rename(destination="residence")
+    return {"outflows": famsim.Counts(table.sum("destination")), "inflows": famsim.Counts(inflows)}
+
+
+def random_totals(base, rng):
+    """Up to a half more or fewer persons than the base has, at each age and sex."""
+    persons = base.data.sum([dim for dim in base.data.dims if dim not in ("age", "sex")])
+    table = persons.expand_dims(year=[2001, 2002])
+    return famsim.Counts(table * rng.uniform(0.5, 1.5, table.shape))
+
+
 def applies_to(space, name):
+    if name in (*OF_REGIONS, "net_migration", "population_totals"):
+        return False
     if name in ("marrying_abroad", *(spec.name for spec in famsim.LivingApart.inputs)):
         return space.spouses_apart
     if name in (spec.name for spec in famsim.SharesApart.inputs):
@@ -146,6 +174,9 @@ def worlds(draw, spaces=spaces):
     ):
         if rng.random() < 0.5:  # each of these overrides another schedule, which needs its turn
             schedules.pop(control, None)
+    schedules |= random_flows(space, levels, rng, scale)
+    if rng.random() < 0.3:
+        schedules["population_totals"] = random_totals(base, rng)
     steps = famsim.standard_steps()
     if space.traits:
         steps = steps.insert("skill", SKILL, before="reconciliation")

@@ -98,6 +98,7 @@ def count_breaches(population: Population) -> Iterator[str]:
 def flow_breaches(population: Population, previous: Population, flows: Flows) -> Iterator[str]:
     """Invariants 2 and 3, which hold after every step."""
     slack, events = _slack(population) + _slack(previous), flows.events
+    slack += TOLERANCE * events.immigrants.sum()  # they may have come and gone within the year
     change = total(events.net_change, by="residence")
     balance = "2: the population is {} but last year's with the recorded flows gives {}"
     expected = previous.by_residence + change
