@@ -17,8 +17,8 @@ def check_population_totals(base: Population, calendar: Calendar) -> None:
     schedule = calendar.schedules.get(_NAME)
     if schedule is None or calendar.dims_of(_NAME) != ("residence", "sex", "age"):
         return
-    years = np.sort(schedule.table["year"].values) if "year" in schedule.table.dims else ()
-    if not len(years := [int(year) for year in years if year >= base.year]):
+    given = schedule.table["year"].values if "year" in schedule.table.dims else ()
+    if not (years := sorted(int(year) for year in given if year >= base.year)):
         return
     held = calendar.series(_NAME, np.array(years)).clip(0).sum((2, 3))
     by_residence = held.shape[1] > 1
