@@ -54,6 +54,7 @@ def chart(summary):
                 {"mark": {"type": "text", "align": "left", "dx": 3}, "encoding": label},
             ],
         },
+        "padding": 24,  # a reader's font may be wider than the one that the labels are measured in
         "config": {"axis": {"labelFontSize": 12, "titleFontWeight": "normal"}},
     }
     return vl_convert.vegalite_to_svg(spec)

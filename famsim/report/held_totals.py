@@ -28,6 +28,8 @@ def held_in_brief(results: xr.Dataset) -> list[str]:
     held = "This run was held to given totals of persons by age and sex"
     if added + removed < 0.5:
         return [f"{held}, and met them without adding or removing anybody."]
+    if (last := int(shares["year"][shares > 0].max()) + 1) < results["year"].max():
+        held += f" until {last}"
     return [
         f"{held}, so its population follows them and not its own rates alone. In all, that added "
         f"{count(added)} persons and removed {count(removed)}. Together they came to at most "
