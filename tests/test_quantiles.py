@@ -153,3 +153,9 @@ def test_the_interval_of_few_draws_holds_as_many_further_ones_as_it_says():
     drawn = with_quantiles(xr.Dataset({"indicators": cells, "error": ("draw", [""] * 20)}))
     widths = drawn["quantiles"].sel(quantile=[0.1, 0.9]).diff("quantile")
     assert float(widths.mean()) == approx(0.8, abs=0.005)
+
+
+def test_the_ends_of_very_few_draws_are_not_called_exact(small_scenario):
+    drawn = famsim.ensemble(small_scenario, 2, 0, workers=1)
+    last = drawn["quantile_errors"].isel(year=-1).sel(residence="total", measure="population")
+    assert (last > 0).all()

@@ -72,8 +72,9 @@ def _plain(outcomes: Array) -> tuple[Array, Array]:
     wanted = np.array(QUANTILES)
     step = np.sqrt(wanted * (1 - wanted) / len(outcomes))
     lower, upper = (wanted - step).clip(0), (wanted + step).clip(max=1)
-    found = np.quantile(outcomes, [wanted, lower, upper], axis=0, method="weibull")
-    at, below, above = np.moveaxis(found, 1, -1)
+    at = np.moveaxis(np.quantile(outcomes, wanted, axis=0, method="weibull"), 0, -1)
+    # Weibull's are level beyond the outermost draws, which would make the error there seem 0.
+    below, above = np.moveaxis(np.quantile(outcomes, [lower, upper], axis=0), 1, -1)
     errors = (above - below) * step / (upper - lower)
     return at, errors if len(outcomes) > 1 else errors * np.nan
 
